@@ -1,0 +1,65 @@
+//! Every way in which a calculation can fail.
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("input {} {} at position {}", .0.input, .0.rule, .0.position)]
+    Element(Fault),
+    #[error("{0}")]
+    Input(String),
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// One bad element of one input. The caller knows the inputs' names and words the message.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fault {
+    pub input: usize,
+    pub position: usize,
+    /// Completes a sentence that starts with the input's name.
+    pub rule: &'static str,
+    /// The input that this one conflicts with.
+    pub other: Option<usize>,
+}
+
+impl Fault {
+    /// Fails if `broken`. Written this way round so that NaN, which compares false, passes.
+    #[inline]
+    pub fn when(broken: bool, input: usize, rule: &'static str) -> Result<(), Fault> {
+        match broken {
+            true => Err(Fault { input, position: 0, rule, other: None }),
+            false => Ok(()),
+        }
+    }
+
+    pub fn against(self, other: usize) -> Fault {
+        Fault { other: Some(other), ..self }
+    }
+
+    pub fn offset(self, by: usize) -> Fault {
+        Fault { position: self.position + by, ..self }
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Error {
+        Error::Element(fault)
+    }
+}
+
+pub fn ensure(condition: bool, message: &str) -> Result<()> {
+    match condition {
+        true => Ok(()),
+        false => Err(Error::Input(message.to_owned())),
+    }
+}
+
+#[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
+pub fn check_probability(value: f64, input: usize) -> Result<(), Fault> {
+    Fault::when(value < 0.0 || value > 1.0, input, "must be between 0 and 1")
+}
+
+pub fn check_alpha(value: f64, input: usize) -> Result<(), Fault> {
+    Fault::when(value <= 0.0 || value >= 1.0, input, "must be strictly between 0 and 1")
+}

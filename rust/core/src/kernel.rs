@@ -1,0 +1,144 @@
+//! Elementwise functions, and the loop that feeds them blocks small enough to stay in cache.
+
+use crate::error::{Fault, Result, ensure};
+use crate::runner::Runner;
+
+/// The most elements that a kernel is given at once.
+pub const BLOCK: usize = 256;
+
+pub trait Kernel: Send + Sync {
+    fn inputs(&self) -> usize;
+    fn outputs(&self) -> usize;
+
+    /// Fills `outputs` from `inputs`. All have one length, at most [`BLOCK`].
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault>;
+
+    /// Whether an element can take a microsecond, so that tasks must be short to be interrupted.
+    fn is_slow(&self) -> bool {
+        true
+    }
+}
+
+/// An input: one value for all elements, or one each.
+#[derive(Clone, Copy)]
+pub enum Column<'a> {
+    Constant(f64),
+    Values(&'a [f64]),
+}
+
+/// Applies `kernel` to `len` elements. Outputs that are `None` are not kept.
+pub fn run(
+    kernel: &dyn Kernel,
+    len: usize,
+    inputs: &[Column],
+    outputs: Vec<Option<&mut [f64]>>,
+    runner: &Runner,
+) -> Result<()> {
+    let fits = inputs.len() == kernel.inputs()
+        && outputs.len() == kernel.outputs()
+        && inputs.iter().all(|input| !matches!(input, Column::Values(v) if v.len() != len))
+        && outputs.iter().flatten().all(|output| output.len() == len);
+    ensure(fits, "the arrays do not fit the kernel")?;
+
+    let step = if kernel.is_slow() { 1 << 12 } else { runner.task_len(len) };
+    let mut pieces: Vec<_> = outputs.into_iter().map(|o| o.map(|o| o.chunks_mut(step))).collect();
+    let tasks = (0..len).step_by(step).map(|start| {
+        let outputs: Vec<_> = pieces.iter_mut().map(|p| p.as_mut()?.next()).collect();
+        (start, outputs)
+    });
+    let constants: Vec<_> = (inputs.iter())
+        .map(|input| if let Column::Constant(value) = input { vec![*value; BLOCK] } else { vec![] })
+        .collect();
+    let scratch = || vec![[0.0; BLOCK]; kernel.outputs()];
+    runner.map(tasks, scratch, |spare, (start, mut outputs)| {
+        let end = len.min(start + step);
+        let mut reads = Vec::with_capacity(inputs.len());
+        for at in (start..end).step_by(BLOCK) {
+            let size = BLOCK.min(end - at);
+            reads.clear();
+            reads.extend(inputs.iter().zip(&constants).map(|(input, constant)| match input {
+                Column::Constant(_) => &constant[..size],
+                Column::Values(values) => &values[at..at + size],
+            }));
+            let mut writes: Vec<_> = (outputs.iter_mut().zip(spare.iter_mut()))
+                .map(|(output, spare)| match output {
+                    Some(output) => &mut output[at - start..][..size],
+                    None => &mut spare[..size],
+                })
+                .collect();
+            kernel.block(&reads, &mut writes).map_err(|fault| fault.offset(at))?;
+        }
+        Ok(())
+    })?;
+    Ok(())
+}
+
+/// Applies `kernel` to one element, without threads.
+pub fn run_one(kernel: &dyn Kernel, inputs: &[f64]) -> Result<Vec<f64>> {
+    ensure(inputs.len() == kernel.inputs(), "the values do not fit the kernel")?;
+    let mut outputs = vec![0.0; kernel.outputs()];
+    let reads: Vec<_> = inputs.chunks(1).collect();
+    kernel.block(&reads, &mut outputs.chunks_mut(1).collect::<Vec<_>>())?;
+    Ok(outputs)
+}
+
+/// A kernel made from a function of one element.
+pub struct Pointwise<const I: usize, const O: usize, F>(pub F);
+
+impl<const I: usize, const O: usize, F> Kernel for Pointwise<I, O, F>
+where
+    F: Fn([f64; I]) -> Result<[f64; O], Fault> + Send + Sync,
+{
+    fn inputs(&self) -> usize {
+        I
+    }
+
+    fn outputs(&self) -> usize {
+        O
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        for i in 0..inputs[0].len() {
+            let values = self.0(element(inputs, i)).map_err(|fault| fault.offset(i))?;
+            outputs.iter_mut().zip(values).for_each(|(output, value)| output[i] = value);
+        }
+        Ok(())
+    }
+}
+
+/// Element `i` of the first `N` columns.
+#[inline(always)]
+pub fn element<const N: usize>(columns: &[&[f64]], i: usize) -> [f64; N] {
+    std::array::from_fn(|j| columns[j][i])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+
+    fn sum_and_product([a, b]: [f64; 2]) -> Result<[f64; 2], Fault> {
+        Fault::when(a < 0.0, 0, "is negative")?;
+        Ok([a + b, a * b])
+    }
+
+    #[test]
+    fn fills_only_the_outputs_asked_for() {
+        let values: Vec<f64> = (0..10_001).map(f64::from).collect();
+        let mut products = vec![0.0; values.len()];
+        let inputs = [Column::Values(&values), Column::Constant(2.0)];
+        let outputs = vec![None, Some(&mut products[..])];
+        run(&Pointwise(sum_and_product), 10_001, &inputs, outputs, &Runner::unwatched(3)).unwrap();
+        assert!(products.iter().enumerate().all(|(i, &product)| product == 2.0 * i as f64));
+    }
+
+    #[test]
+    fn reports_the_first_bad_position() {
+        let mut values = vec![1.0; 20_000];
+        (values[9_000], values[19_000]) = (-1.0, -1.0);
+        let inputs = [Column::Values(&values), Column::Constant(2.0)];
+        let runner = Runner::unwatched(3);
+        let result = run(&Pointwise(sum_and_product), 20_000, &inputs, vec![None, None], &runner);
+        assert!(matches!(result, Err(Error::Element(Fault { position: 9_000, .. }))));
+    }
+}

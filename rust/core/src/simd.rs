@@ -1,0 +1,29 @@
+//! Chooses the instruction set at run time.
+
+use std::sync::LazyLock;
+
+use pulp::Arch;
+
+static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVALUE_SIMD").as_deref() {
+    Ok("baseline") => Arch::Scalar,
+    _ => Arch::new(),
+});
+
+/// Runs `work` compiled for this processor. Only code inlined into it is, so mark the closure and
+/// what it calls `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    ARCH.dispatch(work)
+}
+
+/// The name of the instruction set in use.
+pub fn level() -> &'static str {
+    match *ARCH {
+        Arch::Scalar => "baseline",
+        #[cfg(target_arch = "x86_64")]
+        Arch::V3(_) => "avx2",
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(_) => "avx512",
+        _ => "native",
+    }
+}
