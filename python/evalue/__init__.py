@@ -1,0 +1,54 @@
+"""How much confounding, selection bias and misclassification would explain a result away.
+
+Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for several biases,
+`evalue_table` for a whole table, and `evalue.qba` for adjusted estimates.
+"""
+
+from . import _core, evalues, multi_evalues, svalues
+from ._biases import BiasSet, confounding, misclassification, multi_bias, selection
+from ._bounds import misclassification_ratio, multi_adjust, multi_bound
+from ._errors import EValueError, EValueWarning
+from ._evalue import evalue, multi_evalue, selection_evalue, threshold, threshold_selection
+from ._measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
+from ._records import Adjusted, Estimate, summary
+from ._result import EValue
+from ._threads import get_threads, set_threads
+from ._two_by_two import twoXtwoRR
+
+__version__: str = _core.VERSION
+
+__all__ = [
+    "HR",
+    "MD",
+    "OLS",
+    "OR",
+    "RD",
+    "RR",
+    "Adjusted",
+    "BiasSet",
+    "EValue",
+    "EValueError",
+    "EValueWarning",
+    "Estimate",
+    "confounding",
+    "evalue",
+    "evalues",
+    "get_threads",
+    "misclassification",
+    "misclassification_ratio",
+    "multi_adjust",
+    "multi_bias",
+    "multi_bound",
+    "multi_evalue",
+    "multi_evalues",
+    "selection",
+    "selection_evalue",
+    "set_threads",
+    "summary",
+    "svalues",
+    "threshold",
+    "threshold_selection",
+    "toMD",
+    "toRR",
+    "twoXtwoRR",
+]

@@ -1,0 +1,106 @@
+"""The compute, bound and parameters commands."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .. import _measures, _printing
+from .._biases import confounding
+from .._bounds import multi_adjust, multi_bound
+from .._errors import EValueError
+from .._evalue import multi_evalue
+from . import options as shared
+from .options import Command, limit, number
+from .output import note, print_fields, to_json
+
+
+def _configure_compute(parser: ArgumentParser) -> None:
+    measures = ["RR", "OR", "HR", "MD", "OLS"]
+    parser.add_argument("measure", type=str.upper, choices=measures, help="the effect measure")
+    parser.add_argument("estimate", type=number, help="the point estimate")
+    parser.add_argument("lo", type=limit, nargs="?", help="its lower confidence limit, or NA")
+    parser.add_argument("hi", type=limit, nargs="?", help="its upper confidence limit, or NA")
+    shared.add_rarity(parser)
+    parser.add_argument("--true", type=number, help="the value to move to (default: no effect)")
+    parser.add_argument("--se", type=number, help="standard error (of a ratio's log), for limits")
+    parser.add_argument("--log", action="store_true", help="the ratio and limits are logarithms")
+    parser.add_argument("--sd", type=number, help="for OLS: the outcome's standard deviation")
+    parser.add_argument("--delta", type=number, default=1, help="for OLS: the exposure contrast")
+    solvers = ["exact", "uniroot"]
+    parser.add_argument("--solver", choices=solvers, default="exact", help="uniroot: R's digits")
+
+
+def _measure(options: Namespace) -> Any:
+    kind, fields = options.measure, {}
+    if kind in ("OR", "HR"):
+        if options.rare is None:
+            raise EValueError(
+                f"an {kind} needs --rare or --common, to say how common the outcome is"
+            )
+        fields["rare"] = options.rare
+    if options.log:
+        if kind in ("MD", "OLS"):
+            raise EValueError("--log applies only to RR, OR and HR")
+        fields["log"] = True
+    if (kind == "OLS") != (options.sd is not None):
+        raise EValueError("OLS needs --sd" if kind == "OLS" else "--sd applies only to OLS")
+    if kind == "OLS":
+        fields["sd"] = options.sd
+    return getattr(_measures, kind)(options.estimate, **fields)
+
+
+def compute(options: Namespace) -> None:
+    """E-values for one estimate and its confidence interval."""
+    biases = shared.biases(options)
+    result = multi_evalue(
+        biases,
+        _measure(options),
+        options.lo,
+        options.hi,
+        options.true,
+        se=options.se,
+        delta=options.delta,
+        solver=options.solver,
+    )
+    rows = ("RR", "E-values") if biases == confounding() else result._rows
+    print(to_json(result._columns()) if options.json else _printing.matrix(rows, result._cells()))
+    note(*result.notes)
+
+
+def _configure_bound(parser: ArgumentParser) -> None:
+    shared.add_parameters(parser, "its value, at least 1")
+    shared.add_observed(parser)
+
+
+def bound(options: Namespace) -> None:
+    """The most that biases of given strengths could change a risk ratio."""
+    biases, values = shared.biases(options), shared.parameters(options, number)
+    fields = {"bound": multi_bound(biases, **values)}
+    if estimate := shared.observed(options):
+        adjusted = multi_adjust(biases, **estimate, **values)
+        fields["adjusted"] = adjusted.point
+        if options.lo is not None or options.hi is not None:
+            fields |= {"adjusted_lower": adjusted.lower, "adjusted_upper": adjusted.upper}
+    print_fields(fields, options.json)
+
+
+def parameters(options: Namespace) -> None:
+    """The parameters and assumptions of a set of biases."""
+    biases = shared.biases(options)
+    keys = ("bias", "output", "argument", "latex", "meaning")
+    rows = [{key: getattr(parameter, key) for key in keys} for parameter in biases._rows]
+    print(to_json(rows) if options.json else biases)
+
+
+COMMANDS = (
+    Command(
+        compute,
+        _configure_compute,
+        "OR 6.75 2.79 16.31 --rare --bias confounding --bias selection:increased-risk",
+    ),
+    Command(bound, _configure_bound, "--bias confounding RRAUc=2 RRUcY=3 --observed 6.75"),
+    Command(
+        parameters,
+        lambda parser: None,
+        "--bias selection --bias misclassification:exposure,rare-outcome",
+    ),
+)

@@ -1,0 +1,75 @@
+"""Picks the command, and turns whatever goes wrong into one line and an exit status."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import _core
+from .._errors import EValueError
+from . import bounds
+from .output import note
+
+_COMMANDS = (*bounds.COMMANDS,)
+_STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+        # Before Python 3.13, argparse takes -1e-3 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise EValueError(f"{message} (see {self.prog} --help)")
+
+
+def _run(arguments: Sequence[str]) -> int:
+    parser = _Parser(
+        prog="evalue",
+        description="How much bias would it take to explain a result away?",
+        epilog=f"See evalue COMMAND --help.\n{_STATUS}",
+    )
+    parser.add_argument("--version", action="version", version=f"evalue {_core.VERSION}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_to(commands)
+    if arguments and arguments[0] in commands.choices:
+        # Only a parser without subcommands lets NAME=VALUE stand on both sides of an option.
+        options = commands.choices[arguments[0]].parse_intermixed_args(arguments[1:])
+    else:
+        options = parser.parse_args(arguments or ["--help"])
+    status: int = options.run(options) or 0
+    sys.stdout.flush()
+    return status
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again, loudly, when it flushes standard output at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"evalue: {message}")
+            return _run(sys.argv[1:] if arguments is None else arguments)
+    except BrokenPipeError:
+        _discard_output()
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except (EValueError, OSError, MemoryError) as error:
+        _discard_output()
+        note("evalue: " + " ".join((str(error) or "out of memory").split()))
+        return 2

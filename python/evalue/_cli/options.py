@@ -1,0 +1,128 @@
+"""Options that several commands share, and the text forms of biases and parameters."""
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._biases import BiasSet, confounding, misclassification, multi_bias, selection
+from .._errors import EValueError
+from .._inputs import choice
+from .._measures import RR
+
+_BIASES = """\
+biases (repeat --bias, in the order in which they arose; the default is confounding):
+  confounding
+  selection[:OPTION,...]     general or selected; with general, s=u and one of
+                             increased-risk and decreased-risk
+  misclassification:outcome
+  misclassification:exposure,rare-outcome[,rare-exposure]"""
+
+
+@dataclass(frozen=True)
+class Command:
+    """A subcommand. Its name and its help come from `run`."""
+
+    run: Callable[[argparse.Namespace], int | None]
+    configure: Callable[[argparse.ArgumentParser], None]
+    example: str
+
+    def add_to(self, commands: Any) -> None:
+        about = "\n".join(line.strip() for line in (self.run.__doc__ or "").splitlines())
+        parser = commands.add_parser(
+            self.run.__name__,
+            help=about.partition("\n")[0],
+            description=about,
+            epilog=f"{_BIASES}\n\nexample:\n  evalue {self.run.__name__} {self.example}",
+        )
+        parser.add_argument("--bias", action="append", help="a bias to allow for; see below")
+        self.configure(parser)
+        parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
+        parser.set_defaults(run=self.run)
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if math.isnan(value) or "_" in text:
+        raise EValueError(f"{text!r} is not a number")
+    return value
+
+
+def limit(text: str) -> float | None:
+    return None if text.upper() == "NA" else number(text)
+
+
+def add_rarity(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_mutually_exclusive_group()
+    for name, value, meaning in (("rare", True, "under"), ("common", False, "over")):
+        text = f"the outcome is {name} ({meaning} about 15%%); OR and HR need one of these"
+        group.add_argument(f"--{name}", dest="rare", action="store_const", const=value, help=text)
+    return group
+
+
+def add_observed(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
+    text = "the observed risk ratio, to adjust by the bound"
+    parser.add_argument("--observed", type=number, metavar="RR", required=required, help=text)
+    parser.add_argument("--lo", type=number, help="its lower confidence limit")
+    parser.add_argument("--hi", type=number, help="its upper confidence limit")
+
+
+def observed(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords est, lo and hi, if an estimate was given."""
+    if options.observed is not None:
+        return {"est": RR(options.observed), "lo": options.lo, "hi": options.hi}
+    if options.lo is not None or options.hi is not None:
+        raise EValueError("--lo and --hi need --observed")
+    return {}
+
+
+def _bias(text: str) -> BiasSet:
+    kind, _, rest = text.partition(":")
+    kind = choice("--bias", kind, ("confounding", "selection", "misclassification"))
+    words = [word.replace("-", " ").replace("_", " ") for word in rest.split(",") if word.strip()]
+    if kind == "selection":
+        return selection(*words)
+    if kind == "confounding":
+        if words:
+            raise EValueError(f"confounding takes no options; got {rest!r}")
+        return confounding()
+    known = ("outcome", "exposure", "rare outcome", "rare exposure")
+    chosen = {choice("a misclassification option", word, known) for word in words}
+    kinds = chosen & {"outcome", "exposure"}
+    if len(kinds) != 1 or (kinds == {"exposure"} and "rare outcome" not in chosen):
+        raise EValueError(
+            "write misclassification:outcome or, as its bound needs a rare outcome, "
+            f"misclassification:exposure,rare-outcome; got {text!r}"
+        )
+    return misclassification(
+        kinds.pop(), rare_outcome="rare outcome" in chosen, rare_exposure="rare exposure" in chosen
+    )
+
+
+def biases(options: argparse.Namespace) -> BiasSet:
+    return multi_bias(*map(_bias, options.bias or ["confounding"]))
+
+
+def add_parameters(parser: argparse.ArgumentParser, value: str) -> None:
+    text = f"a parameter ('evalue parameters' lists them) and {value}"
+    parser.add_argument("parameters", nargs="*", metavar="NAME=VALUE", help=text)
+
+
+def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
+    """The NAME=VALUE arguments, under their proper names, each value passed through `read`."""
+    values: dict[str, Any] = {}
+    for argument in options.parameters:
+        name, equals, text = (part.strip() for part in argument.partition("="))
+        if not equals:
+            raise EValueError(f"write parameters as NAME=VALUE; got {argument!r}")
+        if name in values:
+            raise EValueError(f"{name} was given twice")
+        try:
+            values[name] = read(text)
+        except EValueError as error:
+            raise EValueError(f"{name}: {error}") from None
+    return biases(options)._match(values)

@@ -1,0 +1,60 @@
+"""What a reader of an E-value needs to be told."""
+
+from typing import Any
+
+import numpy as np
+
+from ._biases import BiasSet
+from ._errors import listing
+from ._inputs import Numbers
+
+MEASURE_NAMES = {
+    "RR": "risk ratio",
+    "OR": "odds ratio",
+    "HR": "hazard ratio",
+    "MD": "standardised mean difference",
+    "OLS": "regression coefficient",
+}
+_COMMON = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
+
+
+def _for_some(applies: Any, note: str) -> list[str]:
+    """`note` if it applies, saying to how many estimates unless it is all."""
+    count, size = int(np.count_nonzero(applies)), np.size(applies)
+    return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]
+
+
+def conversion_notes(kind: str, rare: Numbers) -> list[str]:
+    name = MEASURE_NAMES[kind]
+    if kind in _COMMON:
+        rare = np.asarray(rare)
+        as_is = f"The outcome is rare, so the {name} is read as a risk ratio"
+        converted = f"The outcome is common, so the {name} is converted to a risk ratio as "
+        return _for_some(rare == 1, as_is) + _for_some(rare == 0, converted + _COMMON[kind])
+    if kind == "RR":
+        return []
+    source = " (coefficient x |delta| / sd)" if kind == "OLS" else ""
+    return [f"The standardised difference d{source} is converted to a risk ratio as exp(0.91 d)."]
+
+
+def interval_notes(
+    ci: Numbers, rr: Numbers, lower: Numbers, upper: Numbers, null: Numbers
+) -> list[str]:
+    ci, rr, lower, upper, null = map(np.asarray, (ci, rr, lower, upper, null))
+    limited = ~(np.isnan(lower) & np.isnan(upper) | np.isnan(rr) | np.isnan(null))
+    shifted = (null != 1) & ~np.isnan(null)
+    return [
+        *_for_some(shifted, "The E-values are for moving the estimate to `true`, not to the null"),
+        *_for_some(ci == 1, "The interval already reaches `true`, so its E-value is 1"),
+        *_for_some(
+            limited & np.isnan(ci),
+            "Only the limit far from `true` was given, so the interval has no E-value",
+        ),
+    ]
+
+
+def strengths(biases: BiasSet) -> str:
+    """The parameters that an E-value is the common value of."""
+    return listing(
+        f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters
+    )

@@ -1,0 +1,199 @@
+"""The result of an E-value calculation."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from . import _core, _notes, _printing
+from ._biases import BiasSet
+from ._elementwise import Broadcast
+from ._errors import EValueError, listing
+from ._inputs import Floats, N, Numbers, read_only
+from ._measures import ESTIMATE_NAMES
+from ._records import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ._core import FactorsSpec, ScaleSpec
+
+# The kernel's outputs.
+_POINT, _CI, _RR, _RR_LOWER, _RR_UPPER, _NULL = range(6)
+_COLUMNS = ("point", "lower", "upper")
+# Above this many estimates, only the E-values are computed before they are asked for.
+_EAGER = 1 << 17
+
+
+class ArrayOutputs:
+    """The kernel's outputs for arrays."""
+
+    def __init__(self, spec: tuple[FactorsSpec, ScaleSpec, str], values: tuple[Any, ...]) -> None:
+        self.spec, self.call = spec, Broadcast(ESTIMATE_NAMES, values)
+        self.evalues = {_POINT} if spec[1][2] == "none" else {_POINT, _CI}
+        self.arrays = self._run(None if self.call.size <= _EAGER else self.evalues)
+
+    def _run(self, wanted: set[int] | None) -> dict[int, Floats]:
+        outputs = self.call.run(_core.Kernel.evalues(*self.spec), wanted)
+        return {i: read_only(array) for i, array in enumerate(outputs) if array is not None}
+
+    def fetch(self, *wanted: int) -> None:
+        if absent := set(wanted) - set(self.arrays):
+            # The inputs were not copied; the E-values coming out again shows they are unchanged.
+            fresh = self._run(absent | self.evalues)
+            if not all(np.array_equal(fresh[i], self.arrays[i], True) for i in self.evalues):
+                raise EValueError("the input arrays have changed since this result was computed")
+            self.arrays = fresh | self.arrays
+
+    def __getitem__(self, i: int) -> Numbers:
+        self.fetch(i)
+        return self.call.label(self.arrays[i])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EValue(Generic[N]):
+    """E-values for an estimate (``point``) and for its confidence interval (``ci``).
+
+    Printing shows R's matrix, and ``result["E-values", "point"]`` works with R's labels.
+
+    >>> result = evalue.evalue(evalue.RR(0.8), lo=0.71, hi=0.91)
+    >>> round(result.point, 2), round(result.ci, 2)
+    (1.81, 1.43)
+    """
+
+    biases: BiasSet
+    _outputs: Any
+    # The label of R's second row, `verbose`, the scale, and the ESTIMATE_NAMES inputs.
+    _call: tuple[str, bool, ScaleSpec, tuple[Any, ...]]
+
+    def _get(self, *wanted: int) -> list[Any]:
+        if isinstance(self._outputs, ArrayOutputs):
+            self._outputs.fetch(*wanted)
+        return [self._outputs[i] for i in wanted]
+
+    def _output(self, i: int) -> N:
+        value: N = self._outputs[i]
+        return value
+
+    @property
+    def point(self) -> N:
+        """The E-value of the estimate."""
+        return self._output(_POINT)
+
+    @property
+    def ci(self) -> N:
+        """The E-value of the interval, from whichever limit is on the side of `true`."""
+        return self._output(_CI)
+
+    @property
+    def lower(self) -> N:
+        """As in R: `ci` if it belongs to the lower limit, else NaN."""
+        return self._on_side(np.greater_equal)
+
+    @property
+    def upper(self) -> N:
+        """As in R: `ci` if it belongs to the upper limit, else NaN."""
+        return self._on_side(np.less)
+
+    def _on_side(self, compare: np.ufunc) -> N:
+        ci, rr, null = self._get(_CI, _RR, _NULL)
+        values = np.where(compare(rr, null), ci, np.nan)
+        labelled: N = self._outputs.call.label(values) if values.ndim else float(values)
+        return labelled
+
+    @property
+    def rr(self) -> N:
+        """The estimate as a risk ratio."""
+        return self._output(_RR)
+
+    @property
+    def rr_lower(self) -> N:
+        """The lower limit as a risk ratio."""
+        return self._output(_RR_LOWER)
+
+    @property
+    def rr_upper(self) -> N:
+        """The upper limit as a risk ratio."""
+        return self._output(_RR_UPPER)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The conversion used, anything special about the interval, and the parameters meant."""
+        _, _, (kind, _, _), values = self._call
+        return (
+            *_notes.conversion_notes(kind, values[ESTIMATE_NAMES.index("rare")]),
+            *_notes.interval_notes(*self._get(_CI, _RR, _RR_LOWER, _RR_UPPER, _NULL)),
+            f"The E-values refer to {_notes.strengths(self.biases)}.",
+        )
+
+    def summary(self) -> N:
+        """`point`, as in R."""
+        return self.point
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``."""
+        return frame(self._columns())
+
+    def _columns(self) -> dict[str, Numbers]:
+        names = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
+        return dict(zip(names, self._get(_RR, _RR_LOWER, _RR_UPPER, _POINT, _CI), strict=True))
+
+    @property
+    def _is_single(self) -> bool:
+        return isinstance(self.point, float)
+
+    def _require_single(self, what: str) -> None:
+        if not self._is_single:
+            raise EValueError(f"{what} is for one estimate; use .point, .ci or .to_frame()")
+
+    @property
+    def _rows(self) -> tuple[str, str]:
+        return "RR", self._call[0]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """R's 2x3 matrix, for one estimate."""
+        import pandas as pd
+
+        return pd.DataFrame(np.asarray(self), index=list(self._rows), columns=list(_COLUMNS))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        self._require_single("R's matrix")
+        rows = [[self.rr, self.rr_lower, self.rr_upper], [self.point, self.lower, self.upper]]
+        return np.array(rows, dtype=dtype)
+
+    def __getitem__(self, key: tuple[str, str]) -> float:
+        row, column = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
+        if not (isinstance(row, str) and isinstance(column, str)):
+            raise EValueError(
+                "R counts from 1 and Python from 0, so positions are refused: use .point and .ci, "
+                f"or labels, as in result[{self._rows[1]!r}, 'point']"
+            )
+        if row not in (*self._rows, "E-values") or column not in _COLUMNS:
+            raise EValueError(
+                f"the rows are {listing(map(repr, self._rows))} and the columns are "
+                f"{listing(map(repr, _COLUMNS))}; got {key!r}"
+            )
+        return float(np.asarray(self)[int(row != "RR"), _COLUMNS.index(column)])
+
+    def _cells(self) -> dict[str, list[str]]:
+        return dict(zip(_COLUMNS, map(_printing.column, np.asarray(self).T.tolist()), strict=True))
+
+    def _shown_notes(self) -> tuple[str, ...]:
+        return self.notes if self._call[1] else ()
+
+    def __repr__(self) -> str:
+        body = _printing.matrix(self._rows, self._cells()) if self._is_single else self.to_frame()
+        return "\n".join([str(body), *self._shown_notes()])
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        table = (
+            pd.DataFrame(self._cells(), list(self._rows)) if self._is_single else self.to_frame()
+        )
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._shown_notes())
+        return table.to_html(max_rows=20) + notes

@@ -1,0 +1,94 @@
+"""E-values for unmeasured confounding, by effect measure, as R's ``evalues.*``."""
+
+from . import _measures
+from ._evalue import evalue as _evalue
+from ._inputs import N
+from ._records import Estimate
+from ._result import EValue
+
+__all__ = ["HR", "MD", "OLS", "OR", "RR"]
+
+
+def RR(
+    est: N | Estimate[N] | _measures.RR[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    true: N | None = None,
+) -> EValue[N]:
+    """The E-value of a risk ratio: `evalue` with `RR(est)`.
+
+    R: ``evalues.RR(3.9, 1.8, 8.7)``
+
+    >>> round(evalue.evalues.RR(3.9, 1.8, 8.7).point, 2)
+    7.26
+    """
+    measure, lo, hi = _measures.wrap(_measures.RR, est, lo, hi)
+    return _evalue(measure, lo, hi, true=true)
+
+
+def OR(
+    est: N | Estimate[N] | _measures.OR[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    rare: _measures.Rare = None,
+    true: N | None = None,
+) -> EValue[N]:
+    """The E-value of an odds ratio: `evalue` with `OR(est, rare)`.
+
+    R: ``evalues.OR(4, 2.25, 9, rare = FALSE)``
+
+    >>> round(evalue.evalues.OR(4, 2.25, 9, rare=False).point, 2)
+    3.41
+    """
+    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare)
+    return _evalue(measure, lo, hi, true=true)
+
+
+def HR(
+    est: N | Estimate[N] | _measures.HR[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    rare: _measures.Rare = None,
+    true: N | None = None,
+) -> EValue[N]:
+    """The E-value of a hazard ratio: `evalue` with `HR(est, rare)`.
+
+    R: ``evalues.HR(0.56, 0.46, 0.69, rare = TRUE)``
+
+    >>> round(evalue.evalues.HR(0.56, 0.46, 0.69, rare=True).point, 2)
+    2.97
+    """
+    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare)
+    return _evalue(measure, lo, hi, true=true)
+
+
+def MD(est: N | _measures.MD[N], se: N | None = None, true: N | None = None) -> EValue[N]:
+    """The E-value of a standardised mean difference: `evalue` with `MD(est)`.
+
+    R: ``evalues.MD(0.5, 0.25)``
+
+    >>> round(evalue.evalues.MD(0.5, 0.25).point, 2)
+    2.53
+    """
+    measure, _, _ = _measures.wrap(_measures.MD, est, None, None)
+    return _evalue(measure, se=se, true=true)
+
+
+def OLS(
+    est: N | _measures.OLS[N],
+    se: N | None = None,
+    sd: N | None = None,
+    delta: N | int = 1,
+    true: N | None = None,
+) -> EValue[N]:
+    """The E-value of a linear regression coefficient: `evalue` with `OLS(est, sd)`.
+
+    `true` is a standardised mean difference.
+
+    R: ``evalues.OLS(3, 1.5, sd = 6)``
+
+    >>> round(evalue.evalues.OLS(3, 1.5, sd=6).point, 2)
+    2.53
+    """
+    measure, _, _ = _measures.wrap(_measures.OLS, est, None, None, sd=sd)
+    return _evalue(measure, se=se, delta=delta, true=true)
