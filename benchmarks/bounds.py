@@ -6,7 +6,15 @@ from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 from timing import Row, best_times, footprint, race, ratio
 
-from evalue import RR, confounding, misclassification, multi_bias, multi_bound, multi_evalue, selection
+from evalue import (
+    RR,
+    confounding,
+    misclassification,
+    multi_bias,
+    multi_bound,
+    multi_evalue,
+    selection,
+)
 
 SIZE = 4_000_000
 BIASES = multi_bias(confounding(), selection("general"), misclassification("outcome"))

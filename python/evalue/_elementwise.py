@@ -79,10 +79,11 @@ class Broadcast:
         if all(self._is_ready(array) for array in arrays.values()):
             self._fill(kernel, {i: x.reshape(-1) for i, x in arrays.items()}, outputs, 0, self.size)
         elif self.size:
+            layout: Any = ["readonly", "contig", "aligned"]
             pieces = np.nditer(
                 list(arrays.values()),
                 flags=["buffered", "external_loop"],
-                op_flags=[["readonly", "contig", "aligned"]] * len(arrays),
+                op_flags=[layout] * len(arrays),
                 op_dtypes=[np.float64] * len(arrays),
                 order="C",
                 casting="same_kind",

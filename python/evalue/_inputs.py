@@ -51,7 +51,7 @@ def _series(name: str, series: Any) -> Any:
 def _array(name: str, value: Any) -> NDArray[Any]:
     if isinstance(value, np.ma.MaskedArray):
         masked = np.ma.getmaskarray(value)
-        data = value.data if value.dtype.kind in "fiub" else np.where(masked, None, value.data)
+        data = value.data if value.dtype.kind in "fiub" else np.ma.filled(value.astype("O"), 0)
         return np.where(masked, np.nan, _array(name, data))
     try:
         array = np.asarray(value)

@@ -1,6 +1,7 @@
 """Refuses work that cannot fit in memory, before any of it starts."""
 
 import math
+import os
 import re
 import sys
 from pathlib import Path
@@ -25,10 +26,7 @@ def _physical() -> float:
         kilobytes = ctypes.c_ulonglong()
         known = ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
         return kilobytes.value * 1024 if known else sys.maxsize
-    else:
-        import os
-
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
 def available() -> float:

@@ -66,8 +66,16 @@ class EValue(Generic[N]):
 
     biases: BiasSet
     _outputs: Any
-    # The label of R's second row, `verbose`, the scale, and the ESTIMATE_NAMES inputs.
+    # The label of R's second row, `verbose`, the scale, and the ESTIMATE_NAMES inputs. One field,
+    # as setting each costs a frozen class a tenth of a scalar call.
     _call: tuple[str, bool, ScaleSpec, tuple[Any, ...]]
+
+    @property
+    def _scale(self) -> ScaleSpec:
+        return self._call[2]
+
+    def _given(self, name: str) -> Any:
+        return self._call[3][ESTIMATE_NAMES.index(name)]
 
     def _get(self, *wanted: int) -> list[Any]:
         if isinstance(self._outputs, ArrayOutputs):
@@ -122,9 +130,8 @@ class EValue(Generic[N]):
     @property
     def notes(self) -> tuple[str, ...]:
         """The conversion used, anything special about the interval, and the parameters meant."""
-        _, _, (kind, _, _), values = self._call
         return (
-            *_notes.conversion_notes(kind, values[ESTIMATE_NAMES.index("rare")]),
+            *_notes.conversion_notes(self._scale[0], self._given("rare")),
             *_notes.interval_notes(*self._get(_CI, _RR, _RR_LOWER, _RR_UPPER, _NULL)),
             f"The E-values refer to {_notes.strengths(self.biases)}.",
         )

@@ -2,7 +2,11 @@
 
 use crate::error::{Fault, Result, ensure};
 use crate::kernel::Kernel;
-use crate::simd::vectorised;
+use crate::simd::{prefetch, vectorised};
+
+/// Elements in a cache line, and how far ahead of the work memory is asked for.
+const LINE: usize = 8;
+const AHEAD: usize = 512;
 
 /// A compiled bias set. Parameters come in this order: the pairs' members, then the singles.
 #[derive(Debug, Clone, Copy)]
@@ -106,31 +110,54 @@ pub fn joint(a: f64, b: f64) -> f64 {
     if small == f64::INFINITY { small } else { small / (1.0 + (small - 1.0) / large) }
 }
 
-/// One pass and one division. False if some element is invalid, missing or overflowed.
+/// One pass and one division. False if some element is invalid or may have overflowed.
 #[inline(always)]
 fn fused<const PAIRS: usize, const SINGLES: usize>(inputs: &[&[f64]], out: &mut [f64]) -> bool {
-    let len = out.len();
-    let firsts: [&[f64]; PAIRS] = std::array::from_fn(|j| &inputs[2 * j][..len]);
-    let seconds: [&[f64]; PAIRS] = std::array::from_fn(|j| &inputs[2 * j + 1][..len]);
-    let singles: [&[f64]; SINGLES] = std::array::from_fn(|j| &inputs[2 * PAIRS + j][..len]);
+    let firsts: [&[f64]; PAIRS] = std::array::from_fn(|j| inputs[2 * j]);
+    let seconds: [&[f64]; PAIRS] = std::array::from_fn(|j| inputs[2 * j + 1]);
+    let singles: [&[f64]; SINGLES] = std::array::from_fn(|j| inputs[2 * PAIRS + j]);
+    let (lines, rest) = out.as_chunks_mut::<LINE>();
     let mut ordinary = true;
-    for i in 0..len {
-        let (mut top, mut bottom) = (1.0, 1.0);
-        for j in 0..PAIRS {
-            let (a, b) = (firsts[j][i], seconds[j][i]);
-            let (product, sum) = fraction(a, b);
-            (top, bottom) = (top * product, bottom * sum);
-            ordinary &= (a >= 1.0) & (b >= 1.0);
-        }
-        let mut bound = top / bottom;
-        for values in singles {
-            bound *= values[i];
-            ordinary &= values[i] >= 1.0;
-        }
-        ordinary &= top < f64::INFINITY;
-        out[i] = bound;
+    for (i, line) in lines.iter_mut().enumerate() {
+        prefetch(line, AHEAD);
+        ordinary &= lanes(firsts, seconds, singles, i * LINE, line);
+    }
+    for (i, one) in rest.iter_mut().enumerate() {
+        ordinary &= lanes(firsts, seconds, singles, lines.len() * LINE + i, std::array::from_mut(one));
     }
     ordinary
+}
+
+#[inline(always)]
+fn lanes<const PAIRS: usize, const SINGLES: usize, const N: usize>(
+    firsts: [&[f64]; PAIRS],
+    seconds: [&[f64]; PAIRS],
+    singles: [&[f64]; SINGLES],
+    at: usize,
+    out: &mut [f64; N],
+) -> bool {
+    let mut least = [1.0; N];
+    let mut load = |values: &[f64]| {
+        prefetch(values, at + AHEAD);
+        let lanes: [f64; N] = values[at..at + N].try_into().unwrap();
+        least = std::array::from_fn(|i| if lanes[i] < least[i] { lanes[i] } else { least[i] });
+        lanes
+    };
+    let (mut top, mut bottom) = ([1.0; N], [1.0; N]);
+    for j in 0..PAIRS {
+        let (a, b) = (load(firsts[j]), load(seconds[j]));
+        for i in 0..N {
+            let (product, sum) = fraction(a[i], b[i]);
+            (top[i], bottom[i]) = (top[i] * product, bottom[i] * sum);
+        }
+    }
+    let mut bounds: [f64; N] = std::array::from_fn(|i| top[i] / bottom[i]);
+    for values in singles {
+        let single = load(values);
+        bounds = std::array::from_fn(|i| bounds[i] * single[i]);
+    }
+    *out = bounds;
+    (0..N).fold(true, |ordinary, i| ordinary & (least[i] >= 1.0) & (top[i] < f64::INFINITY))
 }
 
 #[cfg(test)]

@@ -27,3 +27,16 @@ pub fn level() -> &'static str {
         _ => "native",
     }
 }
+
+/// Asks for the memory at `values[at]`, which may lie beyond the end. The processor's own
+/// prefetcher stops at every 4 kB page.
+#[inline(always)]
+pub fn prefetch(values: &[f64], at: usize) {
+    let _address = values.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has the instruction, and it never faults, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(_address.cast());
+    }
+}
