@@ -6,7 +6,7 @@ use crate::simd::{prefetch, vectorised};
 
 /// Elements in a cache line, and how far ahead of the work memory is asked for.
 const LINE: usize = 8;
-const AHEAD: usize = 512;
+const AHEAD: usize = 128;
 
 /// A compiled bias set. Parameters come in this order: the pairs' members, then the singles.
 #[derive(Debug, Clone, Copy)]
@@ -123,7 +123,8 @@ fn fused<const PAIRS: usize, const SINGLES: usize>(inputs: &[&[f64]], out: &mut 
         ordinary &= lanes(firsts, seconds, singles, i * LINE, line);
     }
     for (i, one) in rest.iter_mut().enumerate() {
-        ordinary &= lanes(firsts, seconds, singles, lines.len() * LINE + i, std::array::from_mut(one));
+        ordinary &=
+            lanes(firsts, seconds, singles, lines.len() * LINE + i, std::array::from_mut(one));
     }
     ordinary
 }
