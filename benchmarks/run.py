@@ -8,7 +8,7 @@ from dataclasses import astuple
 
 import evalue
 
-SUITES = ("bounds",)
+SUITES = ("bounds", "sweeps")
 
 
 def main(names):

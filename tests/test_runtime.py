@@ -22,6 +22,10 @@ DIGEST = """
         values = {name: rng.uniform(1, 9, y.size) for name in biases.parameters}
         digest.update(multi_evalue(biases, RR(y), y / 2).to_frame().to_numpy().tobytes())
         digest.update(multi_adjust(biases, RR(y), **values).point)
+        grid = sweep(biases, **{name: axis[:5] for name, axis in values.items()})
+        digest.update(grid.to_numpy().tobytes() + bytes(grid.histogram(9)[0]))
+        drawn = dict.fromkeys(biases.parameters, dist.trapezoidal(1, 2, 3, 5))
+        digest.update(simulate(biases, RR(2), seed=1, **drawn).adjusted)
     print(_core.SIMD, get_threads(), digest.hexdigest())
 """
 
@@ -89,14 +93,23 @@ def test_the_gil_is_released(threads):
 
 
 @posix_only
-@pytest.mark.parametrize("work", ["multi_evalue(selection(), RR(y), solver='uniroot')"])
+@pytest.mark.parametrize(
+    "work",
+    [
+        "multi_evalue(selection(), RR(y), solver='uniroot')",
+        "sweep(selection(), **dict.fromkeys(selection().parameters, x[:2000])).histogram(9999)",
+        "sweep(confounding(), RRAUc=x, RRUcY=x).mean()",
+        "simulate(confounding(), RR(2), draws=10**7, RRAUc=pair[0], RRUcY=pair[1])",
+    ],
+)
 def test_ctrl_c_stops_long_work(work):
     # Left alone, each call takes several times as long as the child allows it.
     program = f"""
         import os, signal, threading, numpy as np
         from evalue import *
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        y = np.full(5_000_000, 1e70)
+        y, x = np.full(5_000_000, 1e70), np.linspace(1, 3, 200_000)
+        pair = dist.correlated(dist.beta(90, 9, 1, 2), dist.beta(90, 9, 1, 2), 0.5)
         threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
         signal.alarm(4)
         try:

@@ -4,14 +4,16 @@ Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for 
 `evalue_table` for a whole table, and `evalue.qba` for adjusted estimates.
 """
 
-from . import _core, evalues, multi_evalues, svalues
+from . import _core, dist, evalues, multi_evalues, svalues
 from ._biases import BiasSet, confounding, misclassification, multi_bias, selection
-from ._bounds import misclassification_ratio, multi_adjust, multi_bound
+from ._bounds import misclassification_ratio, multi_adjust, multi_bound, tipping_point
 from ._errors import EValueError, EValueWarning
 from ._evalue import evalue, multi_evalue, selection_evalue, threshold, threshold_selection
 from ._measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
 from ._records import Adjusted, Estimate, summary
 from ._result import EValue
+from ._simulation import Simulation, simulate
+from ._sweep import Sweep, sweep
 from ._threads import get_threads, set_threads
 from ._two_by_two import twoXtwoRR
 
@@ -30,7 +32,10 @@ __all__ = [
     "EValueError",
     "EValueWarning",
     "Estimate",
+    "Simulation",
+    "Sweep",
     "confounding",
+    "dist",
     "evalue",
     "evalues",
     "get_threads",
@@ -44,10 +49,13 @@ __all__ = [
     "selection",
     "selection_evalue",
     "set_threads",
+    "simulate",
     "summary",
     "svalues",
+    "sweep",
     "threshold",
     "threshold_selection",
+    "tipping_point",
     "toMD",
     "toRR",
     "twoXtwoRR",

@@ -1,4 +1,4 @@
-"""The multiple-bias bound, and estimates adjusted by it."""
+"""The multiple-bias bound, estimates adjusted by it, and where it tips one over."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -104,6 +104,28 @@ def multi_adjust(
     scale, values = read_estimate(est, lo, hi)
     kernel = _core.Kernel.adjust(biases._spec, scale)
     return Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
+
+
+def tipping_point(
+    biases: BiasSet,
+    est: Measure[N] | Estimate[N],
+    true: N | None = None,
+    **fixed: Unpack[Parameters[N]],
+) -> N:
+    """The value that all parameters not in `fixed` must reach for the bound to explain `est`.
+
+    With nothing fixed it is the multi-bias E-value. It is 1 if the fixed parameters suffice, and
+    infinite if no value does. It is a risk ratio, so a free ``ORYAa`` must reach its square.
+
+    >>> evalue.tipping_point(evalue.confounding(), evalue.RR(1.5), RRAUc=2)
+    3.0
+    """
+    given = bias_set(biases)._match(fixed, complete=False)
+    scale, values = read_estimate(est, true=true)
+    kernel = _core.Kernel.tipping(biases._spec, scale, [p not in given for p in biases.parameters])
+    strengths = tuple(given.get(name, 1.0) for name in biases.parameters)
+    point: N = apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths)[0]
+    return point
 
 
 def misclassification_ratio(

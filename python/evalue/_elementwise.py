@@ -111,8 +111,9 @@ class Broadcast:
         stop: int,
     ) -> None:
         inputs = [columns.get(i, operand) for i, operand in enumerate(self.operands)]
+        pieces = [output if output is None else output[start:stop] for output in outputs]
         try:
-            kernel.run(stop - start, inputs, [o if o is None else o[start:stop] for o in outputs])
+            kernel.run(stop - start, inputs, pieces, None)
         except _core.ElementFault as fault:
             culprit, position, rule, other = fault.args
             message = f"{self.names[culprit]} {rule}; got {self._cite(culprit, start + position)}"

@@ -170,3 +170,8 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
 def read_only(values: Floats) -> Floats:
     values.flags.writeable = False
     return values
+
+
+def aligned(values: Floats) -> Floats:
+    """`values` as the core can read them. An array that was unpickled may be misaligned."""
+    return np.require(values, np.float64, ["C", "A"])

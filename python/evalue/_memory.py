@@ -4,6 +4,7 @@ import math
 import os
 import re
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 from ._errors import EValueError
@@ -43,10 +44,14 @@ def available() -> float:
     )
 
 
+def gigabytes(size: float) -> str:
+    return f"{Decimal(size) / 10**9:,.1f} GB"
+
+
 def require_memory(size: float, what: str, instead: str) -> None:
     """Raise if `what` needs more than the `size` bytes that are to be had."""
     if size > _ALWAYS_FITS and size > (free := available()):
         raise EValueError(
-            f"{what} would need {size / 1e9:,.1f} GB of memory, "
-            f"and {free / 1e9:,.1f} GB is available; {instead}"
+            f"{what} would need {gigabytes(size)} of memory, "
+            f"and {gigabytes(free)} is available; {instead}"
         )

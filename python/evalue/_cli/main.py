@@ -11,10 +11,10 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._errors import EValueError
-from . import bounds
+from . import bounds, sweeps
 from .output import note
 
-_COMMANDS = (*bounds.COMMANDS,)
+_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS)
 _STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
 
 

@@ -1,10 +1,12 @@
 """Results to standard output, and notes to standard error."""
 
+import io
 import json
 import math
 import sys
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, BinaryIO
 
 
 def note(*lines: str) -> None:
@@ -32,3 +34,25 @@ def print_fields(fields: Mapping[str, Any], as_json: bool) -> None:
     for name, value in fields.items():
         text = f"{value:.7g}" if isinstance(value, float) else value
         print(f"{name:<{max(map(len, fields))}} {'NA' if text == 'nan' else text}")
+
+
+def print_records(pieces: Iterable[Mapping[str, Any]]) -> None:
+    """Pieces of a table, given by column, as one JSON list with an object per row."""
+    separator = "["
+    for piece in pieces:
+        for row in zip(*(column.tolist() for column in piece.values()), strict=True):
+            sys.stdout.write(f"{separator}\n{to_json(dict(zip(piece, row, strict=True)))}")
+            separator = ","
+    print("[]" if separator == "[" else "\n]")
+
+
+@contextmanager
+def standard_output() -> Iterator[BinaryIO]:
+    """Standard output for UTF-8 bytes, even if it has been replaced by a stream of text."""
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        yield sys.stdout.buffer
+    else:
+        file = io.BytesIO()
+        yield file
+        sys.stdout.write(file.getvalue().decode())

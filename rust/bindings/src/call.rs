@@ -10,6 +10,8 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 
+use crate::draws::Source;
+
 pyo3::import_exception!(evalue._errors, EValueError);
 pyo3::create_exception!(evalue._core, ElementFault, PyException);
 
@@ -21,6 +23,7 @@ pub type Progress = Option<Py<PyAny>>;
 #[derive(FromPyObject)]
 pub enum Operand<'py> {
     Values(Array<'py>),
+    Drawn(Bound<'py, Source>),
     Constant(f64),
 }
 
@@ -28,9 +31,14 @@ impl Operand<'_> {
     pub fn column(&self) -> PyResult<Column<'_>> {
         Ok(match self {
             Operand::Values(values) => Column::Values(values.as_slice()?),
+            Operand::Drawn(source) => Column::Generated(&source.get().0),
             Operand::Constant(value) => Column::Constant(*value),
         })
     }
+}
+
+pub fn slices<'a>(arrays: &'a [Array]) -> PyResult<Vec<&'a [f64]>> {
+    arrays.iter().map(|array| Ok(array.as_slice()?)).collect()
 }
 
 /// Extracting a writable array directly would panic if it were read-only or in use.

@@ -4,11 +4,12 @@ use evalue_core::bound::Factors;
 use evalue_core::estimate::{self, Interval, Measure, Scale};
 use evalue_core::root::Solver;
 use evalue_core::two_by_two::Association;
-use evalue_core::{adjust, evalue, kernel, misclassification};
+use evalue_core::{adjust, draws, evalue, kernel, misclassification, tipping};
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyTuple};
 
-use crate::call::{Operand, Output, detached, guarded, named, writable};
+use crate::call::{Operand, Output, Progress, detached, guarded, named, writable};
+use crate::draws::{DistributionSpec, distribution};
 
 pub type FactorsSpec = (usize, usize, bool);
 type ScaleSpec = (String, bool, String);
@@ -68,6 +69,7 @@ impl Kernel {
         len: usize,
         inputs: Vec<Operand>,
         outputs: Vec<Option<Output>>,
+        progress: Progress,
     ) -> PyResult<()> {
         let inputs = inputs.iter().map(Operand::column).collect::<PyResult<Vec<_>>>()?;
         let mut outputs = (outputs.iter().map(|output| output.as_ref().map(writable).transpose()))
@@ -75,7 +77,7 @@ impl Kernel {
         let outputs = (outputs.iter_mut())
             .map(|output| output.as_mut().map(|array| array.as_slice_mut()).transpose())
             .collect::<Result<Vec<_>, _>>()?;
-        detached(py, None, |runner| kernel::run(&*self.0, len, &inputs, outputs, runner))
+        detached(py, progress, |runner| kernel::run(&*self.0, len, &inputs, outputs, runner))
     }
 
     #[staticmethod]
@@ -102,6 +104,31 @@ impl Kernel {
     #[staticmethod]
     fn adjust(set: FactorsSpec, measure: ScaleSpec) -> PyResult<Self> {
         Ok(Self::of(adjust::Adjust { factors: factors(set)?, scale: scale(measure)? }))
+    }
+
+    #[staticmethod]
+    fn shift(ratio: f64) -> Self {
+        Self::of(adjust::Shift(ratio))
+    }
+
+    #[staticmethod]
+    fn tipping(set: FactorsSpec, measure: ScaleSpec, free: Vec<bool>) -> PyResult<Self> {
+        Ok(Self::of(tipping::Tipping { factors: factors(set)?, scale: scale(measure)?, free }))
+    }
+
+    #[staticmethod]
+    fn quantile(spec: DistributionSpec) -> PyResult<Self> {
+        Ok(Self::of(distribution(spec)?.kernel()))
+    }
+
+    #[staticmethod]
+    fn identity() -> Self {
+        Self::of(draws::Identity)
+    }
+
+    #[staticmethod]
+    fn with_error(ratio: bool) -> Self {
+        Self::of(draws::with_error(ratio))
     }
 
     #[staticmethod]

@@ -5,7 +5,9 @@ use evalue_core::runner::Pool;
 use pyo3::prelude::*;
 
 mod call;
+mod draws;
 mod kernels;
+mod sweep;
 
 /// The number of threads, after setting it if `count` is given.
 #[pyfunction]
@@ -20,6 +22,14 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("SIMD", evalue_core::simd::level())?;
     module.add("ElementFault", module.py().get_type::<call::ElementFault>())?;
     module.add_function(wrap_pyfunction!(threads, module)?)?;
+    module.add("Z_95", evalue_core::estimate::Z_95)?;
     module.add_class::<kernels::Kernel>()?;
+    module.add_class::<sweep::Grid>()?;
+    module.add_class::<sweep::Tally>()?;
+    module.add_function(wrap_pyfunction!(sweep::reached, module)?)?;
+    module.add_function(wrap_pyfunction!(sweep::distance, module)?)?;
+    module.add_function(wrap_pyfunction!(sweep::csv_lines, module)?)?;
+    module.add_class::<draws::Source>()?;
+    module.add_function(wrap_pyfunction!(draws::quantiles, module)?)?;
     Ok(())
 }

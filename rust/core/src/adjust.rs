@@ -13,6 +13,32 @@ pub fn shift(value: f64, ratio: f64, bound: f64) -> f64 {
     if ratio.is_nan() { ratio } else { moved }
 }
 
+/// From a bound to this risk ratio moved by it.
+pub struct Shift(pub f64);
+
+impl Kernel for Shift {
+    fn inputs(&self) -> usize {
+        1
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        let pairs = outputs[0].iter_mut().zip(inputs[0]);
+        vectorised(
+            #[inline(always)]
+            || pairs.for_each(|(out, &bound)| *out = shift(self.0, self.0, bound)),
+        );
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
+
 /// Inputs: the estimate's, then the parameters. Outputs: estimate, lower, upper and bound.
 pub struct Adjust {
     pub factors: Factors,

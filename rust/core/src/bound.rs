@@ -93,6 +93,12 @@ pub fn check_parameter(value: f64, input: usize) -> Result<(), Fault> {
     Fault::when(value < 1.0, input, "must be at least 1")
 }
 
+/// The least bound that counts as reaching `target`. The 4 ulp of slack keep rounding from deciding
+/// round cases, such as g(2, 3) x 1.2 against 1.8.
+pub fn reached(target: f64) -> f64 {
+    if target.is_finite() { (0..4).fold(target, |value, _| value.next_down()) } else { target }
+}
+
 /// g(a, b) as a fraction. Subtracting first is exact, so g is symmetric and g(1, b) is exactly 1.
 #[inline(always)]
 fn fraction(a: f64, b: f64) -> (f64, f64) {

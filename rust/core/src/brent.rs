@@ -38,6 +38,24 @@ pub fn zero(f: impl Fn(f64) -> f64, from: Point, to: Point, tolerance: f64) -> f
     best.0
 }
 
+/// The least x >= 1 at which `f` rises to 0, looking at 1, `next(1)` and so on. Infinite if there is
+/// none up to `limit`.
+pub fn first_zero(f: impl Fn(f64) -> f64, next: impl Fn(f64) -> f64, limit: f64) -> f64 {
+    let mut low = (1.0, f(1.0));
+    if low.1 >= 0.0 {
+        return 1.0;
+    }
+    while low.0 < limit {
+        let x = next(low.0).min(limit);
+        let high = (x, f(x));
+        if high.1 >= 0.0 {
+            return zero(f, low, high, 0.0);
+        }
+        low = high;
+    }
+    f64::INFINITY
+}
+
 /// The secant or inverse quadratic step from `best`, as p / q with p >= 0.
 fn interpolate(last: Point, best: Point, across: Point) -> (f64, f64) {
     let (width, s) = (across.0 - best.0, best.1 / last.1);

@@ -19,11 +19,21 @@ pub trait Kernel: Send + Sync {
     }
 }
 
+/// Makes an input's values when they are needed, so that they are never all in memory.
+pub trait Generator: Sync {
+    /// Writes the values from element `block * BLOCK` on.
+    fn fill(&self, block: u64, out: &mut [f64]);
+
+    /// As [`Kernel::is_slow`].
+    fn is_slow(&self) -> bool;
+}
+
 /// An input: one value for all elements, or one each.
 #[derive(Clone, Copy)]
 pub enum Column<'a> {
     Constant(f64),
     Values(&'a [f64]),
+    Generated(&'a dyn Generator),
 }
 
 /// Applies `kernel` to `len` elements. Outputs that are `None` are not kept.
@@ -40,26 +50,35 @@ pub fn run(
         && outputs.iter().flatten().all(|output| output.len() == len);
     ensure(fits, "the arrays do not fit the kernel")?;
 
-    let step = if kernel.is_slow() { 1 << 12 } else { runner.task_len(len) };
+    let slow = |input: &Column| matches!(input, Column::Generated(source) if source.is_slow());
+    let step =
+        if kernel.is_slow() || inputs.iter().any(slow) { 1 << 12 } else { runner.task_len(len) };
     let mut pieces: Vec<_> = outputs.into_iter().map(|o| o.map(|o| o.chunks_mut(step))).collect();
     let tasks = (0..len).step_by(step).map(|start| {
         let outputs: Vec<_> = pieces.iter_mut().map(|p| p.as_mut()?.next()).collect();
         (start, outputs)
     });
-    let constants: Vec<_> = (inputs.iter())
-        .map(|input| if let Column::Constant(value) = input { vec![*value; BLOCK] } else { vec![] })
-        .collect();
-    let scratch = || vec![[0.0; BLOCK]; kernel.outputs()];
-    runner.map(tasks, scratch, |spare, (start, mut outputs)| {
+    let buffer = |input: &Column| match input {
+        Column::Constant(value) => vec![*value; BLOCK.min(len)],
+        Column::Values(_) => vec![],
+        Column::Generated(_) => vec![0.0; BLOCK],
+    };
+    let scratch =
+        || (Vec::from_iter(inputs.iter().map(buffer)), vec![[0.0; BLOCK]; kernel.outputs()]);
+    runner.map(tasks, scratch, |(buffers, spare), (start, mut outputs)| {
         let end = len.min(start + step);
-        let mut reads = Vec::with_capacity(inputs.len());
         for at in (start..end).step_by(BLOCK) {
             let size = BLOCK.min(end - at);
-            reads.clear();
-            reads.extend(inputs.iter().zip(&constants).map(|(input, constant)| match input {
-                Column::Constant(_) => &constant[..size],
-                Column::Values(values) => &values[at..at + size],
-            }));
+            let reads: Vec<_> = (inputs.iter().zip(buffers.iter_mut()))
+                .map(|(input, buffer)| match input {
+                    Column::Constant(_) => &buffer[..size],
+                    Column::Values(values) => &values[at..at + size],
+                    Column::Generated(source) => {
+                        source.fill((at / BLOCK) as u64, &mut buffer[..size]);
+                        &buffer[..size]
+                    }
+                })
+                .collect();
             let mut writes: Vec<_> = (outputs.iter_mut().zip(spare.iter_mut()))
                 .map(|(output, spare)| match output {
                     Some(output) => &mut output[at - start..][..size],

@@ -1,0 +1,123 @@
+"""The sweep and simulate commands."""
+
+import re
+import sys
+from argparse import ArgumentParser, Namespace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .. import _simulation, _sweep, dist
+from .._errors import EValueError, listing
+from .._files import as_path
+from .._inputs import Floats, choice
+from .._memory import require_memory
+from .._sweep import export
+from .._sweep.cells import results
+from . import options as shared
+from .options import Command, number
+from .output import note, print_records, standard_output, to_json
+
+_DISTRIBUTIONS = ("uniform", "triangular", "trapezoidal", "normal", "lognormal", "beta")
+
+
+def _range(text: str) -> Floats:
+    """FROM:TO:STEP, in decimal arithmetic, so that 1:2:0.1 holds 1.3 and not 1.3000000000000003."""
+    parts = text.split(":")
+    if len(parts) != 3 or not np.isfinite([number(part) for part in parts]).all():
+        raise EValueError(f"write a range as FROM:TO:STEP; got {text!r}")
+    start, stop, step = (Decimal(repr(number(part))) for part in parts)
+    if step <= 0 or stop < start:
+        raise EValueError(f"a range needs a step above 0, and FROM at most TO; got {text!r}")
+    steps = int((stop - start) / step)
+    require_memory(32 * steps, f"a range of {steps + 1:,} values", "use a longer step")
+    scale = 10 ** min(max(-int(x.as_tuple().exponent) for x in (start, step, Decimal(1))), 22)
+    values = (float(start * scale) + float(step * scale) * np.arange(steps + 1)) / float(scale)
+    return values if start + steps * step == stop else np.append(values, float(stop))
+
+
+def _axis(text: str) -> Any:
+    if "," not in text and ":" not in text:
+        return number(text)
+    return np.hstack([_range(part) if ":" in part else number(part) for part in text.split(",")])
+
+
+def _configure_sweep(parser: ArgumentParser) -> None:
+    shared.add_parameters(parser, "a number, a list (1.5,2,4) or FROM:TO:STEP, with both ends")
+    shared.add_observed(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="a .csv or .parquet file to write")
+
+
+def sweep(options: Namespace) -> None:
+    """The bound for every combination of parameter values, as CSV."""
+    grid = _sweep.sweep(shared.biases(options), **shared.parameters(options, _axis))
+    estimate = shared.observed(options)
+    columns = results(**estimate or {"est": None})
+    if options.output:
+        writers = {".csv": export.to_csv, ".parquet": export.to_parquet}
+        suffix = as_path(options.output).suffix.lower()
+        if suffix not in writers or options.json:
+            raise EValueError(f"-o takes a {listing(writers, 'or')} file, and no --json")
+        writers[suffix](grid._cells, columns, options.output)
+    elif options.json:
+        print_records(grid._cells.pieces(columns, 1 << 14))
+    else:
+        with standard_output() as file:
+            export.write_csv(grid._cells, columns, file)
+    if estimate:
+        sys.stdout.flush()
+        share = grid.share_explaining(estimate["est"])
+        note(f"{share:.1%} of the {grid.size:,} cells could explain the estimate away.")
+
+
+def _distribution(text: str) -> Any:
+    call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
+    if not call:
+        return number(text)
+    make = getattr(dist, choice("the distribution", call[1], _DISTRIBUTIONS))
+    names = make.__code__.co_varnames[: make.__code__.co_argcount]
+    arguments = [part.rpartition("=") for part in call[2].split(",")]
+    keys = [key.strip() or "".join(names[i : i + 1]) for i, (key, _, _) in enumerate(arguments)]
+    needed = names[: len(names) - len(make.__defaults__ or ())]
+    if not set(needed) <= set(keys) <= set(names) or len(set(keys)) < len(keys):
+        raise EValueError(f"write {make.__name__}({','.join(names)}); got {text!r}")
+    return make(**{key: number(value) for key, (_, _, value) in zip(keys, arguments, strict=True)})
+
+
+def _configure_simulate(parser: ArgumentParser) -> None:
+    shared.add_parameters(
+        parser,
+        "a number, or one of uniform(low,high), triangular(low,mode,high), "
+        "trapezoidal(low,mode_low,mode_high,high), normal(mean,sd,low=1), "
+        "lognormal(meanlog,sdlog,low=1) and beta(a,b,low,high), quoted for the shell",
+    )
+    shared.add_observed(parser, required=True)
+    parser.add_argument("--true", type=number, help="the value to move to (default: 1)")
+    parser.add_argument("--draws", type=number, default=100_000, help="how many (default: 100000)")
+    parser.add_argument("--seed", type=int, help="to repeat a run (default: a new one, reported)")
+    parser.add_argument("--level", type=number, default=0.95, help="of intervals (default: 0.95)")
+
+
+def simulate(options: Namespace) -> None:
+    """The bound, and the estimate adjusted by it, with parameters drawn from distributions."""
+    drawn = _simulation.simulate(
+        shared.biases(options),
+        **shared.observed(options),
+        draws=options.draws,
+        seed=options.seed,
+        true=options.true,
+        **shared.parameters(options, _distribution),
+    )
+    summary = drawn.summary(options.level)
+    facts = {key: getattr(drawn, key) for key in ("share_explaining", "share_se", "draws", "seed")}
+    print(to_json(summary.to_dict("index") | facts) if options.json else summary.to_string())
+    note(*drawn._notes)
+
+
+COMMANDS = (
+    Command(sweep, _configure_sweep, "RRAUc=1:3:0.25 RRUcY=1.5,2,4 --observed 1.8 -o grid.csv"),
+    Command(
+        simulate, _configure_simulate, "'RRAUc=triangular(1,2,4)' RRUcY=2 --observed 1.8 --seed 1"
+    ),
+)

@@ -1,0 +1,32 @@
+"""Imports optional packages, and says which extra brings one that is missing."""
+
+import importlib
+from typing import Any
+
+from ._errors import EValueError
+
+_EXTRAS = {
+    "matplotlib": "plot",
+    "python_calamine": "tables",
+    "xlsxwriter": "tables",
+    "pyarrow": "tables",
+    "formulaic": "models",
+    "dask": "dask",
+    "xarray": "dask",
+}
+
+
+class MissingExtraError(EValueError, ImportError):
+    pass
+
+
+def optional(module: str, purpose: str) -> Any:
+    package = module.partition(".")[0]
+    try:
+        importlib.import_module(package)
+        return importlib.import_module(module)
+    except ImportError as error:
+        extra = _EXTRAS[package]
+        raise MissingExtraError(
+            f"{purpose} needs {package}, which comes with the '{extra}' extra: evalue[{extra}]"
+        ) from error

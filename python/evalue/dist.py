@@ -1,0 +1,116 @@
+"""Distributions for bias parameters, for `evalue.simulate` and `evalue.qba.simulate`.
+
+>>> evalue.dist.triangular(1, 2, 5).ppf(0.25)
+2.0
+"""
+
+import math as _math
+import uuid as _uuid
+
+from ._distribution import Distribution
+from ._distribution import Link as _Link
+from ._distribution import as_distribution as _as_distribution
+from ._distribution import build as _build
+from ._errors import EValueError as _EValueError
+from ._inputs import require as _require
+from ._inputs import scalar as _scalar
+
+__all__ = [
+    "Distribution",
+    "beta",
+    "correlated",
+    "lognormal",
+    "normal",
+    "trapezoidal",
+    "triangular",
+    "uniform",
+]
+
+
+def uniform(low: float, high: float) -> Distribution:
+    """Every value from `low` to `high` equally likely.
+
+    R: ``runif(n, 1, 3)``
+
+    >>> evalue.dist.uniform(1, 3).ppf(0.5)
+    2.0
+    """
+    return _build("uniform", low=low, high=high)
+
+
+def triangular(low: float, mode: float, high: float) -> Distribution:
+    """A density that rises from `low` to `mode` and falls to `high`.
+
+    >>> evalue.dist.triangular(1, 2, 3).ppf(0.125)
+    1.5
+    """
+    return _build("triangular", low=low, mode=mode, high=high)
+
+
+def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> Distribution:
+    """A density that rises from `low`, is level between the two modes and falls to `high`.
+
+    >>> evalue.dist.trapezoidal(1, 2, 3, 4).ppf(0.25)
+    2.0
+    """
+    return _build("trapezoidal", low=low, mode_low=mode_low, mode_high=mode_high, high=high)
+
+
+def normal(
+    mean: float, sd: float, low: float = -_math.inf, high: float = _math.inf
+) -> Distribution:
+    """A normal distribution, truncated to `low` and `high`; `mean` and `sd` are before truncation.
+
+    R: ``rnorm(n, 2, 0.5)``
+
+    >>> round(evalue.dist.normal(2, 0.5, low=1).ppf(0.5), 3)
+    2.014
+    """
+    return _build("normal", mean=mean, sd=sd, low=low, high=high)
+
+
+def lognormal(
+    meanlog: float, sdlog: float, low: float = 0, high: float = _math.inf
+) -> Distribution:
+    """A value with a normal logarithm, truncated to `low` and `high`, which are not logarithms.
+
+    R: ``rlnorm(n, 0, 1)``
+
+    >>> round(evalue.dist.lognormal(0, 1, low=1).ppf(0.5), 3)
+    1.963
+    """
+    return _build("lognormal", meanlog=meanlog, sdlog=sdlog, low=low, high=high)
+
+
+def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
+    """A beta distribution, stretched to run from `low` to `high`.
+
+    R: ``1 + 2 * rbeta(n, 2, 2)``
+
+    >>> round(evalue.dist.beta(2, 2, low=1, high=3).ppf(0.5), 3)
+    2.0
+    """
+    return _build("beta", a=a, b=b, low=low, high=high)
+
+
+def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:
+    """Two distributions joined by a Gaussian copula with correlation `rho`.
+
+    Each keeps its own shape. Give one to each of two parameters, or the pair where a step takes a
+    pair. Either may be a frozen SciPy distribution.
+
+    >>> a, b = evalue.dist.correlated(evalue.dist.uniform(1, 3), evalue.dist.uniform(1, 5), 0.8)
+    >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(2), RRAUc=a, RRUcY=b, seed=1)
+    >>> round(float(drawn.parameters.corr().iloc[0, 1]), 1)
+    0.8
+    """
+    rho, pair = _scalar("rho", rho), _uuid.uuid4().int
+    _require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
+
+    def member(name: str, value: object) -> Distribution:
+        distribution = _as_distribution(name, value)
+        if distribution is None:
+            raise _EValueError(f"{name} must be a distribution; got {value!r:.80}")
+        return distribution._joined(_Link(pair, name == "second", rho))
+
+    return member("first", first), member("second", second)
