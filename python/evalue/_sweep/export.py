@@ -47,7 +47,9 @@ def to_csv(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
 def to_parquet(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
     arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
     _require_disk(path, cells, 1)
-    schema = arrow.schema([(name, arrow.float64()) for name in (*cells.axes, *columns)])
+    schema = arrow.schema(
+        [arrow.field(name, arrow.float64(), False) for name in (*cells.axes, *columns)]
+    )
     with (
         replacing(path) as file,
         parquet.ParquetWriter(file, schema, use_dictionary=list(cells.axes)) as writer,

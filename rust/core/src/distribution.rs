@@ -39,7 +39,10 @@ impl Distribution {
             }
         };
         match shape {
-            Shape::Trapezoid { mode_low, mode_high } => self.trapezoid(mode_low, mode_high, values),
+            Shape::Trapezoid { mode_low, mode_high } => vectorised(
+                #[inline(always)]
+                || self.trapezoid(mode_low, mode_high, values),
+            ),
             _ if low == high => each(&|_| low),
             Shape::Normal { mean, sd } => {
                 let range = normal::Truncated::new((low - mean) / sd, (high - mean) / sd);
@@ -66,26 +69,23 @@ impl Distribution {
         self.confine(self.low + (self.high - self.low) * unit)
     }
 
-    fn trapezoid(&self, mode_low: f64, mode_high: f64, values: &mut [f64]) {
-        let Distribution { low, high, .. } = *self;
+    /// Takes everything by value: the loop is vectorised only if its stores cannot change them.
+    #[inline(always)]
+    fn trapezoid(self, mode_low: f64, mode_high: f64, values: &mut [f64]) {
+        let Distribution { low, high, .. } = self;
         // Areas are in units of the height, so the whole is `width`.
         let (rise, fall) = (mode_low - low, high - mode_high);
         let width = (rise + fall) / 2.0 + (mode_high - mode_low);
-        vectorised(
-            #[inline(always)]
-            || {
-                if rise == 0.0 && fall == 0.0 {
-                    return values.iter_mut().for_each(|p| *p = self.confine(low + *p * width));
-                }
-                for p in values {
-                    let (left, right) = (*p * width, (1.0 - *p) * width);
-                    let (rising, falling) = (left < rise / 2.0, right < fall / 2.0);
-                    let run = (2.0 * if rising { left * rise } else { right * fall }).sqrt();
-                    let later = if falling { high - run } else { mode_low + (left - rise / 2.0) };
-                    *p = self.confine(if rising { low + run } else { later });
-                }
-            },
-        )
+        if rise == 0.0 && fall == 0.0 {
+            return values.iter_mut().for_each(|p| *p = self.confine(low + *p * width));
+        }
+        for p in values {
+            let (left, right) = (*p * width, (1.0 - *p) * width);
+            let (rising, falling) = (left < rise / 2.0, right < fall / 2.0);
+            let run = (2.0 * if rising { left * rise } else { right * fall }).sqrt();
+            let later = if falling { high - run } else { mode_low + (left - rise / 2.0) };
+            *p = self.confine(if rising { low + run } else { later });
+        }
     }
 
     /// From a probability to its quantile.

@@ -1,11 +1,12 @@
 //! Random draws, as inputs for any kernel.
 //!
-//! Each block of each parameter has its own xoshiro256++ generator (Blackman and Vigna 2021), so a
-//! draw depends only on the seed, the parameter and its own position.
+//! Each block of each parameter has its own SplitMix64 generator (Steele, Lea and Flood 2014), so
+//! a draw depends only on the seed, the parameter and its own position. Its state is a counter, which
+//! lets it fill vectors.
 
 use rand::{Rng, SeedableRng};
 use rand_distr::Distribution as _;
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use rand_xoshiro::SplitMix64;
 
 use crate::distribution::{Distribution, Shape};
 use crate::error::{Fault, Result};
@@ -15,13 +16,20 @@ use crate::simd::vectorised;
 
 const _: () = assert!(BLOCK == 256, "another block size would change what every seed gives");
 
-pub fn generator(seed: u64, stream: u64, block: u64) -> Xoshiro256PlusPlus {
+pub fn generator(seed: u64, stream: u64, block: u64) -> SplitMix64 {
     let mix = |value| SplitMix64::seed_from_u64(value).next_u64();
-    Xoshiro256PlusPlus::seed_from_u64(mix(mix(mix(seed) ^ stream) ^ block))
+    SplitMix64::seed_from_u64(mix(mix(mix(seed) ^ stream) ^ block))
 }
 
 /// Probabilities are the centres of 2^52 equal steps, so never 0 or 1.
 const HALF_STEP: f64 = f64::EPSILON / 2.0;
+
+#[inline(always)]
+fn uniforms(mut generator: SplitMix64, out: &mut [f64]) {
+    for value in out {
+        *value = f64::from_bits(1f64.to_bits() | generator.next_u64() >> 12) - (1.0 - HALF_STEP);
+    }
+}
 
 /// The draws of one parameter.
 #[derive(Clone, Copy)]
@@ -54,15 +62,10 @@ impl Generator for Source {
                 let beta = rand_distr::Beta::new(a, b).expect("the shapes were checked");
                 return out.fill_with(|| self.distribution.stretch(beta.sample(&mut own)));
             }
-            (None, _) => {
-                out.fill_with(|| f64::from_bits(own.next_u64()));
-                let unit =
-                    |bits: u64| f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - HALF_STEP);
-                vectorised(
-                    #[inline(always)]
-                    || out.iter_mut().for_each(|value| *value = unit(value.to_bits())),
-                );
-            }
+            (None, _) => vectorised(
+                #[inline(always)]
+                || uniforms(own, out),
+            ),
         }
         self.distribution.quantiles(out);
     }

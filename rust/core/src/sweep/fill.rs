@@ -131,8 +131,13 @@ impl Grid {
         runner: &Runner,
     ) -> Result<()> {
         let (rows, step) = (Rows::new(self), runner.task_len(out.len()));
-        runner.map(out.chunks_mut(step).enumerate(), Default::default, |along, (i, out)| {
-            rows.fill(first + (i * step) as u64, out, along);
+        // Tasks end where huge pages do, or two threads would each clear the page they share.
+        let head = out.as_ptr().align_offset(step * size_of::<f64>()).min(out.len());
+        let (start, rest) = out.split_at_mut(head);
+        let later = rest.chunks_mut(step).enumerate().map(|(i, out)| (head + i * step, out));
+        let tasks: Vec<_> = std::iter::once((0, start)).chain(later).collect();
+        runner.map(tasks.into_iter(), Default::default, |along, (offset, out)| {
+            rows.fill(first + offset as u64, out, along);
             if let Some((value, ratio)) = moved {
                 vectorised(
                     #[inline(always)]

@@ -43,13 +43,12 @@ impl Search<'_> {
         }
     }
 
-    /// Brent's method on the counts, which are nearly smooth in the limit's bits (its logarithm).
+    /// Brent's method on the counts' logits, which are nearly linear in the limit's bits (its log).
     fn close_in(&mut self, rank: u128) -> Result<()> {
         let (low, high, _) = self.bracket(rank);
-        let gap = |below: Below| match below.cells.checked_sub(rank + 1) {
-            Some(over) => over as f64 + 0.5,
-            None => -((rank - below.cells) as f64) - 0.5,
-        };
+        let all = self.tally.all().cells;
+        let logit = |cells: u128| libm::log((cells as f64 + 0.5) / ((all - cells) as f64 + 0.5));
+        let gap = |below: Below| logit(below.cells) - logit(rank).midpoint(logit(rank + 1));
         let state = RefCell::new((self, Ok(())));
         let count = |offset: f64| {
             let (search, outcome) = &mut *state.borrow_mut();

@@ -6,14 +6,14 @@ use crate::bound::joint;
 use crate::error::{Result, ensure};
 use crate::order::sort_by_value;
 use crate::runner::Runner;
-use crate::simd::vectorised;
 
-/// The streamed pair is taken in tiles of near-equal products, whose searches share cache lines.
-const TILE_ROWS: usize = 64;
-const TILE_COLUMNS: usize = 128;
-const TASK_COLUMNS: usize = 64 * TILE_COLUMNS;
-/// Stored values compared at once in a search.
-const LANES: usize = 8;
+/// The streamed pair is taken in bands of near-equal products, whose searches stay in cache. These
+/// are the most bands, the most searches in a task, and the most made together.
+const BANDS: usize = 256;
+const TASK: usize = 1 << 24;
+const RUN: usize = 128;
+/// Stored values that a search settles among without branching.
+const LANES: usize = 4;
 
 /// Distinct values in rising order, and how many cells have each.
 struct Table {
@@ -69,7 +69,7 @@ impl Stored {
         weights.iter().for_each(|weight| before.push(before[before.len() - 1] + weight));
         let base = values[0].to_bits();
         let span = values[values.len() - 1].to_bits() - base;
-        let shift = (span / values.len() as u64).checked_ilog2().unwrap_or(0);
+        let shift = (span / (2 * values.len() as u64)).checked_ilog2().unwrap_or(0);
         let mut starts = Vec::with_capacity((span >> shift) as usize + 2);
         for (position, value) in values.iter().enumerate() {
             starts.resize(((value.to_bits() - base) >> shift) as usize + 1, position as u32);
@@ -79,22 +79,27 @@ impl Stored {
         Stored { values, before, starts, shift }
     }
 
-    /// A bucket at or before that of the first value with `value * by >= limit`.
-    #[inline(always)]
-    fn bucket(&self, by: f64, limit: f64) -> usize {
-        let bits =
-            (limit.min(f64::MAX) / by).to_bits().saturating_sub(self.values[0].to_bits() + 4);
-        ((bits >> self.shift) as usize).min(self.starts.len() - 1)
-    }
-
-    /// How many values have `value * by < limit`.
-    #[inline(always)]
-    fn search(&self, bucket: usize, by: f64, limit: f64) -> usize {
-        let start = self.starts[bucket] as usize;
-        let near: &[f64; LANES] = self.values[start..start + LANES].try_into().unwrap();
-        match near.iter().map(|value| usize::from(value * by < limit)).sum() {
-            LANES => self.search_far(start + LANES, by, limit),
-            passed => start + passed,
+    /// Writes each `by = row * column`, and how many values have `value * by < limit`. Each stage is
+    /// a loop of its own, so that its loads overlap. Wide vectors only slow it down.
+    #[inline]
+    fn search(&self, row: f64, columns: &[f64], limit: f64, by: &mut [f64], found: &mut [usize]) {
+        let (values, starts) = (&self.values[..], &self.starts[..]);
+        // Four units of slack keep the division's rounding from skipping a value.
+        let (base, last, top) = (values[0].to_bits() + 4, starts.len() - 1, limit.min(f64::MAX));
+        let shift = self.shift;
+        for ((bucket, by), column) in found.iter_mut().zip(&mut *by).zip(columns) {
+            *by = row * column;
+            *bucket = ((top / *by).to_bits().saturating_sub(base) >> shift) as usize;
+        }
+        found.iter_mut().for_each(|place| *place = starts[(*place).min(last)] as usize);
+        for (place, &by) in found.iter_mut().zip(&*by) {
+            let near: &[f64; LANES] = values[*place..*place + LANES].try_into().unwrap();
+            if near[LANES - 1] * by < limit {
+                *place = self.search_far(*place + LANES, by, limit);
+                continue;
+            }
+            let half = 2 * usize::from(near[1] * by < limit);
+            *place += half + usize::from(near[half] * by < limit);
         }
     }
 
@@ -133,12 +138,12 @@ impl Tally {
     pub fn bytes(grid: &Grid) -> f64 {
         let [stored, streamed] = Self::split(grid).map(|g| g.each_ref().map(|f| grid.table_len(f)));
         let entries = stored[0] * stored[1] + stored.iter().chain(&streamed).sum::<f64>();
-        let tasks = (streamed[0] / TILE_ROWS as f64) * (streamed[1] / TASK_COLUMNS as f64);
-        40.0 * entries + 128.0 * tasks
+        let tasks = BANDS as f64 * streamed[0] * (streamed[1] / TASK as f64).min(1.0);
+        48.0 * entries + 128.0 * tasks
     }
 
     pub fn new(grid: &Grid, runner: &Runner) -> Result<Tally> {
-        ensure(Self::bytes(grid) < 40.0 * f64::from(u32::MAX), "the grid is too large to count")?;
+        ensure(Self::bytes(grid) < 48.0 * f64::from(u32::MAX), "the grid is too large to count")?;
         let table = |factor: &Factor| {
             let side = |axis: &[f64]| Table::new(axis.iter().map(|&v| (v, 1)).collect(), runner);
             let [rows, columns] = grid.sides(factor).map(side);
@@ -168,50 +173,35 @@ impl Tally {
         [0, 1].map(|end| s[end] * (r[end] * c[end]))
     }
 
-    /// Calls `visit` with a row's value and weight and a tile's columns, for all of both.
+    /// Goes through the streamed products in runs. `visit` gets a run's products, how many stored
+    /// values make a cell below `limit` with each, the columns' weights and the row's.
     fn stream<R: Default + Send>(
         &self,
+        limit: f64,
         runner: &Runner,
-        visit: impl Fn(&mut R, (f64, u64), &[f64], &[u64]) + Sync,
+        visit: impl Fn(&mut R, &[f64], &[usize], &[u64], u64) + Sync,
     ) -> Result<Vec<R>> {
-        let (height, width) = (self.rows.values.len(), self.columns.values.len());
-        let across = width.div_ceil(TASK_COLUMNS);
-        runner.map(
-            0..height.div_ceil(TILE_ROWS) * across,
-            || (),
-            |_, task| {
-                let (top, left) = (task / across * TILE_ROWS, task % across * TASK_COLUMNS);
-                let mut result = R::default();
-                for start in (left..width.min(left + TASK_COLUMNS)).step_by(TILE_COLUMNS) {
-                    let tile = start..width.min(start + TILE_COLUMNS);
-                    let (values, weights) =
-                        (&self.columns.values[tile.clone()], &self.columns.weights[tile]);
-                    for i in top..height.min(top + TILE_ROWS) {
-                        let row = (self.rows.values[i], self.rows.weights[i]);
-                        visit(&mut result, row, values, weights);
-                    }
+        let (rows, columns) = (&self.rows.values, &self.columns.values);
+        let (bands, tall) = (columns.len().div_ceil(RUN).min(BANDS), TASK.div_ceil(columns.len()));
+        let edge = |band| rows[band * rows.len() / bands] * columns[band * columns.len() / bands];
+        let first_in = |band: usize, row: f64| {
+            let edge = if band < bands { edge(band) } else { return columns.len() };
+            columns.partition_point(|column| row * column < edge)
+        };
+        let scratch = || ([0.0; RUN], [0; RUN]);
+        runner.map(0..rows.len().div_ceil(tall) * bands, scratch, |(by, found), task| {
+            let (top, band, mut result) = (task / bands * tall, task % bands, R::default());
+            for (&row, &weight) in rows[top..].iter().zip(&self.rows.weights[top..]).take(tall) {
+                let span = first_in(band, row)..first_in(band + 1, row);
+                let runs = columns[span.clone()].chunks(RUN);
+                for (run, weights) in runs.zip(self.columns.weights[span].chunks(RUN)) {
+                    let (by, found) = (&mut by[..run.len()], &mut found[..run.len()]);
+                    self.stored.search(row, run, limit, by, found);
+                    visit(&mut result, by, found, weights, weight);
                 }
-                Ok(result)
-            },
-        )
-    }
-
-    /// For each column, how many stored values make a cell below `limit` with it and `row`.
-    #[inline(always)]
-    fn positions(&self, row: f64, columns: &[f64], limit: f64) -> [usize; TILE_COLUMNS] {
-        let mut found = [0; TILE_COLUMNS];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (bucket, column) in found.iter_mut().zip(columns) {
-                    *bucket = self.stored.bucket(row * column, limit);
-                }
-                for (position, column) in found.iter_mut().zip(columns) {
-                    *position = self.stored.search(*position, row * column, limit);
-                }
-            },
-        );
-        found
+            }
+            Ok(result)
+        })
     }
 
     /// The cells strictly below `limit`.
@@ -220,11 +210,11 @@ impl Tally {
         if limit <= least || limit > greatest {
             return Ok(if limit <= least { Below::default() } else { self.all() });
         }
-        let parts = self.stream(runner, |sum: &mut Below, (row, weight), columns, weights| {
+        let parts = self.stream(limit, runner, |sum: &mut Below, _, found, weights, weight| {
             // Both weights count entries of tables that fit in memory, so each is under 2^32.
             let (mut cells, mut products) = (0, 0);
-            for (position, weight) in self.positions(row, columns, limit).into_iter().zip(weights) {
-                cells += self.stored.before[position] * weight;
+            for (position, weight) in found.iter().zip(weights) {
+                cells += self.stored.before[*position] * weight;
                 products += position;
             }
             sum.cells += u128::from(cells) * u128::from(weight);
@@ -238,13 +228,11 @@ impl Tally {
     pub(super) fn between(&self, low: f64, high: f64, runner: &Runner) -> Result<Vec<(f64, u128)>> {
         let Stored { values, before, .. } = &self.stored;
         let parts =
-            self.stream(runner, |found: &mut Vec<_>, (row, weight), columns, weights| {
-                let starts = self.positions(row, columns, low);
-                for ((column, w), mut i) in columns.iter().zip(weights).zip(starts) {
-                    while values[i] * (row * column) < high {
+            self.stream(low, runner, |listed: &mut Vec<_>, by, found, weights, weight| {
+                for ((by, w), &start) in by.iter().zip(weights).zip(found) {
+                    for i in (start..).take_while(|&i| values[i] * by < high) {
                         let cells = u128::from(before[i + 1] - before[i]) * u128::from(weight * w);
-                        found.push((values[i] * (row * column), cells));
-                        i += 1;
+                        listed.push((values[i] * by, cells));
                     }
                 }
             })?;
