@@ -8,7 +8,7 @@ from dataclasses import astuple
 
 import evalue
 
-SUITES = ("bounds", "sweeps")
+SUITES = ("bounds", "sweeps", "meta")
 
 
 def main(names):

@@ -7,9 +7,13 @@ Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for 
 from . import _core, dist, evalues, multi_evalues, svalues
 from ._biases import BiasSet, confounding, misclassification, multi_bias, selection
 from ._bounds import misclassification_ratio, multi_adjust, multi_bound, tipping_point
+from ._differences import DifferenceEValue, InteractionEValue
 from ._errors import EValueError, EValueWarning
 from ._evalue import evalue, multi_evalue, selection_evalue, threshold, threshold_selection
 from ._measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
+from ._meta import calib_ests, confounded_meta
+from ._plots.curves import bias_plot, evalue_curves
+from ._plots.meta import sens_plot
 from ._records import Adjusted, Estimate, summary
 from ._result import EValue
 from ._simulation import Simulation, simulate
@@ -28,15 +32,21 @@ __all__ = [
     "RR",
     "Adjusted",
     "BiasSet",
+    "DifferenceEValue",
     "EValue",
     "EValueError",
     "EValueWarning",
     "Estimate",
+    "InteractionEValue",
     "Simulation",
     "Sweep",
+    "bias_plot",
+    "calib_ests",
+    "confounded_meta",
     "confounding",
     "dist",
     "evalue",
+    "evalue_curves",
     "evalues",
     "get_threads",
     "misclassification",
@@ -48,6 +58,7 @@ __all__ = [
     "multi_evalues",
     "selection",
     "selection_evalue",
+    "sens_plot",
     "set_threads",
     "simulate",
     "summary",

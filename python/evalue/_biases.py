@@ -42,6 +42,11 @@ class _Bias:
         return f"{self.kind}({', '.join(typed)})"
 
     @property
+    def label(self) -> str:
+        options = ", ".join(option.replace("_", " ") for option in self.options)
+        return f"{self.kind} ({options})" if options else self.kind
+
+    @property
     def name(self) -> str:
         if self.kind == "misclassification":
             return f"differential {self.options[0]} misclassification"

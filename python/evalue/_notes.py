@@ -18,7 +18,7 @@ MEASURE_NAMES = {
 _COMMON = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
 
 
-def _for_some(applies: Any, note: str) -> list[str]:
+def for_some(applies: Any, note: str) -> list[str]:
     """`note` if it applies, saying to how many estimates unless it is all."""
     count, size = int(np.count_nonzero(applies)), np.size(applies)
     return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]
@@ -30,7 +30,7 @@ def conversion_notes(kind: str, rare: Numbers) -> list[str]:
         rare = np.asarray(rare)
         as_is = f"The outcome is rare, so the {name} is read as a risk ratio"
         converted = f"The outcome is common, so the {name} is converted to a risk ratio as "
-        return _for_some(rare == 1, as_is) + _for_some(rare == 0, converted + _COMMON[kind])
+        return for_some(rare == 1, as_is) + for_some(rare == 0, converted + _COMMON[kind])
     if kind == "RR":
         return []
     source = " (coefficient x |delta| / sd)" if kind == "OLS" else ""
@@ -44,9 +44,9 @@ def interval_notes(
     limited = ~(np.isnan(lower) & np.isnan(upper) | np.isnan(rr) | np.isnan(null))
     shifted = (null != 1) & ~np.isnan(null)
     return [
-        *_for_some(shifted, "The E-values are for moving the estimate to `true`, not to the null"),
-        *_for_some(ci == 1, "The interval already reaches `true`, so its E-value is 1"),
-        *_for_some(
+        *for_some(shifted, "The E-values are for moving the estimate to `true`, not to the null"),
+        *for_some(ci == 1, "The interval already reaches `true`, so its E-value is 1"),
+        *for_some(
             limited & np.isnan(ci),
             "Only the limit far from `true` was given, so the interval has no E-value",
         ),

@@ -1,4 +1,4 @@
-"""Numbers laid out as R prints a matrix."""
+"""Numbers laid out as R prints a matrix, and rounded for prose."""
 
 import math
 from collections.abc import Sequence
@@ -27,3 +27,13 @@ def matrix(rows: Sequence[str], columns: dict[str, list[str]]) -> str:
             f"{line} {cell:>{width}}" for line, cell in zip(lines, (name, *cells), strict=True)
         ]
     return "\n".join(lines)
+
+
+def rounded(value: float) -> str:
+    """Two decimals, or as many more as keep a value from passing for 0 or 1."""
+    if not math.isfinite(value):
+        return "NA" if math.isnan(value) else "infinity" if value > 0 else "minus infinity"
+    if abs(value) >= 1e6 or 0 < abs(value) < 0.1:
+        return f"{value:#.2g}"
+    texts = (f"{value:.{decimals}f}" for decimals in range(2, 7))
+    return next((text for text in texts if float(text) != 1), "1.00")

@@ -14,6 +14,8 @@ from ._elementwise import Broadcast
 from ._errors import EValueError, listing
 from ._inputs import Floats, N, Numbers, read_only
 from ._measures import ESTIMATE_NAMES
+from ._plots import strengths
+from ._plots.style import Axes
 from ._records import frame
 
 if TYPE_CHECKING:
@@ -143,6 +145,18 @@ class EValue(Generic[N]):
     def to_frame(self) -> pd.DataFrame:
         """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``."""
         return frame(self._columns())
+
+    def plot(self, *, ax: Axes = None) -> Axes:
+        """The strengths that could explain the estimate away; for many estimates, a row each.
+
+        Needs the ``plot`` extra; gives the Axes, and shows nothing.
+        """
+        if self._is_single:
+            return strengths.single(self.biases, self.point, self.ci, None, ax)
+        table = frame({"point": self.point, "ci": self.ci})
+        return strengths.forest(
+            list(table.index), table["point"].to_numpy(), table["ci"].to_numpy(), ax
+        )
 
     def _columns(self) -> dict[str, Numbers]:
         names = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")

@@ -17,6 +17,8 @@ from ._errors import EValueError
 from ._inputs import Floats, require, scalar
 from ._measures import Measure, one_estimate
 from ._parameters import Parameters
+from ._plots import draws as _plot
+from ._plots.style import Axes
 from ._records import Estimate
 
 if TYPE_CHECKING:
@@ -84,6 +86,12 @@ class Simulation:
         """
         rows = {name: _draws.quantiles(values, level) for name, values in self._series().items()}
         return _draws.summary_frame(rows)
+
+    def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
+        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra."""
+        names = {"adjusted": "Adjusted", "total": "With random error"}
+        series = {names[key]: values for key, values in self._series().items() if key in names}
+        return _plot.plot(series, "Worst-case risk ratio", self._null, level, ax)
 
     @property
     def _notes(self) -> tuple[str, str]:

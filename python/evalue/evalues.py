@@ -1,12 +1,13 @@
 """E-values for unmeasured confounding, by effect measure, as R's ``evalues.*``."""
 
 from . import _measures
+from ._differences import IC, RD
 from ._evalue import evalue as _evalue
 from ._inputs import N
 from ._records import Estimate
 from ._result import EValue
 
-__all__ = ["HR", "MD", "OLS", "OR", "RR"]
+__all__ = ["HR", "IC", "MD", "OLS", "OR", "RD", "RR"]
 
 
 def RR(

@@ -10,7 +10,7 @@ from .._errors import EValueError
 from .._evalue import multi_evalue
 from . import options as shared
 from .options import Command, limit, number
-from .output import note, print_fields, to_json
+from .output import note, plotting, print_fields, to_json
 
 
 def _configure_compute(parser: ArgumentParser) -> None:
@@ -27,6 +27,7 @@ def _configure_compute(parser: ArgumentParser) -> None:
     parser.add_argument("--delta", type=number, default=1, help="for OLS: the exposure contrast")
     solvers = ["exact", "uniroot"]
     parser.add_argument("--solver", choices=solvers, default="exact", help="uniroot: R's digits")
+    shared.add_plot(parser, "the strengths that could explain the estimate away")
 
 
 def _measure(options: Namespace) -> Any:
@@ -62,7 +63,9 @@ def compute(options: Namespace) -> None:
         solver=options.solver,
     )
     rows = ("RR", "E-values") if biases == confounding() else result._rows
-    print(to_json(result._columns()) if options.json else _printing.matrix(rows, result._cells()))
+    text = to_json(result._columns()) if options.json else _printing.matrix(rows, result._cells())
+    with plotting(options.plot, result.plot):
+        print(text)
     note(*result.notes)
 
 

@@ -126,3 +126,7 @@ def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[
         except EValueError as error:
             raise EValueError(f"{name}: {error}") from None
     return biases(options)._match(values)
+
+
+def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help=f"draw {what} in a .png, .pdf or .svg file")

@@ -4,9 +4,15 @@ import io
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._errors import EValueError
+from .._extras import optional
+from .._files import as_path, replacing
 
 
 def note(*lines: str) -> None:
@@ -56,3 +62,20 @@ def standard_output() -> Iterator[BinaryIO]:
         file = io.BytesIO()
         yield file
         sys.stdout.write(file.getvalue().decode())
+
+
+@contextmanager
+def plotting(path: str | None, draw: Callable[[], Any]) -> Iterator[None]:
+    """Draws first and saves last, so that a failure of either output leaves neither."""
+    if path is None:
+        yield
+        return
+    kind = as_path(path).suffix.lower()[1:]
+    if kind not in ("png", "pdf", "svg"):
+        raise EValueError(f"--plot takes a .png, .pdf or .svg file; got {path!r}")
+    optional("matplotlib", "--plot").use("agg")
+    figure = np.ravel(draw())[0].figure
+    with replacing(path) as file:
+        figure.savefig(file, format=kind, dpi=200)
+        optional("matplotlib.pyplot", "--plot").close(figure)
+        yield

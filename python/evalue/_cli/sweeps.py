@@ -14,10 +14,10 @@ from .._files import as_path
 from .._inputs import Floats, choice
 from .._memory import require_memory
 from .._sweep import export
-from .._sweep.cells import results
+from .._sweep.cells import Moved, results
 from . import options as shared
 from .options import Command, number
-from .output import note, print_records, standard_output, to_json
+from .output import note, plotting, print_records, standard_output, to_json
 
 _DISTRIBUTIONS = ("uniform", "triangular", "trapezoidal", "normal", "lognormal", "beta")
 
@@ -47,13 +47,10 @@ def _configure_sweep(parser: ArgumentParser) -> None:
     shared.add_parameters(parser, "a number, a list (1.5,2,4) or FROM:TO:STEP, with both ends")
     shared.add_observed(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="a .csv or .parquet file to write")
+    shared.add_plot(parser, "contours of the bound")
 
 
-def sweep(options: Namespace) -> None:
-    """The bound for every combination of parameter values, as CSV."""
-    grid = _sweep.sweep(shared.biases(options), **shared.parameters(options, _axis))
-    estimate = shared.observed(options)
-    columns = results(**estimate or {"est": None})
+def _write(grid: _sweep.Sweep, columns: dict[str, Moved], options: Namespace) -> None:
     if options.output:
         writers = {".csv": export.to_csv, ".parquet": export.to_parquet}
         suffix = as_path(options.output).suffix.lower()
@@ -65,6 +62,14 @@ def sweep(options: Namespace) -> None:
     else:
         with standard_output() as file:
             export.write_csv(grid._cells, columns, file)
+
+
+def sweep(options: Namespace) -> None:
+    """The bound for every combination of parameter values, as CSV."""
+    grid = _sweep.sweep(shared.biases(options), **shared.parameters(options, _axis))
+    estimate = shared.observed(options)
+    with plotting(options.plot, lambda: grid.plot(estimate.get("est"))):
+        _write(grid, results(**estimate or {"est": None}), options)
     if estimate:
         sys.stdout.flush()
         share = grid.share_explaining(estimate["est"])
@@ -97,6 +102,7 @@ def _configure_simulate(parser: ArgumentParser) -> None:
     parser.add_argument("--draws", type=number, default=100_000, help="how many (default: 100000)")
     parser.add_argument("--seed", type=int, help="to repeat a run (default: a new one, reported)")
     parser.add_argument("--level", type=number, default=0.95, help="of intervals (default: 0.95)")
+    shared.add_plot(parser, "the adjusted estimate's distribution")
 
 
 def simulate(options: Namespace) -> None:
@@ -111,7 +117,8 @@ def simulate(options: Namespace) -> None:
     )
     summary = drawn.summary(options.level)
     facts = {key: getattr(drawn, key) for key in ("share_explaining", "share_se", "draws", "seed")}
-    print(to_json(summary.to_dict("index") | facts) if options.json else summary.to_string())
+    with plotting(options.plot, lambda: drawn.plot(options.level)):
+        print(to_json(summary.to_dict("index") | facts) if options.json else summary.to_string())
     note(*drawn._notes)
 
 

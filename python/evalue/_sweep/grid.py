@@ -21,6 +21,7 @@ from .._inputs import Floats, N, numbers, require, scalar, show, vector, whole
 from .._measures import Measure, one_estimate
 from .._memory import require_memory
 from .._parameters import Parameters, match
+from .._plots import grids
 from .._progress import progress
 from .._records import Estimate
 from . import export
@@ -30,6 +31,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Observed: TypeAlias = Measure[float] | Estimate[float]
+
+
+def _needed(est: Observed, true: float | None) -> float:
+    """The bound that could move `est` to `true`."""
+    ratio, _, _, null = one_estimate(est, true=true)
+    return _core.distance(ratio, null)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,8 +198,7 @@ class Sweep:
 
     def share_explaining(self, est: Observed, true: float | None = None) -> float:
         """The share of cells whose bound could move `est` to `true`, by default to no effect."""
-        ratio, _, _, null = one_estimate(est, true=true)
-        return self.count_at_least(_core.distance(ratio, null)) / self.size
+        return self.count_at_least(_needed(est, true)) / self.size
 
     def quantile(self, q: N) -> N:
         """The quantiles of the bound, as ``numpy.quantile`` gives them."""
@@ -233,6 +239,29 @@ class Sweep:
         low, median, high = self._tally.quantiles([0.25, 0.5, 0.75], None)
         values = self.min(), low, median, self.mean(), high, self.max()
         return pd.Series(values, ["min", "25%", "median", "mean", "75%", "max"], name="bound")
+
+    def plot(
+        self, est: Observed | None = None, true: float | None = None, *, ax: Any = None
+    ) -> Any:
+        """Contours of the bound over two axes, stressing the one that explains `est` away.
+
+        One axis gives a line. A third gives a panel for each value (nine at most, evenly chosen),
+        and an array of Axes, which `ax` may be too. Needs the ``plot`` extra.
+        """
+        distinct = {name: np.unique(axis) for name, axis in self.axes.items()}
+        varying = [name for name, axis in distinct.items() if len(axis) > 1]
+        if not 1 <= len(varying) <= 3:
+            raise EValueError(f"a plot takes one to three axes; this sweep has {len(varying)}")
+        axes = {}
+        for i, name in enumerate(varying):
+            axis = distinct.pop(name)
+            require(name, axis[-1], axis[-1] < 1e30, "must be finite to be plotted")
+            # The bound is known between the values too, which makes contours exact and smooth.
+            chosen = np.linspace(0, len(axis) - 1, min(len(axis), 9)).round().astype(int)
+            axes[name] = np.linspace(axis[0], axis[-1], 200) if i < 2 else axis[chosen]
+        fixed = {**self.fixed, **{name: axis[0] for name, axis in distinct.items()}}
+        needed = None if est is None else _needed(est, true)
+        return grids.plot(axes, Cells(self.biases, axes, fixed).array(None), needed, ax)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Sweep, (self._cells,)

@@ -4,7 +4,7 @@ use evalue_core::bound::Factors;
 use evalue_core::estimate::{self, Interval, Measure, Scale};
 use evalue_core::root::Solver;
 use evalue_core::two_by_two::Association;
-use evalue_core::{adjust, draws, evalue, kernel, misclassification, tipping};
+use evalue_core::{adjust, difference, draws, evalue, kernel, meta, misclassification, tipping};
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyTuple};
 
@@ -134,6 +134,21 @@ impl Kernel {
     #[staticmethod]
     fn misclassification(odds: bool) -> Self {
         Self::of(misclassification::ratio(odds))
+    }
+
+    #[staticmethod]
+    fn risk_difference() -> Self {
+        Self::of(difference::risk_difference())
+    }
+
+    #[staticmethod]
+    fn interaction(of_limit: bool, biased: [bool; 2]) -> Self {
+        Self::of(difference::interaction(of_limit, biased))
+    }
+
+    #[staticmethod]
+    fn parametric(sides: (bool, bool)) -> Self {
+        Self::of(meta::parametric::kernel(crate::meta::direction(sides)))
     }
 
     #[staticmethod]

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 mod call;
 mod draws;
 mod kernels;
+mod meta;
 mod sweep;
 
 /// The number of threads, after setting it if `count` is given.
@@ -31,5 +32,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sweep::csv_lines, module)?)?;
     module.add_class::<draws::Source>()?;
     module.add_function(wrap_pyfunction!(draws::quantiles, module)?)?;
+    module.add_class::<meta::PyStudies>()?;
     Ok(())
 }

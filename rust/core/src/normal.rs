@@ -7,6 +7,10 @@ use statrs::function::erf::erfc_inv;
 /// The logarithm of sqrt(2 pi).
 const LOG_SCALE: f64 = 0.918_938_533_204_672_8;
 
+pub fn density(z: f64) -> f64 {
+    libm::exp(-z * z / 2.0 - LOG_SCALE)
+}
+
 pub fn cdf(z: f64) -> f64 {
     libm::erfc(-z / SQRT_2) / 2.0
 }

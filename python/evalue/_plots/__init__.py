@@ -1,0 +1,1 @@
+"""Plots. Each imports matplotlib only when it is called."""

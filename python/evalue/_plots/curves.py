@@ -1,0 +1,58 @@
+"""Plots that need no result: the bias plot, and E-values against the risk ratio."""
+
+import math
+
+import numpy as np
+
+from .. import _measures
+from .._biases import BiasSet, bias_set, confounding
+from .._evalue import multi_evalue, threshold
+from .._inputs import require, scalar
+from . import strengths, style
+from .style import Axes
+
+
+def _above_one(name: str, value: object) -> float:
+    number = scalar(name, value)
+    require(name, number, 1 < number < math.inf, "must be above 1 and finite")
+    return number
+
+
+def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
+    """The pairs of confounding strengths that could explain `RR` away, with the E-value marked.
+
+    Both axes end at `xmax`. Needs the ``plot`` extra; gives the Axes, and shows nothing.
+
+    R: ``bias_plot(3.9, xmax = 20)``
+
+    >>> evalue.bias_plot(3.9, xmax=20).figure.savefig("bias.png")
+    """
+    ratio = RR if isinstance(RR, _measures.Measure) else _measures.RR(scalar("RR", RR))
+    most = None if xmax is None else _above_one("xmax", xmax)
+    return strengths.single(confounding(), scalar("RR", threshold(ratio)), math.nan, most, ax)
+
+
+def evalue_curves(*bias_sets: BiasSet, rr_max: float = 7, ax: Axes = None) -> Axes:
+    """The E-value against the observed risk ratio, a line per bias set (Smith 2021, figure C.1).
+
+    Needs the ``plot`` extra; gives the Axes, and shows nothing.
+
+    >>> ax = evalue.evalue_curves(evalue.confounding(), evalue.selection())
+    >>> len(ax.lines)
+    2
+    """
+    sets = [bias_set(biases) for biases in bias_sets] or [confounding()]
+    ratios = 1 + (_above_one("rr_max", rr_max) - 1) * np.linspace(0, 1, 200) ** 2
+    ax = style.axes(ax, "Observed risk ratio", "E-value", (6.5, 4.2 + 0.2 * len(sets)))
+    for i, biases in enumerate(sets):
+        label = " + ".join(bias.label for bias in biases._biases)
+        evalues = multi_evalue(biases, _measures.RR(ratios)).point
+        ax.plot(
+            ratios,
+            evalues,
+            label=label.replace(" + ", " +\n" if len(label) > 75 else " + "),
+            **style.line(i),
+        )
+    ax.set(xlim=(1, ratios[-1]), ylim=(1, None))
+    style.legend(ax)
+    return ax

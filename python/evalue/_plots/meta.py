@@ -1,0 +1,118 @@
+"""Plots for a meta-analysis."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._biases import confounding
+from .._bounds import multi_bound
+from .._errors import EValueError
+from .._evalue import threshold
+from .._inputs import choice, is_missing, require, scalar, vector
+from .._meta import analyse
+from . import style
+from .style import Axes
+
+_LOG_4 = math.log(4)
+
+
+def _breaks(name: str, given: Any) -> Any:
+    if is_missing(given):
+        return None
+    breaks = vector(name, given)
+    require(name, breaks, breaks >= 1, "must be at least 1 (it is no logarithm)")
+    return breaks
+
+
+def _line(given: dict[str, Any], ax: Axes) -> Axes:
+    least, most = scalar("Bmin", given["Bmin"]), scalar("Bmax", given["Bmax"])
+    require("Bmin", least, least >= 0, "must be at least 0")
+    require("Bmax", most, least < most < 50, "must be above Bmin and below 50 (it is a logarithm)")
+    below, above = (_breaks(name, given[name]) for name in ("breaks_x1", "breaks_x2"))
+    factors = np.linspace(math.exp(least), math.exp(most), 301)
+    analysis = analyse(**given | {"muB": np.log(factors)})
+    share, _, lower, upper = analysis.table[:, 0].T
+    title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given['q']):.3g}"
+    ax = style.axes(ax, "Bias factor in all studies (risk ratio)", title, (6, 4.8))
+    ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
+    if not np.isnan(lower).all():
+        caveats = {"parametric": ", reliable from 0.15 to 0.85", "calibrated": ", where estimable"}
+        label = f"{given['CI_level'] * 100:g}% interval" + caveats[analysis.method] * bool(
+            analysis.doubts
+        )
+        ax.fill_between(factors, lower, upper, color=style.SHADE, linewidth=0, label=label)
+    if below is not None:
+        ax.set_xticks(below)
+    ax.set(xlim=factors[[0, -1]], ylim=(0, 1))
+    if above is None:
+        above = threshold(np.array([tick for tick in ax.get_xticks() if tick >= 1]))
+    places = multi_bound(confounding(), above, above)
+    shown = (places >= factors[0] * (1 - 1e-9)) & (places <= factors[-1] * (1 + 1e-9))
+    top = ax.secondary_xaxis("top")
+    top.set_ticks(np.clip(places[shown], *ax.get_xlim()), [f"{e:.3g}" for e in above[shown]])
+    top.set_xlabel("Least strength of both confounding risk ratios")
+    style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+    return ax
+
+
+def _densities(given: dict[str, Any], ax: Axes) -> Axes:
+    bias = scalar("muB", given["muB"])
+    analysis = analyse(**given | {"muB": bias, "tail": "above", "give_CI": False})
+    if analysis.method != "parametric":
+        raise EValueError("type='dist' needs the parametric method")
+    curves = {"Observed": (given["yr"], math.sqrt(given["t2"])), "True": analysis.true_effects}
+    ax = style.axes(ax, "Risk ratio", "Density")
+    ends = [mean + z * sd for mean, sd in curves.values() for z in (-3.5, 2.8)]
+    logs = np.linspace(min(*ends, given["q"] - 0.05), max(*ends, given["q"] + 0.05), 600)
+    for i, (name, (mean, sd)) in enumerate(curves.items()):
+        density = np.exp(-(((logs - mean) / sd) ** 2) / 2 - logs) / (sd * math.sqrt(2 * math.pi))
+        ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
+    ax.axvline(math.exp(given["q"]), label=f"Threshold, {math.exp(given['q']):.3g}", **style.GUIDE)
+    ax.set(xlim=np.exp(logs[[0, -1]]), ylim=(0, None))
+    style.legend(ax, ncols=3)
+    return ax
+
+
+def sens_plot(
+    method: str | None = None,
+    type: str = "line",
+    q: float | None = None,
+    CI_level: float = 0.95,
+    tail: str | None = None,
+    muB_toward_null: bool = False,
+    give_CI: bool = True,
+    Bmin: float = 0,
+    Bmax: float = _LOG_4,
+    breaks_x1: ArrayLike | None = None,
+    breaks_x2: ArrayLike | None = None,
+    muB: float | None = None,
+    sigB: float | None = None,
+    yr: float | None = None,
+    vyr: float | None = None,
+    t2: float | None = None,
+    vt2: float | None = None,
+    R: int = 1000,
+    dat: Any = None,
+    yi_name: str = "yi",
+    vi_name: str = "vi",
+    *,
+    seed: int | None = None,
+    ax: Axes = None,
+) -> Axes:
+    """A picture of `confounded_meta`, whose arguments it takes.
+
+    ``"line"`` shows ``Prop`` for log bias factors from `Bmin` to `Bmax`. `breaks_x1` are the ticks
+    for the bias factor and `breaks_x2` for confounding strength, both as risk ratios. ``"dist"``
+    shows the parametric densities of observed and true risk ratios, for a bias of `muB`.
+    Needs the ``plot`` extra; gives the Axes, and shows nothing.
+
+    R: ``sens_plot("parametric", "line", q = 0.1, tail = "above", sigB = 0, yr = 0.3, ...)``
+
+    >>> ax = evalue.sens_plot("parametric", "line", q=0.1, tail="above", yr=0.3, t2=0.04)
+    >>> ax.get_ylabel()
+    'Proportion of true risk ratios above 1.11'
+    """
+    given = locals() | {"r": None}
+    return (_line if choice("type", type, ("line", "dist")) == "line" else _densities)(given, ax)

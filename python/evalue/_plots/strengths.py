@@ -1,0 +1,98 @@
+"""The strengths of bias that would explain one estimate away, and E-values side by side."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._biases import BiasSet
+from .._bounds import multi_bound, tipping_point
+from .._errors import EValueError, warn
+from .._inputs import Floats
+from .._measures import RR
+from .._printing import rounded
+from . import style
+from .style import Axes
+
+_MARKERS: tuple[dict[str, Any], ...] = (
+    {"marker": "o", "color": "black"},
+    {"marker": "s", "color": style.ACCENT, "markerfacecolor": "white"},
+)
+_MOST_ROWS = 200
+
+
+def _bound_at(biases: BiasSet, strength: Any) -> Any:
+    return multi_bound(
+        biases, **{p: strength ** (1 + p.startswith("OR")) for p in biases.parameters}
+    )
+
+
+def single(biases: BiasSet, point: float, ci: float, most: float | None, ax: Axes) -> Axes:
+    """Two parameters against each other; for any other number, the bound against their strength."""
+    if not point < 1e30:
+        raise EValueError(f"an E-value of {point} cannot be plotted")
+    paired = (biases.n, biases.d) == (2, 1)
+    most = most or 1 + ((3 if paired else 1.3) * (point - 1) or 1)
+    if point > most:
+        warn(f"the E-value, {rounded(point)}, is beyond xmax")
+    if biases.parameters == ("RRAUc", "RRUcY"):
+        labels = [
+            "Exposure–confounder risk ratio, $RR_{EU}$",
+            "Confounder–outcome risk ratio, $RR_{UD}$",
+        ]
+    elif paired:
+        labels = [f"Risk ratio {name}" for name in biases.parameters]
+    else:
+        labels = ["Strength of every bias parameter (risk ratio)", "Bound on the bias"]
+    ax = style.axes(ax, labels[0], labels[1], (5, 5.2) if paired else (6, 4.6))
+    if not paired:
+        strengths = np.linspace(1, most, 200)
+        ax.plot(strengths, _bound_at(biases, strengths), **style.line(0))
+    for i, (name, evalue) in enumerate((("Estimate", point), ("Confidence limit", ci))):
+        if math.isnan(evalue):
+            continue
+        bound = _bound_at(biases, evalue)
+        if paired:
+            # The curve is symmetric, so its steep half is its flat half mirrored.
+            along = evalue + (max(most, evalue) - evalue) * np.linspace(0, 1, 150) ** 2
+            across = tipping_point(biases, RR(bound), **{biases.parameters[0]: along})
+            x, y, marked = np.r_[across[:0:-1], along], np.r_[along[:0:-1], across], len(along) - 1
+            look = style.line(i)
+        else:
+            x, y, marked, look = (
+                np.array([1, evalue, evalue]),
+                np.array([bound, bound, 1]),
+                1,
+                style.GUIDE,
+            )
+        label = f"{name}: E-value {rounded(evalue)}"
+        ax.plot(x, y, markevery=[marked], label=label, clip_on=evalue > 1, **look | _MARKERS[i])
+        if paired and i == 0:
+            ax.fill_between(x, y, most, color="0.94", label="Could explain the estimate away")
+    ax.set(xlim=(1, most), ylim=(1, most if paired else _bound_at(biases, most)))
+    ax.ticklabel_format(useOffset=False)
+    ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
+    style.legend(ax)
+    return ax
+
+
+def forest(labels: Sequence[object], points: Floats, limits: Floats, ax: Axes) -> Axes:
+    """A row per estimate. Missing E-values leave their rows empty, and infinite ones say so."""
+    if not 0 < len(labels) <= _MOST_ROWS:
+        raise EValueError(f"a plot takes 1 to {_MOST_ROWS} estimates; got {len(labels):,}")
+    ax = style.axes(ax, "E-value", "", (6.5, 1.3 + 0.27 * len(labels)))
+    rows = np.arange(len(labels))
+    ax.hlines(rows, limits, points, color="0.5", linewidth=1)
+    ax.plot(points, rows, linestyle="", label="Estimate", zorder=3, **_MARKERS[0])
+    if not np.isnan(limits).all():
+        ax.plot(limits, rows, linestyle="", label="Confidence limit", **_MARKERS[1])
+    for row in rows[np.isinf(points)]:
+        ax.text(1, row, "infinite", transform=ax.get_yaxis_transform(), ha="right", va="center")
+    ax.axvline(1, **style.GUIDE)
+    texts = (" ".join(str(label).split()) for label in labels)
+    ax.set_yticks(rows, [style.plain(t if len(t) <= 40 else t[:39] + "…") for t in texts])
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    style.legend(ax, ncols=2)
+    return ax

@@ -1,0 +1,59 @@
+"""What all plots share. Series differ in dashes or markers too, so none relies on colour."""
+
+from typing import Any, TypeAlias
+
+from .._errors import EValueError
+from .._extras import optional
+
+# A matplotlib Axes. Its own type would make every user's type checker need matplotlib.
+Axes: TypeAlias = Any
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)), (0, (1, 3)))
+ACCENT = _COLOURS[1]
+SHADE = "0.87"
+GUIDE: dict[str, Any] = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
+
+
+def line(i: int) -> dict[str, Any]:
+    """The look of the `i`th series."""
+    return {"color": _COLOURS[i % len(_COLOURS)], "linestyle": _DASHES[i % len(_DASHES)]}
+
+
+def figure(width: float, height: float) -> Any:
+    pyplot = optional("matplotlib.pyplot", "plotting")
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def axes(ax: Axes, x: str, y: str, size: tuple[float, float] = (6, 4.4)) -> Axes:
+    """`ax`, or new axes if it is None, with labels."""
+    if ax is None:
+        ax = figure(*size).add_subplot()
+    elif not hasattr(ax, "spines"):
+        raise EValueError(f"ax must be a matplotlib Axes; got a {type(ax).__name__}")
+    ax.set(xlabel=x, ylabel=y)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A legend above the axes, where it can cover nothing."""
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "borderaxespad": 0}
+    ax.legend(frameon=False, fontsize="small", handlelength=3, **place | options)
+
+
+def ratio_axis(ax: Axes, low: float, high: float) -> None:
+    """A logarithmic x axis with plain numbers on it."""
+    ticker = optional("matplotlib.ticker", "plotting")
+    ax.set(xscale="log", xlim=(low, high))
+    steps = (1, 2, 5) if high / low < 2000 else (1,)
+    narrow = ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
+    ax.xaxis.set_major_locator(narrow if high / low < 8 else ticker.LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def plain(text: object) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return str(text).replace("$", r"\$")

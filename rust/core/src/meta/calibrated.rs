@@ -1,0 +1,250 @@
+//! Calibrated estimates of the true effects, which assume no distribution.
+//!
+//! Samples of studies are fitted side by side, one in each lane, so that every loop fills vectors.
+
+use std::array::from_fn;
+
+use rand::Rng;
+
+use super::{Direction, bootstrap};
+use crate::draws::generator;
+use crate::error::{Result, ensure};
+use crate::root::equal_strength;
+use crate::runner::Runner;
+use crate::simd::vectorised;
+
+/// Changing this would change what every seed gives.
+const LANES: usize = 16;
+type Lanes = [f64; LANES];
+
+/// Added to the least bias, so that the effect that it moves ends past the threshold, as in R.
+const NUDGE: f64 = 0.001;
+
+/// Each study's estimate, variance and weight.
+pub struct Studies(Vec<[f64; 3]>);
+
+/// One study of each sample.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// The estimates, which fitting replaces by calibrated ones.
+    effects: Lanes,
+    variances: Lanes,
+    weights: Lanes,
+}
+
+impl Studies {
+    pub fn new(estimates: &[f64], variances: &[f64]) -> Result<Studies> {
+        let enough = estimates.len() > 1 && estimates.len() == variances.len();
+        ensure(enough, "at least two studies are needed, each with a variance")?;
+        Ok(Studies(estimates.iter().zip(variances).map(|(&y, &v)| [y, v, 1.0 / v]).collect()))
+    }
+
+    /// Fills `slots` with the studies that `pick` gives for each slot and lane.
+    #[inline(always)]
+    fn gather(&self, slots: &mut [Slot], mut pick: impl FnMut(usize, usize) -> usize) {
+        for (i, slot) in slots.iter_mut().enumerate() {
+            for lane in 0..LANES {
+                [slot.effects[lane], slot.variances[lane], slot.weights[lane]] =
+                    self.0[pick(i, lane)];
+            }
+        }
+    }
+
+    /// The calibrated estimates, and the DerSimonian-Laird tau^2.
+    pub fn calibrated(&self) -> (Vec<f64>, f64) {
+        let mut slots = vec![Slot::default(); self.0.len()];
+        self.gather(&mut slots, |i, _| i);
+        let tau2 = calibrate(&mut slots)[0];
+        (slots.iter().map(|slot| slot.effects[0]).collect(), tau2)
+    }
+}
+
+#[inline(always)]
+fn weighted_mean(slots: &[Slot]) -> Lanes {
+    let (mut weight, mut sum) = ([0.0; LANES], [0.0; LANES]);
+    for slot in slots {
+        weight = from_fn(|i| weight[i] + slot.weights[i]);
+        sum = from_fn(|i| sum[i] + slot.weights[i] * slot.effects[i]);
+    }
+    from_fn(|i| sum[i] / weight[i])
+}
+
+/// Shrinks each effect toward the random-effects mean, and gives tau^2.
+#[inline(always)]
+fn calibrate(slots: &mut [Slot]) -> Lanes {
+    let fixed = weighted_mean(slots);
+    // Twice `pairs` over `total` is sum(w) - sum(w^2) / sum(w), without its cancellation.
+    let (mut q, mut total, mut pairs) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    for Slot { effects, weights, .. } in &*slots {
+        q = from_fn(|i| q[i] + weights[i] * (effects[i] - fixed[i]) * (effects[i] - fixed[i]));
+        pairs = from_fn(|i| pairs[i] + weights[i] * total[i]);
+        total = from_fn(|i| total[i] + weights[i]);
+    }
+    let freedom = (slots.len() - 1) as f64;
+    let tau2: Lanes = from_fn(|i| match q[i] > freedom && freedom > 0.0 {
+        true => (q[i] - freedom) * total[i] / (2.0 * pairs[i]),
+        false => 0.0,
+    });
+    for slot in &mut *slots {
+        slot.weights = from_fn(|i| 1.0 / (tau2[i] + slot.variances[i]));
+    }
+    let mean = weighted_mean(slots);
+    for Slot { effects, weights, .. } in slots {
+        *effects = from_fn(|i| mean[i] + (tau2[i] * weights[i]).sqrt() * (effects[i] - mean[i]));
+    }
+    tau2
+}
+
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// Whether each sample's median effect is above 0, found without sorting.
+#[inline(always)]
+fn positive_medians(slots: &[Slot]) -> [bool; LANES] {
+    // The lead of the positive effects in number, and minus the size of the least on each side.
+    let (mut lead, mut up, mut down) = ([0.0; LANES], [f64::MIN; LANES], [f64::MIN; LANES]);
+    for Slot { effects, .. } in slots {
+        lead = from_fn(|i| lead[i] + if effects[i] > 0.0 { 1.0 } else { -1.0 });
+        up = from_fn(|i| larger(up[i], if effects[i] > 0.0 { -effects[i] } else { f64::MIN }));
+        down = from_fn(|i| larger(down[i], if effects[i] > 0.0 { f64::MIN } else { effects[i] }));
+    }
+    from_fn(|i| (lead[i] > 0.0) | ((lead[i] == 0.0) & (up[i] < down[i])))
+}
+
+/// Each sample's greatest value of `sign * effect` after skipping that many greater ones.
+#[inline(always)]
+fn greatest(slots: &[Slot], sign: f64, skipped: usize) -> Lanes {
+    const KEPT: usize = 48;
+    if skipped >= KEPT {
+        return from_fn(|lane| {
+            let mut values: Vec<_> = slots.iter().map(|slot| sign * slot.effects[lane]).collect();
+            *values.select_nth_unstable_by(skipped, |a, b| b.total_cmp(a)).1
+        });
+    }
+    let mut leaders = [[f64::NEG_INFINITY; LANES]; KEPT];
+    for slot in slots {
+        let mut falling: Lanes = from_fn(|i| sign * slot.effects[i]);
+        for leader in &mut leaders[..=skipped] {
+            let held = *leader;
+            *leader = from_fn(|i| larger(held[i], falling[i]));
+            falling = from_fn(|i| if held[i] < falling[i] { held[i] } else { falling[i] });
+        }
+    }
+    leaders[skipped]
+}
+
+/// A missing `share` or bias gives missing answers.
+pub struct Question {
+    pub direction: Direction,
+    pub threshold: f64,
+    pub share: f64,
+    pub biases: Vec<f64>,
+}
+
+pub struct Resampling {
+    pub resamples: usize,
+    pub alpha: f64,
+    pub seed: u64,
+}
+
+/// The estimate, standard error and limits, and why the limits are missing if they were asked for.
+pub type Row = ([f64; 4], Option<&'static str>);
+
+impl Question {
+    /// Appends each sample's Prop for each bias, and then its Tmin, to `columns`.
+    #[inline(always)]
+    fn answer(&self, slots: &mut [Slot], columns: &mut [Vec<f64>]) {
+        calibrate(slots);
+        let (sign, len) = (self.direction.tail(), slots.len() as f64);
+        let threshold = sign * self.threshold;
+        let corrections = positive_medians(slots).map(|up| self.direction.correction(up));
+        for (&bias, column) in self.biases.iter().zip(&mut *columns) {
+            let mut beyond = [0.0; LANES];
+            for Slot { effects, .. } in &*slots {
+                let counts = |i: usize| sign * (effects[i] + corrections[i] * bias) > threshold;
+                beyond = from_fn(|i| beyond[i] + if counts(i) { 1.0 } else { 0.0 });
+            }
+            column.extend(beyond.map(|count| if bias.is_nan() { bias } else { count / len }));
+        }
+        let allowed = (1..=slots.len()).take_while(|&j| j as f64 / len <= self.share).count();
+        columns[self.biases.len()].extend(match allowed {
+            _ if self.share.is_nan() => [f64::NAN; LANES],
+            _ if allowed == slots.len() => [1.0; LANES],
+            _ => greatest(slots, sign, allowed).map(|last| {
+                if last > threshold { libm::exp(last - threshold + NUDGE) } else { 1.0 }
+            }),
+        });
+    }
+
+    /// A column per answer, over `samples` samples of `size` studies. `picker` is given the number
+    /// of a group of lanes, and makes the `pick` of [`Studies::gather`] for it.
+    fn answers<P: FnMut(usize, usize) -> usize>(
+        &self,
+        studies: &Studies,
+        (samples, size): (usize, usize),
+        picker: impl Fn(usize) -> P + Sync,
+        runner: &Runner,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (groups, step) = (samples.div_ceil(LANES), 1024usize.div_ceil(size));
+        let scratch = || vec![Slot::default(); size];
+        let parts = runner.map((0..groups).step_by(step), scratch, |slots, first| {
+            let mut columns = vec![vec![]; self.biases.len() + 1];
+            for group in first..groups.min(first + step) {
+                studies.gather(slots, picker(group));
+                vectorised(
+                    #[inline(always)]
+                    || self.answer(slots, &mut columns),
+                );
+            }
+            Ok(columns)
+        })?;
+        let column = |i: usize| {
+            let mut values = parts.iter().map(|part| &part[i][..]).collect::<Vec<_>>().concat();
+            values.truncate(samples);
+            values
+        };
+        Ok((0..=self.biases.len()).map(column).collect())
+    }
+
+    /// Prop for each bias, then Tmin and Gmin.
+    pub fn rows(
+        &self,
+        studies: &Studies,
+        resampling: Option<Resampling>,
+        runner: &Runner,
+    ) -> Result<Vec<Row>> {
+        let len = studies.0.len();
+        let estimates = self.answers(studies, (1, len), |_| |i, _| i, runner)?.concat();
+        let mut rows: Vec<Row> =
+            estimates.iter().map(|&point| ([point, f64::NAN, f64::NAN, f64::NAN], None)).collect();
+        let mut strength_error = f64::NAN;
+        if let Some(Resampling { resamples, alpha, seed }) = resampling {
+            ensure(resamples > 1, "at least two resamples are needed")?;
+            let at_random = |group| {
+                let mut rng = generator(seed, 0, group as u64);
+                move |_, _| ((u128::from(rng.next_u64()) * len as u128) >> 64) as usize
+            };
+            let all_but_one = |group| move |i, lane| i + usize::from(i >= group * LANES + lane);
+            let resampled = self.answers(studies, (resamples, len), at_random, runner)?;
+            let jackknifed = self.answers(studies, (len, len - 1), all_but_one, runner)?;
+            for (i, ([point, error, lower, upper], reason)) in rows.iter_mut().enumerate() {
+                if !point.is_nan() {
+                    *error = bootstrap::standard_error(&resampled[i]);
+                    match bootstrap::interval(*point, &resampled[i], &jackknifed[i], alpha, runner)?
+                    {
+                        Ok(limits) => [*lower, *upper] = limits,
+                        Err(why) => *reason = Some(why),
+                    }
+                }
+            }
+            let strengths = resampled[self.biases.len()].iter().map(|&bias| equal_strength(bias));
+            strength_error = bootstrap::standard_error(&strengths.collect::<Vec<_>>());
+        }
+        let (least_bias, reason) = rows[self.biases.len()];
+        let [point, _, lower, upper] = least_bias.map(equal_strength);
+        rows.push(([point, strength_error, lower, upper], reason));
+        Ok(rows)
+    }
+}
