@@ -8,7 +8,7 @@ from dataclasses import astuple
 
 import evalue
 
-SUITES = ("bounds", "sweeps", "meta")
+SUITES = ("bounds", "sweeps", "meta", "adjustment")
 
 
 def main(names):

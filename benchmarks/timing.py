@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass
@@ -61,7 +62,12 @@ print(time.perf_counter() - start, status("VmHWM"), status("VmHWM") - before)
 def footprint(setup, work):
     """Seconds, the process's peak in MB, and how much of that `work` added. Linux only."""
     program = _MEASURE.format(setup=setup, work=work)
-    done = subprocess.run([sys.executable, "-c", program], stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        stdout=subprocess.PIPE,
+        check=True,
+        cwd=Path(__file__).parent,
+    )
     return tuple(map(float, done.stdout.split()))
 
 

@@ -4,7 +4,7 @@ Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for 
 `evalue_table` for a whole table, and `evalue.qba` for adjusted estimates.
 """
 
-from . import _core, dist, evalues, multi_evalues, svalues
+from . import _core, dist, evalues, multi_evalues, qba, svalues
 from ._biases import BiasSet, confounding, misclassification, multi_bias, selection
 from ._bounds import misclassification_ratio, multi_adjust, multi_bound, tipping_point
 from ._differences import DifferenceEValue, InteractionEValue
@@ -56,6 +56,7 @@ __all__ = [
     "multi_bound",
     "multi_evalue",
     "multi_evalues",
+    "qba",
     "selection",
     "selection_evalue",
     "sens_plot",

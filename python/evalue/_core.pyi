@@ -61,6 +61,39 @@ class Studies:
         /,
     ) -> list[tuple[list[float], str | None]]: ...
 
+def mantel_haenszel(
+    measure: str, strata: Sequence[Sequence[float]], alpha: float
+) -> list[float]: ...
+def wald(measure: str, point: float, error: float, alpha: float) -> list[float]: ...
+def selection_fractions(from_odds_ratio: bool) -> Kernel: ...
+def ascertainment() -> Kernel: ...
+
+@final
+class Plan:
+    def __new__(cls, steps: Sequence[tuple[str, Sequence[int]]], values: int) -> Plan: ...
+    def kernel(self, measures: Sequence[str], tables: bool) -> Kernel: ...
+    def transfer(
+        self, totals: Sequence[float], values: Sequence[float]
+    ) -> tuple[list[list[float]], tuple[int, str] | None]: ...
+
+@final
+class Model:
+    def __new__(
+        cls, exposed: _Floats, unexposed: _Floats, counts: _Floats, strata: Sequence[int]
+    ) -> Model: ...
+    def fit(
+        self, transfers: Sequence[list[list[float]]]
+    ) -> tuple[tuple[list[float], list[float], list[float]] | None, str, list[int]]: ...
+    def refit(
+        self,
+        plans: Sequence[Plan],
+        draws: Sequence[_Floats],
+        start: Sequence[float],
+        contrast: Sequence[float],
+        out: _Floats,
+        progress: _Progress,
+    ) -> int: ...
+
 @final
 class Kernel:
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -82,13 +82,16 @@ class Draws:
         noise = _core.Source(_STANDARD_NORMAL, self.seed, _ERROR_STREAM, None)
         return self.run(_core.Kernel.with_error(ratio), [values, error, noise], 0)[0]
 
+    def columns(self) -> Iterator[Floats]:
+        return (materialise(source, self.count) for source in self.sources())
+
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         size = 8 * self.count * len(self.parameters)
         require_memory(size, f"a table of {self.count:,} draws", "fewer draws give its first rows")
-        columns = (materialise(source, self.count) for source in self.sources())
-        return pd.DataFrame(dict(zip(self.parameters, columns, strict=True)), copy=False)
+        columns = dict(zip(self.parameters, self.columns(), strict=True))
+        return pd.DataFrame(columns, range(self.count), copy=False)
 
 
 def tails(level: object) -> list[float]:

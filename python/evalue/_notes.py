@@ -12,6 +12,7 @@ MEASURE_NAMES = {
     "RR": "risk ratio",
     "OR": "odds ratio",
     "HR": "hazard ratio",
+    "RD": "risk difference",
     "MD": "standardised mean difference",
     "OLS": "regression coefficient",
 }

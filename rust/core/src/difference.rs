@@ -1,6 +1,6 @@
 //! E-values for a risk difference (Ding and VanderWeele 2016) and for the interaction contrast.
 
-use crate::error::{Fault, check_alpha, check_probability};
+use crate::error::{Fault, check_fraction, check_probability};
 use crate::kernel::{Kernel, Pointwise};
 use crate::root::equal_strength;
 use crate::two_by_two::{check_counts, check_groups};
@@ -64,7 +64,7 @@ pub fn risk_difference() -> impl Kernel {
         check_counts(&values[..4])?;
         check_groups([a, b, c, d])?;
         Fault::when(null.abs() > 1.0, 4, "must be between -1 and 1")?;
-        check_alpha(alpha, 5)?;
+        check_fraction(alpha, 5)?;
         let (mut risks, mut sizes) = ([a / (a + c), b / (b + d)], [a + c, b + d]);
         let observed = risks[0] - risks[1];
         if observed < 0.0 {
@@ -101,7 +101,7 @@ pub fn interaction(of_limit: bool, biased: [bool; 2]) -> impl Kernel {
         }
         let (null, alpha) = (values[10], values[11]);
         Fault::when(null.abs() > 2.0, 10, "must be between -2 and 2")?;
-        check_alpha(alpha, 11)?;
+        check_fraction(alpha, 11)?;
         let [first, second] = [&values[..5], &values[5..]].map(|v| Stratum {
             risks: [v[0], v[1]],
             sizes: [v[2], v[3]],

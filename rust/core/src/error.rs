@@ -60,6 +60,6 @@ pub fn check_probability(value: f64, input: usize) -> Result<(), Fault> {
     Fault::when(value < 0.0 || value > 1.0, input, "must be between 0 and 1")
 }
 
-pub fn check_alpha(value: f64, input: usize) -> Result<(), Fault> {
+pub fn check_fraction(value: f64, input: usize) -> Result<(), Fault> {
     Fault::when(value <= 0.0 || value >= 1.0, input, "must be strictly between 0 and 1")
 }

@@ -18,6 +18,7 @@ pub mod meta;
 pub mod misclassification;
 mod normal;
 pub mod order;
+pub mod qba;
 pub mod root;
 pub mod runner;
 pub mod simd;

@@ -1,6 +1,6 @@
 //! Measures of association in a 2x2 table, with Wald intervals.
 
-use crate::error::{Fault, Result, check_alpha};
+use crate::error::{Fault, Result, check_fraction};
 use crate::kernel::{Kernel, Pointwise};
 use crate::normal;
 
@@ -49,7 +49,7 @@ impl Association {
             let cells = [a, b, c, d];
             check_counts(&cells)?;
             check_groups(cells)?;
-            check_alpha(alpha, 4)?;
+            check_fraction(alpha, 4)?;
             Ok(self.wald(self.point(cells), self.standard_error(cells), alpha))
         })
     }

@@ -1,7 +1,7 @@
 //! True effects that are normal, with delta-method intervals.
 
 use super::Direction;
-use crate::error::{Fault, check_alpha, check_probability};
+use crate::error::{Fault, check_fraction, check_probability};
 use crate::kernel::{Kernel, Pointwise};
 use crate::normal;
 use crate::root::equal_strength;
@@ -16,7 +16,7 @@ pub fn kernel(direction: Direction) -> impl Kernel {
             Fault::when(value < 0.0 && !matches!(input, 0 | 4), input, "must not be negative")?;
         }
         check_probability(r, 1)?;
-        check_alpha(alpha, 8)?;
+        check_fraction(alpha, 8)?;
         let rule = "must be above 0, as the parametric method needs heterogeneity";
         Fault::when(tau2 == 0.0, 6, rule)?;
         let variance = tau2 - bias_sd * bias_sd;

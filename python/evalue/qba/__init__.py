@@ -1,0 +1,47 @@
+"""Quantitative bias analysis: the adjusted estimate, when the bias parameters can be estimated.
+
+List the steps in the order in which the biases arose; they are undone in reverse. `adjust` and
+`simulate` take a `Table`, and `weight_records` and `logistic` take individual records.
+
+>>> table = evalue.qba.Table(exposed_cases=40, unexposed_cases=60,
+...                          exposed_noncases=25, unexposed_noncases=75)
+>>> recall = evalue.qba.ExposureMisclassification(sensitivity=(1, 0.8), specificity=1)
+>>> round(evalue.qba.adjust(table, recall).odds_ratio, 2)
+1.47
+"""
+
+from ._adjust import Adjustment, adjust
+from ._fractions import selection_fractions
+from ._logistic import LogisticFit, logistic
+from ._simulation import Simulation, simulate
+from ._steps import (
+    AscertainmentWeights,
+    ByStratum,
+    Confounding,
+    ExposureMisclassification,
+    IncompleteAscertainment,
+    OutcomeMisclassification,
+    Selection,
+)
+from ._table import Table, mantel_haenszel
+from ._weighting import weight_records
+
+__all__ = [
+    "Adjustment",
+    "AscertainmentWeights",
+    "ByStratum",
+    "Confounding",
+    "ExposureMisclassification",
+    "IncompleteAscertainment",
+    "LogisticFit",
+    "OutcomeMisclassification",
+    "Selection",
+    "Simulation",
+    "Table",
+    "adjust",
+    "logistic",
+    "mantel_haenszel",
+    "selection_fractions",
+    "simulate",
+    "weight_records",
+]

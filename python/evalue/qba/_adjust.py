@@ -1,0 +1,86 @@
+"""A table adjusted with fixed parameters."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._elementwise import Broadcast
+from .._errors import EValueError, warn
+from .._inputs import Numbers, at
+from .._records import frame
+from ._plan import TablePlan
+from ._steps import Step
+from ._table import Table, cells_of, computed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The adjusted ``table``, ``odds_ratio`` and ``risk_ratio``, from `adjust`.
+
+    ``steps`` holds the table after each step is undone, so it ends with ``table``. A table's own
+    intervals take its counts as observed, and are not valid for an adjusted one: use `simulate`.
+
+    >>> table = evalue.qba.Table(exposed_cases=8, unexposed_cases=4,
+    ...                          exposed_noncases=92, unexposed_noncases=96)
+    >>> missed = evalue.qba.OutcomeMisclassification(sensitivity=(1, 0.5), specificity=1)
+    >>> evalue.qba.adjust(table, missed).table.unexposed_cases
+    8.0
+    """
+
+    table: Table[Any]
+    odds_ratio: Numbers
+    risk_ratio: Numbers
+    steps: tuple[Table[Any], ...]
+
+    def summary(self) -> pd.DataFrame:
+        """The adjusted counts and ratios, a row per set of parameters."""
+        ratios = frame({"odds_ratio": self.odds_ratio, "risk_ratio": self.risk_ratio})
+        return self.table.summary().set_axis(ratios.index).assign(**ratios)
+
+
+def _report_impossible(plan: TablePlan, call: Broadcast, failed: Any) -> None:
+    failed = functools.reduce(lambda f, x: f & ~np.isnan(x), call.operands, failed)
+    if not failed.any():
+        return
+    first = int(np.argmax(failed))
+    flaw = plan.flaw([np.broadcast_to(x, call.shape).flat[first] for x in call.operands])
+    if not call.shape:
+        raise EValueError(flaw)
+    warn(
+        f"{failed.sum():,} of {call.size:,} sets of parameters are impossible, and give NaN; "
+        f"first,{at(first, call.shape)}, {flaw}"
+    )
+
+
+def adjust(table: Table[Any], *steps: Step) -> Adjustment:
+    """Undo the `steps`, which are listed in the order in which the biases arose.
+
+    Parameters and counts may be arrays, which broadcast. Impossible parameters are an error that
+    gives the feasible range; in an array they give NaN and one warning.
+
+    >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,
+    ...                          exposed_noncases=1477, unexposed_noncases=6297)
+    >>> smoking = evalue.qba.Confounding(prevalence=(0.4, 0.2), odds_ratio=1.5)
+    >>> round(evalue.qba.adjust(table, smoking).odds_ratio, 2)
+    1.35
+    """
+    cells, plan = cells_of(table), TablePlan(steps)
+    plan.refuse_distributions("simulate() takes those, and adjust() takes numbers")
+    call = Broadcast(plan.labels, plan.inputs(cells, list(plan.values.values())))
+    outputs = call.run(plan.core.kernel(["OR", "RR"], True))
+    failed = np.isnan(outputs[-1]) if steps else np.False_
+    _report_impossible(plan, call, failed)
+    for measure, values in zip(("OR", "RR"), outputs, strict=False):
+        undefined = np.isnan(values) & ~failed
+        if plan.confounded in (None, measure) and not call.shape and undefined:
+            warn(f"zero cells leave the adjusted {measure} undefined")
+    odds_ratio, risk_ratio, *counts = map(call.label, outputs)
+    tables = tuple(computed(counts[i : i + 4]) for i in range(0, len(counts), 4))
+    return Adjustment(tables[-1] if tables else table, odds_ratio, risk_ratio, tables)

@@ -1,0 +1,270 @@
+"""The biases that can be adjusted for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from .. import _core
+from .._distribution import Distribution
+from .._elementwise import apply
+from .._errors import EValueError, listing, warn
+from .._inputs import Numbers
+from .._records import frame
+from ._values import COUNT, PROBABILITY, RATIO, SHARE, Range, paired, single
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CELLS = ("exposed_cases", "unexposed_cases", "exposed_noncases", "unexposed_noncases")
+
+
+class Step:
+    # The parameters in the core's order, each with its range and whether it may be a pair.
+    _PARAMETERS: ClassVar[Mapping[str, tuple[Range, bool]]]
+    # If there is a choice of parameters: the core's name for each choice, and what it leaves out.
+    _FORMS: ClassVar[Mapping[str, tuple[str, ...]]]
+
+    @property
+    def _kind(self) -> str:
+        absent = tuple(name for name in self._PARAMETERS if getattr(self, name) is None)
+        for kind, left_out in self._FORMS.items():
+            if absent == left_out:
+                return kind
+        forms = (
+            listing(p for p in self._PARAMETERS if p not in out) for out in self._FORMS.values()
+        )
+        raise EValueError(f"{type(self).__name__} takes {', or else '.join(forms)}")
+
+    def __post_init__(self) -> None:
+        for name in self._names:
+            allowed, pair = self._PARAMETERS[name]
+            vars(self)[name] = (paired if pair else single)(name, getattr(self, name), allowed)
+
+    @property
+    def _names(self) -> list[str]:
+        return [name for name in self._PARAMETERS if name not in self._FORMS[self._kind]]
+
+    def _slots(self, name: str, pair: bool) -> list[tuple[str, Any]]:
+        """A parameter's labelled values. One that both groups share has its label twice."""
+        value = getattr(self, name)
+        if isinstance(value, tuple):
+            return [(f"{name}[{i}]", member) for i, member in enumerate(value)]
+        return [(name, value)] * (1 + pair)
+
+    def _values(self) -> list[tuple[str, Any]]:
+        return [
+            slot for name in self._names for slot in self._slots(name, self._PARAMETERS[name][1])
+        ]
+
+    def _apply(self, kernel: _core.Kernel, what: str, *more: float) -> Any:
+        names, values = zip(*self._values(), strict=True)
+        if any(isinstance(value, Distribution) for value in values):
+            raise EValueError(f"{what} needs fixed parameters, not distributions")
+        return apply(kernel, names + ("",) * len(more), values + more)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection(Step):
+    """Selection into the study, with the probability of it for each cell of the table.
+
+    Each cell is divided by its probability, which gives LeClair et al.'s adjusted risk ratio.
+
+    episensr: ``selection(table, bias_parms = c(0.9, 0.8, 0.6, 0.6))``
+
+    >>> step = evalue.qba.Selection(exposed_cases=0.9, unexposed_cases=0.8,
+    ...                             exposed_noncases=0.6, unexposed_noncases=0.6)
+    >>> round(step.odds_ratio, 3)
+    1.125
+    """
+
+    exposed_cases: Any
+    unexposed_cases: Any
+    exposed_noncases: Any
+    unexposed_noncases: Any
+
+    _PARAMETERS: ClassVar = dict.fromkeys(CELLS, (PROBABILITY, False))
+    _FORMS: ClassVar = {"selection": ()}
+
+    @property
+    def odds_ratio(self) -> Numbers:
+        """The selection odds ratio: the observed odds ratio over the true one."""
+        return self._apply(_core.Kernel.association("OR"), "odds_ratio", 0.05)[0]
+
+
+@dataclass(frozen=True)
+class _Misclassification(Step):
+    sensitivity: Any = None
+    specificity: Any = None
+    _: KW_ONLY
+    ppv: Any = None
+    npv: Any = None
+
+    _PARAMETERS: ClassVar = dict.fromkeys(
+        ("sensitivity", "specificity", "ppv", "npv"), (PROBABILITY, True)
+    )
+
+    def __repr__(self) -> str:
+        given = (f"{name}={getattr(self, name)!r}" for name in self._names)
+        return f"{type(self).__name__}({', '.join(given)})"
+
+
+class ExposureMisclassification(_Misclassification):
+    """Error in the exposure: `sensitivity` and `specificity`, or else `ppv` and `npv`.
+
+    A pair is (cases, non-cases). A single value is non-differential, and one draw serves both.
+
+    episensr: ``misclass(table, type = "exposure", bias_parms = c(0.9, 0.8, 0.98, 0.98))``
+
+    >>> evalue.qba.ExposureMisclassification(sensitivity=(0.9, 0.8), specificity=0.98)
+    ExposureMisclassification(sensitivity=(0.9, 0.8), specificity=0.98)
+    """
+
+    _FORMS: ClassVar = {
+        "exposure accuracy": ("ppv", "npv"),
+        "exposure predictive": ("sensitivity", "specificity"),
+    }
+
+
+class OutcomeMisclassification(_Misclassification):
+    """Error in the outcome, as `ExposureMisclassification` but with (exposed, unexposed) pairs.
+
+    episensr: ``misclass(table, type = "outcome", bias_parms = c(0.9, 0.8, 0.98, 0.98))``
+
+    >>> evalue.qba.OutcomeMisclassification(ppv=0.9, npv=(0.99, 0.97))
+    OutcomeMisclassification(ppv=0.9, npv=(0.99, 0.97))
+    """
+
+    _FORMS: ClassVar = {
+        "outcome accuracy": ("ppv", "npv"),
+        "outcome predictive": ("sensitivity", "specificity"),
+    }
+
+
+@dataclass(frozen=True)
+class Confounding(Step):
+    """An unmeasured binary confounder. It must be the first step.
+
+    `prevalence` is (exposed, unexposed), and `risk_ratio` or `odds_ratio` is the confounder's with
+    the outcome; for an odds ratio, the prevalence is among non-cases. That measure is divided by
+    (1 + p1 (R - 1)) / (1 + p0 (R - 1)), the other becomes NaN, and the table stays as it is.
+
+    episensr: ``confounders(table, type = "OR", bias_parms = c(1.5, 0.4, 0.2))``
+
+    >>> evalue.qba.Confounding(prevalence=(0.4, 0.2), odds_ratio=1.5).prevalence
+    (0.4, 0.2)
+    """
+
+    prevalence: Any
+    _: KW_ONLY
+    risk_ratio: Any = None
+    odds_ratio: Any = None
+
+    _PARAMETERS: ClassVar = {
+        "prevalence": (SHARE, True),
+        "risk_ratio": (RATIO, False),
+        "odds_ratio": (RATIO, False),
+    }
+    _FORMS: ClassVar = {"confounding RR": ("odds_ratio",), "confounding OR": ("risk_ratio",)}
+
+
+@dataclass(frozen=True)
+class AscertainmentWeights:
+    """What `IncompleteAscertainment.weights` gives.
+
+    ``p_diagnosed`` is the (exposed, unexposed) probability of prenatal diagnosis among all cases,
+    and ``terminated`` and ``not_terminated`` are the weights of those cases.
+
+    >>> step = evalue.qba.IncompleteAscertainment(
+    ...     (14, 79), (8, 46), (142, 372), (0.55, 0.5), 0.49, 0.03)
+    >>> round(step.weights().p_selected_if_terminated, 4)
+    0.2148
+    """
+
+    p_diagnosed: tuple[Numbers, Numbers]
+    p_selected_if_terminated: Numbers
+    terminated: Numbers
+    not_terminated: Numbers
+
+    def summary(self) -> pd.DataFrame:
+        """The fields, a row per set of parameters."""
+        fields = dict(vars(self))
+        exposed, unexposed = fields.pop("p_diagnosed")
+        return frame({"p_diagnosed_exposed": exposed, "p_diagnosed_unexposed": unexposed} | fields)
+
+
+@dataclass(frozen=True)
+class IncompleteAscertainment(Step):
+    """Cases lost because terminated pregnancies are less often found (Howards et al. 2015).
+
+    The first four are (exposed, unexposed) pairs: the terminated cases in the observed table (for
+    records, the name of a true/false column); the prenatally diagnosed terminated cases and the
+    cases not terminated, among those whose diagnosis is known; and the share of the latter who were
+    diagnosed. The rest are probabilities for any case.
+
+    >>> step = evalue.qba.IncompleteAscertainment(
+    ...     (14, 79), (8, 46), (142, 372), (0.55, 0.5), 0.49, 0.03)
+    >>> round(step.weights().terminated, 3)
+    4.655
+    """
+
+    terminated_cases: Any
+    diagnosed_terminated: Any
+    not_terminated: Any
+    p_diagnosed: Any
+    p_terminated_if_diagnosed: Any
+    p_terminated_if_undiagnosed: Any
+    p_selected_if_not_terminated: Any = 1
+
+    _PARAMETERS: ClassVar = {
+        "diagnosed_terminated": (COUNT, True),
+        "not_terminated": (COUNT, True),
+        "p_diagnosed": (PROBABILITY, True),
+        "p_terminated_if_diagnosed": (PROBABILITY, False),
+        "p_terminated_if_undiagnosed": (SHARE, False),
+        "p_selected_if_not_terminated": (PROBABILITY, False),
+    }
+    _FORMS: ClassVar = {"ascertainment": ()}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.terminated_cases, str):
+            vars(self)["terminated_cases"] = paired(
+                "terminated_cases", self.terminated_cases, COUNT
+            )
+
+    def weights(self) -> AscertainmentWeights:
+        """The paper's equations 1 to 3, and the weights that follow."""
+        exposed, unexposed, share, *weights = self._apply(_core.ascertainment(), "weights()")
+        problem = "the probability that a terminated case is selected must be above 0 and at most 1"
+        if isinstance(share, float) and np.isnan(weights[0]):
+            raise EValueError(f"{problem}; these parameters imply {share:.4g}")
+        if np.any(np.isnan(weights[0]) & ~np.isnan(share)):
+            warn(f"{problem}; the weight is NaN where it is not")
+        return AscertainmentWeights((exposed, unexposed), share, *weights)
+
+
+@dataclass(frozen=True)
+class ByStratum:
+    """One kind of step, with its own parameters for each value of a `column` of the records.
+
+    >>> evalue.qba.ByStratum("sex", {"f": evalue.qba.ExposureMisclassification(0.9, 0.95),
+    ...                              "m": evalue.qba.ExposureMisclassification(0.8, 0.95)}).column
+    'sex'
+    """
+
+    column: str
+    steps: Mapping[Any, Step]
+
+    def __post_init__(self) -> None:
+        kinds = {type(s) for s in self.steps.values()} if isinstance(self.steps, Mapping) else set()
+        if len(kinds) != 1 or not issubclass(next(iter(kinds)), Step):
+            raise EValueError(
+                "ByStratum takes a dict from the column's values to steps of one kind"
+            )
+        if kinds == {Confounding}:
+            raise EValueError("Confounding adjusts the pooled estimate, so it cannot be by stratum")
+        vars(self)["steps"] = dict(self.steps)

@@ -1,0 +1,115 @@
+"""The 2x2 table, and pooling several."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from .. import _core
+from .._errors import EValueError, warn
+from .._inputs import N, choice, fraction
+from .._records import Estimate, frame
+from .._two_by_two import association
+from ._columns import Records
+from ._steps import CELLS
+from ._values import COUNT, checked
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURES = ("OR", "RR", "RD")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Generic[N]):
+    """A 2x2 table. It takes keywords only, because R packages order the cells differently.
+
+    Counts may be fractional, and may be arrays.
+
+    >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,
+    ...                          exposed_noncases=1477, unexposed_noncases=6297)
+    >>> table.odds_ratio().summary().round(2)
+       point  lower  upper
+    0   1.48   1.26   1.73
+    """
+
+    exposed_cases: N
+    unexposed_cases: N
+    exposed_noncases: N
+    unexposed_noncases: N
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: checked(name, getattr(self, name), COUNT) for name in CELLS})
+
+    @staticmethod
+    def from_records(
+        df: Any, exposure: str, outcome: str, count: str | None = None
+    ) -> Table[float]:
+        """The table of two 0/1 columns. `count` names a column of how many people a row is."""
+        records = Records(df, exposure, outcome, count, {})
+        return computed(np.bincount(records.cells, records.counts, 4).tolist())
+
+    @property
+    def _cells(self) -> tuple[N, ...]:
+        return tuple(getattr(self, name) for name in CELLS)
+
+    def odds_ratio(self, alpha: float = 0.05) -> Estimate[N]:
+        """The odds ratio, with its Wald interval."""
+        return association("OR", CELLS, self._cells, alpha)
+
+    def risk_ratio(self, alpha: float = 0.05) -> Estimate[N]:
+        """The risk ratio, with its Wald interval."""
+        return association("RR", CELLS, self._cells, alpha)
+
+    def risk_difference(self, alpha: float = 0.05) -> Estimate[N]:
+        """The risk difference, with its Wald interval."""
+        return association("RD", CELLS, self._cells, alpha)
+
+    def summary(self) -> pd.DataFrame:
+        """The counts, a row per table."""
+        return frame(dict(zip(CELLS, np.broadcast_arrays(*self._cells), strict=True)))
+
+
+def computed(cells: Iterable[Any]) -> Table[Any]:
+    """A table of the package's own results, which need neither checking nor copying."""
+    table: Table[Any] = object.__new__(Table)
+    vars(table).update(zip(CELLS, cells, strict=True))
+    return table
+
+
+def cells_of(table: object, *, single: bool = False) -> tuple[Any, ...]:
+    if not isinstance(table, Table):
+        raise EValueError(f"a table must be a qba.Table, with its cells named; got {table!r:.80}")
+    if single and not all(isinstance(cell, float) for cell in table._cells):
+        raise EValueError("this needs a single table, not one of arrays")
+    return table._cells
+
+
+def mantel_haenszel(
+    tables: Iterable[Table[float]] | Mapping[Any, Table[float]],
+    measure: str = "OR",
+    alpha: float = 0.05,
+) -> Estimate[float]:
+    """The ``"OR"``, ``"RR"`` or ``"RD"`` pooled over strata, with its Wald interval.
+
+    The interval takes the counts as observed, so it is too narrow for adjusted tables.
+
+    R: ``mantelhaen.test(strata, correct = FALSE)``
+
+    >>> strata = [evalue.qba.Table(exposed_cases=a, unexposed_cases=10, exposed_noncases=50,
+    ...                            unexposed_noncases=50) for a in (20, 40)]
+    >>> round(evalue.qba.mantel_haenszel(strata).point, 2)
+    2.93
+    """
+    listed = tables.values() if isinstance(tables, Mapping) else tables
+    strata = [cells_of(t, single=True) for t in listed] if isinstance(listed, Iterable) else []
+    if not strata:
+        raise EValueError("tables must be a list of at least one qba.Table")
+    measure = choice("measure", measure, MEASURES)
+    point, lower, upper, _ = _core.mantel_haenszel(measure, strata, fraction("alpha", alpha))
+    if np.isnan(lower):
+        warn(f"zero cells in every stratum leave the pooled {measure} without an interval")
+    return Estimate(measure, point, lower, upper)

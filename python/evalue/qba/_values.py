@@ -1,0 +1,49 @@
+"""A step's parameter: a number, an array or a distribution, within its range."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._distribution import as_distribution
+from .._errors import EValueError
+from .._inputs import numbers, require, scalar
+
+
+class Range(NamedTuple):
+    includes_zero: bool
+    high: float
+    rule: str
+
+
+PROBABILITY = Range(False, 1, "must be above 0 and at most 1")
+SHARE = Range(True, 1, "must be between 0 and 1")
+RATIO = Range(False, math.inf, "must be above 0 and finite")
+COUNT = Range(True, math.inf, "must be a finite count, at least 0")
+
+
+def checked(name: str, value: object, allowed: Range) -> Any:
+    """A number, or a copy of an array, which may have missing values."""
+    values = numbers(name, value)
+    values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
+    low = values < 0 if allowed.includes_zero else values <= 0
+    require(name, values, ~(low | (values > allowed.high) | np.isinf(values)), allowed.rule)
+    return values
+
+
+def single(name: str, value: object, allowed: Range) -> Any:
+    if distribution := as_distribution(name, value):
+        distribution._require_within(name, 0, allowed.high, allowed.rule)
+        return distribution
+    if isinstance(value, tuple) and len(value) == 2:
+        raise EValueError(f"{name} takes no pair; for a sweep over two values, pass an array")
+    return checked(name, value, allowed)
+
+
+def paired(name: str, value: object, allowed: Range) -> Any:
+    """As `single`, but a tuple or list of two gives a tuple, with a value for each group."""
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return tuple(single(f"{name}[{i}]", member, allowed) for i, member in enumerate(value))
+    if isinstance(value, tuple):
+        raise EValueError(f"{name} must be one value or a pair; got a tuple of {len(value)}")
+    return single(name, value, allowed)

@@ -1,0 +1,135 @@
+"""Weights that undo biases in individual records."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import EValueError, listing
+from .._frames import column
+from ._columns import Records, binary
+from ._plan import Plan
+from ._steps import ByStratum, Step
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Weighting:
+    """Records sorted into strata, each with its steps, and into the core's six classes."""
+
+    def __init__(
+        self, df: Any, plan: Plan, roles: tuple[str, str, str | None], more: Mapping[str, str]
+    ) -> None:
+        plan.refuse_arrays()
+        columns = list(dict.fromkeys(s.column for s in plan.steps if isinstance(s, ByStratum)))
+        if set(columns) & set(roles[:2]):
+            raise EValueError(
+                "ByStratum cannot be by the exposure or the outcome; use pairs for those"
+            )
+        self.plan = plan
+        self.records = Records(df, *roles, {**more, **dict.fromkeys(columns, "ByStratum's column")})
+        data = self.records.data
+        self.strata: Any = np.zeros(len(data), dtype=np.intp)
+        if columns:
+            self.strata = (
+                data.groupby(columns, sort=False, observed=True).ngroup().to_numpy(np.intp)
+            )
+        firsts = np.unique(self.strata, return_index=True)[1]
+        self.keys = [{name: _plain(data[name].iloc[row]) for name in columns} for row in firsts]
+        self.plans = [plan.compile([_step_for(s, key) for s in plan.steps]) for key in self.keys]
+        self.classes = self.records.cells + 4 * self._terminated()
+        slots = 6 * self.strata + self.classes
+        self.totals = np.bincount(slots, self.records.counts, 6 * len(firsts)).reshape(-1, 6)
+
+    def _terminated(self) -> Any:
+        named = [step.terminated_cases for step in self.plan.ascertainments]
+        if not named:
+            return 0
+        if not all(isinstance(name, str) and name == named[0] for name in named):
+            raise EValueError("for records, terminated_cases must name one true/false column")
+        flags = binary(column(self.records.data, named[0], "terminated_cases"), "terminated_cases")
+        cases = self.records.cells < 2
+        if unknown := np.count_nonzero(np.isnan(flags) & cases):
+            raise EValueError(f"{named[0]!r} is missing for {unknown:,} of the cases")
+        return cases & (flags == 1)
+
+    def attempt(self, values: Sequence[float]) -> tuple[list[Any], str | None]:
+        """Each stratum's weights by class and assigned cell, and what makes any impossible."""
+        transfers = []
+        for key, core, totals in zip(self.keys, self.plans, self.totals.tolist(), strict=True):
+            transfer, flaw = core.transfer(totals, values)
+            if flaw:
+                where = "".join(f"where {name} is {value!r}, " for name, value in key.items())
+                return [], where + self.plan.explain(flaw)
+            transfers.append(transfer)
+        return transfers, None
+
+    def transfers(self, values: Sequence[float]) -> list[Any]:
+        transfers, flaw = self.attempt(values)
+        if flaw:
+            raise EValueError(flaw)
+        return transfers
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.number | np.bool_) else value
+
+
+def _step_for(step: Step | ByStratum, key: Mapping[str, Any]) -> Step:
+    if not isinstance(step, ByStratum):
+        return step
+    if key[step.column] not in step.steps:
+        raise EValueError(
+            f"ByStratum has no parameters for {step.column} = {key[step.column]!r}; "
+            f"it has {listing(map(repr, step.steps))}"
+        )
+    return step.steps[key[step.column]]
+
+
+def weight_records(
+    df: Any, *steps: Step | ByStratum, exposure: str, outcome: str, count: str | None = None
+) -> pd.DataFrame:
+    """The records with a ``weight`` column that undoes the `steps`, for any modelling package.
+
+    Under misclassification each record appears once for each value that it is assigned, and keeps
+    its index label, on which standard errors should be clustered. The weight is its predictive
+    value times its inverse selection probability, times its `count` if there is one.
+
+    >>> records = {"smokes": [1, 0], "ill": [1, 1]}
+    >>> recall = evalue.qba.ExposureMisclassification(ppv=0.9, npv=0.75)
+    >>> evalue.qba.weight_records(records, recall, exposure="smokes", outcome="ill")
+       smokes  ill  weight
+    0       1    1    0.90
+    0       0    1    0.10
+    1       1    1    0.25
+    1       0    1    0.75
+    """
+    plan = Plan(steps)
+    plan.refuse_distributions("logistic(draws=...) takes those, and weight_records() takes numbers")
+    if plan.confounded:
+        raise EValueError(
+            "an unmeasured confounder cannot be weighted for; logistic() takes the step"
+        )
+    weighting = Weighting(df, plan, (exposure, outcome, count), {})
+    records = weighting.records
+    if "weight" in records.data.columns and count != "weight":
+        raise EValueError("df already has a column called 'weight'; rename it")
+    transfers = np.array(weighting.transfers(list(plan.values.values())))
+    # A cell's number has a bit for being unexposed and a bit for being a non-case.
+    uncertain = sum(
+        bit
+        for bit, name in ((1, "Exposure"), (2, "Outcome"))
+        if any(n.startswith(name) for n in plan.names)
+    )
+    choices = [bits for bits in range(4) if bits & uncertain == bits]
+    rows = np.repeat(np.arange(len(records.cells)), len(choices))
+    assigned = np.add.outer(records.cells & ~uncertain, choices).ravel()
+    result = records.data.take(rows)
+    for bit, name in ((1, exposure), (2, outcome)):
+        if uncertain & bit:
+            result[name] = records.coded(name, assigned & bit == 0)
+    weights = transfers[weighting.strata[rows], weighting.classes[rows], assigned]
+    return result.assign(weight=weights * records.counts[rows])

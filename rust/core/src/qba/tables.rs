@@ -1,0 +1,69 @@
+//! What is computed from tables beside adjusting them: pooled estimates and selection fractions.
+
+use crate::error::{Fault, check_fraction};
+use crate::kernel::{Kernel, Pointwise};
+use crate::two_by_two::{Association, Cells};
+
+/// The Mantel-Haenszel estimate and the rest of [`Association::wald`]. The variances are those of
+/// Robins, Breslow and Greenland (OR), Greenland and Robins (RR) and Sato (RD).
+pub fn mantel_haenszel(measure: Association, strata: &[Cells], alpha: f64) -> [f64; 4] {
+    let sum = |term: &dyn Fn(Cells, f64) -> f64| -> f64 {
+        let sized = strata.iter().map(|&cells| (cells, cells.iter().sum::<f64>()));
+        sized.filter(|stratum| stratum.1 != 0.0).map(|(cells, n)| term(cells, n) / n).sum()
+    };
+    let (point, variance) = match measure {
+        Association::OddsRatio => {
+            let (r, s) = (sum(&|[a, _, _, d], _| a * d), sum(&|[_, b, c, _], _| b * c));
+            let spread =
+                |[a, b, c, d]: Cells, n| ((a + d) / r + (b + c) / s) * (a * d / r + b * c / s) / n;
+            (r / s, sum(&spread) / 2.0)
+        }
+        Association::RiskRatio => {
+            let (r, s) = (sum(&|[a, b, _, d], _| a * (b + d)), sum(&|[a, b, c, _], _| b * (a + c)));
+            let spread = |[a, b, c, d]: Cells, n| (a + b) * (a + c) * (b + d) / n - a * b;
+            (r / s, sum(&spread) / (r * s))
+        }
+        Association::RiskDifference => {
+            let weight = sum(&|[a, b, c, d], _| (a + c) * (b + d));
+            let point = sum(&|[a, b, c, d], _| a * d - b * c) / weight;
+            let spread = |[a, b, c, d]: Cells, n| {
+                let (n1, n0) = (a + c, b + d);
+                let lean = (n1 * n1 * b - n0 * n0 * a + n1 * n0 * (n0 - n1) / 2.0) / n;
+                point * lean + (a * d + b * c) / 2.0
+            };
+            (point, sum(&spread) / (weight * weight))
+        }
+    };
+    measure.wald(point, variance.sqrt(), alpha)
+}
+
+/// Inputs: the cells, the participation of cases and of non-cases, the true prevalence of exposure
+/// among non-cases, and the true odds ratio or else the prevalence among cases. Outputs: each cell's
+/// selection fraction, which is above 1 if the scenario is impossible.
+pub fn selection_fractions(from_odds_ratio: bool) -> impl Kernel {
+    Pointwise(move |values: [f64; 8]| {
+        let [a, b, c, d, cases, noncases, prevalence, last] = values;
+        for (input, &count) in values[..4].iter().enumerate() {
+            Fault::when(count == 0.0, input, "must be above 0 to have a selection fraction")?;
+        }
+        for (input, rate) in [(4, cases), (5, noncases)] {
+            Fault::when(rate <= 0.0 || rate > 1.0, input, "must be above 0 and at most 1")?;
+        }
+        check_fraction(prevalence, 6)?;
+        let in_cases = if from_odds_ratio {
+            Fault::when(last <= 0.0 || last.is_infinite(), 7, "must be above 0 and finite")?;
+            last * prevalence / (1.0 - prevalence + last * prevalence)
+        } else {
+            check_fraction(last, 7)?;
+            last
+        };
+        let (cases, noncases) = (cases / (a + b), noncases / (c + d));
+        let fractions = [
+            cases * a / in_cases,
+            cases * b / (1.0 - in_cases),
+            noncases * c / prevalence,
+            noncases * d / (1.0 - prevalence),
+        ];
+        Ok(fractions.map(|fraction| if (fraction - 1.0).abs() < 1e-14 { 1.0 } else { fraction }))
+    })
+}
