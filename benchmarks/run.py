@@ -8,7 +8,7 @@ from dataclasses import astuple
 
 import evalue
 
-SUITES = ("bounds", "sweeps", "meta", "adjustment")
+SUITES = ("bounds", "sweeps", "meta", "adjustment", "tables")
 
 
 def main(names):

@@ -18,6 +18,7 @@ from ._records import Adjusted, Estimate, summary
 from ._result import EValue
 from ._simulation import Simulation, simulate
 from ._sweep import Sweep, sweep
+from ._tables.table import evalue_table
 from ._threads import get_threads, set_threads
 from ._two_by_two import twoXtwoRR
 
@@ -47,6 +48,7 @@ __all__ = [
     "dist",
     "evalue",
     "evalue_curves",
+    "evalue_table",
     "evalues",
     "get_threads",
     "misclassification",

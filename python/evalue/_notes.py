@@ -16,7 +16,7 @@ MEASURE_NAMES = {
     "MD": "standardised mean difference",
     "OLS": "regression coefficient",
 }
-_COMMON = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
+COMMON_CONVERSIONS = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
 
 
 def for_some(applies: Any, note: str) -> list[str]:
@@ -27,11 +27,13 @@ def for_some(applies: Any, note: str) -> list[str]:
 
 def conversion_notes(kind: str, rare: Numbers) -> list[str]:
     name = MEASURE_NAMES[kind]
-    if kind in _COMMON:
+    if kind in COMMON_CONVERSIONS:
         rare = np.asarray(rare)
         as_is = f"The outcome is rare, so the {name} is read as a risk ratio"
         converted = f"The outcome is common, so the {name} is converted to a risk ratio as "
-        return for_some(rare == 1, as_is) + for_some(rare == 0, converted + _COMMON[kind])
+        return for_some(rare == 1, as_is) + for_some(
+            rare == 0, converted + COMMON_CONVERSIONS[kind]
+        )
     if kind == "RR":
         return []
     source = " (coefficient x |delta| / sd)" if kind == "OLS" else ""
@@ -54,8 +56,7 @@ def interval_notes(
     ]
 
 
-def strengths(biases: BiasSet) -> str:
-    """The parameters that an E-value is the common value of."""
-    return listing(
-        f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters
-    )
+def reference_note(biases: BiasSet) -> str:
+    """Names the parameters that an E-value is the common value of."""
+    names = (f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters)
+    return f"The E-values refer to {listing(names)}."

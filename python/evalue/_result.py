@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
 import numpy as np
 
-from . import _core, _notes, _printing
+from . import _core, _notes, _printing, _report
 from ._biases import BiasSet
 from ._elementwise import Broadcast
 from ._errors import EValueError, listing
-from ._inputs import Floats, N, Numbers, read_only
+from ._inputs import Floats, N, Numbers, choice, read_only, scalar
 from ._measures import ESTIMATE_NAMES
 from ._plots import strengths
 from ._plots.style import Axes
@@ -135,7 +135,7 @@ class EValue(Generic[N]):
         return (
             *_notes.conversion_notes(self._scale[0], self._given("rare")),
             *_notes.interval_notes(*self._get(_CI, _RR, _RR_LOWER, _RR_UPPER, _NULL)),
-            f"The E-values refer to {_notes.strengths(self.biases)}.",
+            _notes.reference_note(self.biases),
         )
 
     def summary(self) -> N:
@@ -145,6 +145,19 @@ class EValue(Generic[N]):
     def to_frame(self) -> pd.DataFrame:
         """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``."""
         return frame(self._columns())
+
+    def report(self, style: Literal["text", "markdown", "latex"] = "text") -> str:
+        """Sentences for a paper: the estimate, the biases and assumptions, and the E-values."""
+        self._require_single("report()")
+        if np.isnan(self.point):
+            raise EValueError("the estimate is missing, so there is nothing to report")
+        given = {name: scalar(name, self._given(name), missing=True) for name in ESTIMATE_NAMES}
+        measure, logged, _ = self._scale
+        with np.errstate(over="ignore"):
+            given |= {name: float(np.exp(given[name])) for name in ("est", "lo", "hi") if logged}
+        ratios, evalues = self._get(_RR, _RR_LOWER, _RR_UPPER, _NULL), self._get(_POINT, _CI)
+        chosen = choice("style", style, _report.STYLES)
+        return _report.write(chosen, self.biases, measure, given, ratios, evalues)
 
     def plot(self, *, ax: Axes = None) -> Axes:
         """The strengths that could explain the estimate away; for many estimates, a row each.

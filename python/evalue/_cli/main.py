@@ -11,10 +11,10 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._errors import EValueError
-from . import bounds, sweeps
+from . import bounds, sweeps, table
 from .output import note
 
-_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS)
+_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS, *table.COMMANDS)
 _STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
 
 
@@ -56,13 +56,20 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _complain(message: object) -> None:
+    """One line, with the library's `keywords` as the options that they are here."""
+    text = str(message).replace("needs `rare`", "needs --rare or --common")
+    text = re.sub(r"`(estimate|lo|hi|se|interval|log|sheet|encoding|measure)`", r"--\1", text)
+    note("evalue: " + " ".join(text.split()))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: note(f"evalue: {message}")
+            warnings.showwarning = lambda message, *_, **__: _complain(message)
             return _run(sys.argv[1:] if arguments is None else arguments)
     except BrokenPipeError:
         _discard_output()
@@ -71,5 +78,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except (EValueError, OSError, MemoryError) as error:
         _discard_output()
-        note("evalue: " + " ".join((str(error) or "out of memory").split()))
+        _complain(str(error) or "out of memory")
         return 2

@@ -9,6 +9,7 @@ mod kernels;
 mod meta;
 mod qba;
 mod sweep;
+mod text;
 
 #[pymodule(gil_used = true)]
 mod _core {
@@ -22,7 +23,8 @@ mod _core {
         kernels::Kernel,
         meta::PyStudies,
         qba::{Model, Plan, ascertainment, mantel_haenszel, selection_fractions, wald},
-        sweep::{Grid, Tally, csv_lines, distance, reached},
+        sweep::{Grid, Tally, distance, reached},
+        text::{csv_lines, parse_cells},
     };
 
     /// The number of threads, after setting it if `count` is given.

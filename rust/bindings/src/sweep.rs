@@ -1,10 +1,9 @@
-//! Grids, their summaries and their export.
+//! Grids and their summaries.
 
-use evalue_core::{bound, csv, estimate, sweep};
+use evalue_core::{bound, estimate, sweep};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
-use crate::call::{Array, Output, Progress, detached, guarded, slices, writable};
+use crate::call::{Array, Output, Progress, detached, guarded, writable};
 use crate::kernels::{FactorsSpec, factors};
 
 #[pyclass(frozen, module = "evalue._core")]
@@ -73,11 +72,4 @@ pub fn reached(target: f64) -> f64 {
 #[pyfunction]
 pub fn distance(ratio: f64, null: f64) -> f64 {
     estimate::distance(ratio, null)
-}
-
-#[pyfunction]
-pub fn csv_lines<'py>(py: Python<'py>, columns: Vec<Array>) -> PyResult<Vec<Bound<'py, PyBytes>>> {
-    let columns = slices(&columns)?;
-    let pieces = detached(py, None, |runner| csv::lines(&columns, runner))?;
-    Ok(pieces.into_iter().map(|piece| PyBytes::new(py, &piece)).collect())
 }

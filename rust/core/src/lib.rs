@@ -6,6 +6,7 @@
 pub mod adjust;
 pub mod bound;
 mod brent;
+pub mod cell;
 pub mod csv;
 pub mod difference;
 pub mod distribution;

@@ -1,0 +1,104 @@
+"""The table command."""
+
+import contextlib
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .._errors import EValueError
+from .._files import as_path, replacing
+from .._plots import strengths
+from .._tables import writing
+from .._tables.cells import TEXT, parse, text
+from .._tables.rows import INVALID
+from .._tables.table import evalue_table
+from . import options as shared
+from .options import Command, number
+from .output import note, plotting, print_records, standard_output
+
+_COLUMNS = {
+    "estimate": "the estimates, alone or with their intervals",
+    "lo": "the lower limits",
+    "hi": "the upper limits",
+    "interval": "both limits, as in [0.9, 1.6]",
+    "se": "standard errors (of a ratio's logarithm), used if there are no limits",
+}
+
+
+def _configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", help="a CSV, TSV or XLSX file, or - for standard input")
+    parser.add_argument("--measure", help="required: RR, OR, HR, MD, or a column that holds those")
+    shared.add_rarity(parser).add_argument(
+        "--rare-column", dest="rare", metavar="COLUMN", help="a true/false column that says which"
+    )
+    for name, meaning in _COLUMNS.items():
+        parser.add_argument(f"--{name}", metavar="COLUMN", help=f"the column of {meaning}")
+    parser.add_argument("--log", action="store_true", help="the ratios and limits are logarithms")
+    parser.add_argument("--true", type=number, help="the value to move to (default: no effect)")
+    parser.add_argument("--sheet", help="a workbook's sheet, by name or position from 1")
+    parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    formats = " ".join(writing.WRITERS)
+    parser.add_argument("-o", "--output", metavar="FILE", help=f"a file to write: {formats}")
+    shared.add_plot(parser, "each row's E-values")
+
+
+def _protect_input(options: Namespace) -> None:
+    for output in filter(None, (options.output, options.plot)):
+        # Standard input may be redirected from the very file.
+        with contextlib.suppress(OSError):
+            source = (
+                os.fstat(sys.stdin.fileno())
+                if options.file == "-"
+                else as_path(options.file).stat()
+            )
+            if os.path.samestat(source, as_path(output).stat()):
+                raise EValueError(f"{output} is the input; choose another name for the output")
+
+
+def _forest(result: Any) -> Any:
+    points, limits = (
+        result[result.attrs["added"][name]].to_numpy() for name in ("evalue", "evalue_ci")
+    )
+    inputs = (column for _, column in result.iloc[:201, :-6].items())
+    wordy = [column for column in inputs if parse(column).kind == TEXT][:2]
+    labels = [", ".join(filter(None, map(text, cells))) for cells in zip(*wordy, strict=True)]
+    return strengths.forest(
+        labels if len(labels) == len(result) else range(1, len(result) + 1), points, limits, None
+    )
+
+
+def table(options: Namespace) -> int:
+    """Add E-values to a table of estimates, and print it as CSV.
+
+    Columns are found from their headers. If that is in doubt, give a COLUMN's header, or its
+    position from 1. Rows that are not valid estimates get a note, and make the exit status 1.
+    """
+    if options.output and options.json:
+        raise EValueError("give -o or --json, not both")
+    write = writing.writer(options.output or "standard.csv")
+    _protect_input(options)
+    keys = (*_COLUMNS, "measure", "rare", "true", "log", "sheet", "encoding")
+    result = evalue_table(
+        getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file,
+        biases=shared.biases(options),
+        **{key: getattr(options, key) for key in keys},
+    )
+    with plotting(options.plot, lambda: _forest(result)):
+        if options.json:
+            columns = (column for _, column in result.items())
+            print_records([dict(zip(writing.distinct_names(result), columns, strict=True))])
+        else:
+            with replacing(options.output) if options.output else standard_output() as file:
+                write(result, file)
+    sys.stdout.flush()
+    note(*result.attrs["notes"])
+    if invalid := result.attrs["invalid"]:
+        row, cause = next(
+            (i, n) for i, n in enumerate(result.iloc[:, -1], 1) if n.startswith(INVALID)
+        )
+        note(f"evalue: {invalid:,} of {len(result):,} rows invalid; row {row} is {cause}")
+    return int(bool(invalid))
+
+
+COMMANDS = (Command(table, _configure, "results.csv --measure OR --common -o with-evalues.xlsx"),)

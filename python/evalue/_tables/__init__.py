@@ -1,0 +1,1 @@
+"""E-values for a results table or a fitted model."""

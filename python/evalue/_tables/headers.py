@@ -1,0 +1,99 @@
+"""What a column's header says that it holds."""
+
+import re
+from dataclasses import dataclass
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_MEASURES = {
+    "OR": _words("or ors aor cor uor odds"),
+    "RR": _words("rr rrs arr crr irr airr pr apr relative"),
+    "HR": _words("hr hrs ahr chr shr hazard haz"),
+    "MD": _words("md smd"),
+}
+_RATIO = _MEASURES["OR"] | _MEASURES["RR"] | _MEASURES["HR"] | _words("ratio ratios exp")
+_LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
+_PLAIN = _MEASURES["MD"] | _words("estimate estimates est effect point difference")
+_LOWER = _words("lower low lo lci lcl ll lb lwr min l")
+_UPPER = _words("upper high hi uci ucl ul ub upr up max u")
+_INTERVAL = _words("ci cis cl cri ic conf confidence confint interval intervals limit limits")
+_FILLER = _words("wald bound for of the x pct percent risk rate size parameter level")
+_STATISTIC = _words(
+    "p pval pvalue sig z t se sd std stderr err error var variance evalue e n value"
+)
+_DESCRIPTIVE = _words("median mean iqr range age prevalence prev incidence rate percent years n no")
+_KNOWN = _RATIO | _LOG | _PLAIN | _LOWER | _UPPER | _INTERVAL | _FILLER
+
+# SAS and R run words together, as in HRLOWERCL.
+_PARTS = (
+    "estimate|relative|hazard|ratio|lower|upper|error|limit|point|odds|risk|high|wald|conf|coef|"
+    "low|est|exp|log|adj|std|err|lci|uci|lcl|ucl|cl|ci|or|rr|hr|ln"
+)
+_TAIL = re.compile(r"(?<![\d.])(?:(0?\.025|2[.,_]5|0?\.05|5(?= ?%))|(0?\.975|97[.,_]5))(?!\d)")
+# What pandas calls an empty header, and sample sizes.
+_UNNAMED = re.compile(r"^unnamed: \d+.*|\(n ?=[^)]*\)")
+_LEVEL = re.compile(r"(?<!\d)(?:0?\.)?(?:90|95|99)(?:\.0)?(?!\d)")
+
+
+@dataclass(frozen=True)
+class Header:
+    # "estimate", "lower", "upper", "interval", "other" (known to be none of those) or "".
+    role: str
+    # "ratio", "log", or "" if the header does not say.
+    scale: str = ""
+    measure: str = ""
+    # The remaining words, which tie limits to their estimate: "adjusted", "model", "2".
+    rest: frozenset[str] = frozenset()
+    mentions_interval: bool = False
+
+
+def _split(text: str) -> list[str]:
+    words = []
+    text = re.sub(r"\b(c\.i|s\.e|[ohr]\.r)\b\.?", lambda dotted: dotted[1][::2] + " ", text)
+    for word in re.findall(r"[^\W\d_]+|\d+", text):
+        words += re.findall(_PARTS, word) if re.fullmatch(f"(?:{_PARTS}){{,6}}", word) else [word]
+    return words
+
+
+def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
+    found = set(words)
+    if not found - {"p"} and tail:
+        return "lower" if tail[1] else "upper"
+    if words and ({words[0], words[-1]} & _STATISTIC or re.search(r"\(-|^pr ?[(>]", text)):
+        return "other"
+    lower, upper = bool(found & _LOWER), bool(found & _UPPER)
+    if lower != upper and not found & {"vs", "versus", "v"}:
+        return "lower" if lower else "upper"
+    if tail and found <= _KNOWN:
+        return "lower" if tail[1] else "upper"
+    # In a phrase such as "current or former", "or" is only a word.
+    if " or " in text and found & _RATIO == {"or"} and not found & _INTERVAL:
+        return ""
+    if found & (_RATIO | _LOG | _PLAIN) or words == ["b"]:
+        return "estimate"
+    if found & _DESCRIPTIVE:
+        return "other"
+    return "interval" if found & _INTERVAL or (lower and upper) else ""
+
+
+def read(name: str, group: str = "") -> Header:
+    """The meaning of a header, which may stand under one that spans several columns."""
+    text = " ".join(name[:200].casefold().split())
+    text = _UNNAMED.sub("", text)
+    tail = _TAIL.search(text)
+    words = _split(_LEVEL.sub(" ", _TAIL.sub(" ", text)))
+    role = _role(text, words, tail) or ("upper" if re.fullmatch(r"95 ?%", text) else "")
+    if group and not role:
+        return read(f"{group} {name}") if name.strip() else Header("")
+    above = _split(_LEVEL.sub(" ", _UNNAMED.sub("", group[:200].casefold())))
+    found = set(words) if set(words) & (_RATIO | _LOG) else {*words, *above}
+    scale = "ratio" if found & _RATIO else "log" if found & _LOG or words == ["b"] else ""
+    if found & {"log", "ln"} and "exp" not in found:
+        scale = "log"
+    measure = next((measure for measure, names in _MEASURES.items() if found & names), "")
+    rest = frozenset({*words, *above} - _KNOWN - {"b"})
+    interval = bool(set(words) & _INTERVAL or tail or _LEVEL.search(text))
+    return Header(role, scale, measure, rest, interval)

@@ -1,0 +1,101 @@
+"""Each row's measure and rarity, and checks that the numbers are on the scale that was declared."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import EValueError, warn
+from .._inputs import Floats, flag
+from .._notes import MEASURE_NAMES
+from .cells import text
+from .columns import Choice, Columns
+from .rows import Notes
+
+_MEASURES = {
+    spelling: measure
+    for measure in ("RR", "OR", "HR", "MD")
+    for spelling in (measure.lower(), f"a{measure.lower()}", MEASURE_NAMES[measure])
+} | {"relative risk": "RR", "smd": "MD"}
+_RARITY = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "rare"), 1.0)
+_RARITY |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "common"), 0.0)
+
+
+def known_measure(measure: object) -> str | None:
+    return _MEASURES.get(text(measure).strip().casefold())
+
+
+def needs_rarity(measure: str) -> EValueError:
+    return EValueError(
+        f"an {measure} needs `rare`, to say whether the outcome is rare (under about 15%) or common"
+    )
+
+
+def _lookup(
+    columns: Columns, column: int, meanings: Mapping[str, Any], default: Any
+) -> NDArray[Any]:
+    import pandas as pd
+
+    codes, distinct = pd.factorize(columns.sheet.frame.iloc[:, column])
+    found = [meanings.get(text(value).strip().casefold(), default) for value in distinct]
+    return np.array([*found, default])[codes]
+
+
+def _cell(columns: Columns, row: int, column: int) -> str:
+    return f"{text(columns.sheet.frame.iat[row, column])[:40]!r} in {columns.label(column)}"
+
+
+def measures(columns: Columns, measure: object, notes: Notes) -> NDArray[Any]:
+    if known := known_measure(measure):
+        return np.full(len(notes.open), known)
+    column = columns.find("measure", measure)
+    found = _lookup(columns, column, _MEASURES, "")
+    if (found == "").all():
+        raise EValueError(f"{columns.label(column)} must hold RR, OR, HR or MD")
+    notes.refuse(found == "", lambda row: f"{_cell(columns, row, column)} is not RR, OR, HR or MD")
+    return found
+
+
+def rarities(columns: Columns, rare: object, kinds: NDArray[Any], notes: Notes) -> Floats:
+    needed = np.isin(kinds, ("OR", "HR")) & notes.open
+    if rare is None and needed.any():
+        raise needs_rarity(kinds[needed][0])
+    if not isinstance(rare, str):
+        return np.full(len(kinds), np.nan if rare is None else float(flag("rare", rare)))
+    column = columns.find("rare", rare)
+    found = _lookup(columns, column, _RARITY, np.nan)
+    unknown = needed & np.isnan(found)
+    notes.refuse(
+        unknown, lambda row: f"{_cell(columns, row, column)} is not true or false, for rare"
+    )
+    return found
+
+
+def check_header(columns: Columns, choice: Choice, measure: str | None, scale: str) -> None:
+    header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
+    if measure and header.measure not in ("", measure):
+        warn(f"by its header {label} is an {header.measure}, but `measure` is {measure}")
+    if scale and header.scale not in ("", scale):
+        held, state = ("logarithms", "off") if scale == "ratio" else ("ratios", "on")
+        warn(f"by its header {label} holds {held}, but `log` is {state}")
+
+
+def check_logarithms(
+    label: str, values: Mapping[str, Floats], rows: Any, *, insisted: bool
+) -> None:
+    """Where a header does not say, coefficients must not pass for ratios. Nothing is converted."""
+    point, lower, upper = (values[key][rows] for key in ("est", "lo", "hi"))
+    negative = np.count_nonzero((point < 0) | (lower < 0))
+    with np.errstate(all="ignore"):
+        off_centre = np.abs((lower + upper) / 2 - point)
+        off_geometric = np.where(lower > 0, np.abs(np.sqrt(lower * upper) - point), np.inf)
+        centred = (off_centre < 0.1 * (upper - lower)) & (3 * off_centre < off_geometric)
+    symmetric = len(point) > 1 and centred.all()
+    advice = "if they are logarithms, such as a model's coefficients, add `log`"
+    if negative and (symmetric or negative >= max(2, len(point) / 3)) and not insisted:
+        raise EValueError(f"{label} or its limits are negative in {negative:,} rows; {advice}")
+    if negative:
+        warn(f"{label} or its limits have negative values; {advice}, or every E-value is wrong")
+    elif symmetric and np.all(off_centre < 1e-3 * (upper - lower)) and len(point) > 2:
+        warn(f"the limits of {label} are symmetric, unlike a ratio's; {advice}")

@@ -1,0 +1,203 @@
+//! Reads one cell of a results table: `1.2`, `[0.9, 1.6]`, `1,2 (0,9 - 1,6)*` or `1.00 (ref)`.
+//!
+//! Anything that is not wholly understood is text. Nothing is guessed.
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    Missing,
+    Number,
+    Interval,
+    /// An estimate and its interval.
+    Both,
+    Reference,
+    Text,
+}
+
+/// A decimal mark is doubtful if it could be separating thousands, as in 1,234.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Mark {
+    None,
+    DoubtfulPoint,
+    Point,
+    DoubtfulComma,
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    pub kind: Kind,
+    pub mark: Mark,
+    /// The estimate and the two limits, NaN where there is none.
+    pub values: [f64; 3],
+}
+
+const NAN: f64 = f64::NAN;
+const MISSING: [&str; 11] =
+    ["<na>", "#n/a", "n/a", "n.a.", "nan", "na", "null", "none", "nr", "ne", "missing"];
+const REFERENCE: [&str; 7] =
+    ["ref", "reference", "referent", "base", "baseline", "omitted", "refs"];
+
+/// Lower case, with one kind of space, dash and point, and without significance marks.
+fn normalise(text: &str) -> String {
+    let plain = |c: char| match c {
+        '\u{2010}'..='\u{2015}' | '−' | '－' => '-',
+        '·' | '∙' | '⋅' | '…' => '.',
+        '[' | '{' | '（' => '(',
+        ']' | '}' | '）' => ')',
+        '，' => ',',
+        '*' | '∗' | '†' | '‡' | '§' | '¶' | 'ᵃ' | 'ᵇ' | 'ᶜ' | 'ᵈ' | '\u{200b}' | '\u{feff}' => {
+            ' '
+        }
+        c if c.is_whitespace() => ' ',
+        c => c.to_ascii_lowercase(),
+    };
+    text.chars().map(plain).collect()
+}
+
+struct Scanner<'a> {
+    rest: &'a str,
+    /// The decimal mark, and the surest use of it so far.
+    decimal: char,
+    mark: Mark,
+}
+
+impl<'a> Scanner<'a> {
+    fn eat(&mut self, word: &str) -> bool {
+        self.rest.trim_start().strip_prefix(word).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn eat_any(&mut self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.eat(word))
+    }
+
+    fn number(&mut self) -> Option<f64> {
+        if self.eat_any(&MISSING) {
+            return Some(NAN);
+        }
+        let sign = if self.eat("-") { -1.0 } else { 1.0 };
+        let _ = sign > 0.0 && self.eat("+");
+        if self.eat_any(&["infinity", "inf", "∞"]) {
+            return Some(sign * f64::INFINITY);
+        }
+        let text = if sign > 0.0 { self.rest.trim_start() } else { self.rest };
+        let digits = |from: usize| text[from..].bytes().take_while(u8::is_ascii_digit).count();
+        let whole = digits(0);
+        let marked = text[whole..].starts_with(self.decimal) && (whole > 0 || self.decimal == '.');
+        let decimals = if marked { digits(whole + 1) } else { 0 };
+        let mut end = whole + decimals + usize::from(decimals > 0);
+        let mut doubtful = decimals == 3 && (1..=3).contains(&whole) && !text.starts_with('0');
+        if let Some(exponent) = text[end..].strip_prefix('e') {
+            end += 1 + usize::from(exponent.starts_with(['+', '-']));
+            (end, doubtful) = (end + digits(end), false);
+        }
+        let mark = match (decimals, self.decimal, doubtful) {
+            (0, ..) => Mark::None,
+            (_, '.', true) => Mark::DoubtfulPoint,
+            (_, '.', false) => Mark::Point,
+            (.., true) => Mark::DoubtfulComma,
+            (.., false) => Mark::Comma,
+        };
+        self.mark = if mark > self.mark { mark } else { self.mark };
+        self.rest = &text[end..];
+        let parsed = match self.decimal {
+            '.' => text[..end].parse::<f64>(),
+            _ => text[..end].replace(',', ".").parse(),
+        };
+        parsed.ok().map(|size| sign * size)
+    }
+
+    fn limits(&mut self, enclosed: bool) -> Option<[f64; 2]> {
+        let start = self.rest;
+        let lower = self.number()?;
+        let (before, spaced) = (self.rest, self.rest.starts_with(' '));
+        // In "-0.5 -0.1" the second dash could be a sign or could mean "to".
+        let torn = spaced && lower < 0.0 && before.trim_start().starts_with('-');
+        let separated = self.eat_any(&[",", ";", "to", "-", "~"]) || (enclosed && spaced);
+        let tight = !self.rest.starts_with([' ', '-']);
+        let upper = self.number().filter(|_| separated && !(torn && tight))?;
+        // A comma between digits separates only if it cannot be a decimal or a thousands mark.
+        let text = &start[..start.len() - self.rest.len()];
+        let clear = match self.decimal {
+            _ if !(tight && before.starts_with(',')) => true,
+            '.' => enclosed || text.matches('.').count() == 2,
+            _ => text.matches(',').count() == 3,
+        };
+        clear.then_some([lower, upper])
+    }
+
+    /// Skips a label such as "95% CI:".
+    fn label(&mut self) -> bool {
+        let start = self.rest;
+        self.eat_any(&["95%", "95 %"]);
+        if !self.eat_any(&["ci", "cri"]) {
+            self.rest = start;
+            return false;
+        }
+        self.eat_any(&[":", ",", "="]);
+        true
+    }
+
+    /// Limits in brackets or after a label, with nothing after them.
+    fn interval(&mut self, bare: bool) -> Option<[f64; 2]> {
+        let labelled = self.label();
+        let enclosed = self.eat("(");
+        let labelled = self.label() || labelled;
+        let limits = self.limits(enclosed)?;
+        let closed = if enclosed { self.eat(")") } else { labelled || bare };
+        (closed && self.rest.trim().is_empty()).then_some(limits)
+    }
+
+    fn cell(text: &'a str, decimal: char) -> Option<Cell> {
+        let start = || Scanner { rest: text, decimal, mark: Mark::None };
+        let mut scanner = start();
+        if let Some(estimate) = scanner.number() {
+            let inside = scanner.rest.trim().strip_prefix('(').and_then(|t| t.strip_suffix(')'));
+            if scanner.rest.trim().is_empty() || inside.is_some_and(is_missing) {
+                return Some(Cell {
+                    kind: Kind::Number,
+                    mark: scanner.mark,
+                    values: [estimate, NAN, NAN],
+                });
+            }
+            scanner.eat_any(&[",", ";"]);
+            if let Some([lower, upper]) = scanner.interval(false) {
+                return Some(Cell {
+                    kind: Kind::Both,
+                    mark: scanner.mark,
+                    values: [estimate, lower, upper],
+                });
+            }
+        }
+        let mut scanner = start();
+        let [lower, upper] = scanner.interval(true)?;
+        Some(Cell { kind: Kind::Interval, mark: scanner.mark, values: [NAN, lower, upper] })
+    }
+}
+
+fn is_missing(text: &str) -> bool {
+    MISSING.contains(&text.trim()) || text.chars().all(|c| " -.,;()".contains(c))
+}
+
+/// A word for the reference level, with at most a 1 or a 0 beside it.
+fn is_reference(text: &str) -> bool {
+    let words = || text.split(|c| " ().,:=-".contains(c));
+    let idle = |word: &str| {
+        ["1", "group", "category", "level"].contains(&word) || word.bytes().all(|b| b == b'0')
+    };
+    words().any(|word| REFERENCE.contains(&word))
+        && words().all(|word| REFERENCE.contains(&word) || idle(word))
+}
+
+pub fn parse(text: &str) -> Cell {
+    let text = normalise(text);
+    // Spreadsheets put an apostrophe before what they keep as text.
+    let text = text.trim().trim_start_matches('\'');
+    let only = |kind| Cell { kind, mark: Mark::None, values: [NAN; 3] };
+    match Scanner::cell(text, '.').or_else(|| Scanner::cell(text, ',')) {
+        Some(cell) if cell.values.iter().all(|value| value.is_nan()) => only(Kind::Missing),
+        Some(cell) => cell,
+        None if is_missing(text) => only(Kind::Missing),
+        None if is_reference(text) => only(Kind::Reference),
+        None => only(Kind::Text),
+    }
+}
