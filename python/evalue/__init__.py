@@ -2,6 +2,9 @@
 
 Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for several biases,
 `evalue_table` for a whole table, and `evalue.qba` for adjusted estimates.
+
+>>> evalue.evalue(evalue.RR(1.8)).point
+3.0
 """
 
 from . import _core, dist, evalues, multi_evalues, qba, svalues

@@ -16,7 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 # A number, list, array or Series, or the float, array or Series computed from one.
 Numbers: TypeAlias = Any
 # To a type checker, a call on plain numbers gives floats and any other call gives Numbers.
-N = TypeVar("N", float, Any)
+# Of the constraints that fit, checkers take the last.
+N = TypeVar("N", Any, float)
 
 
 def is_pandas(value: object, kind: str) -> bool:

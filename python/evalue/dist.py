@@ -4,16 +4,12 @@
 2.0
 """
 
-import math as _math
-import uuid as _uuid
+import math
+import uuid
 
-from ._distribution import Distribution
-from ._distribution import Link as _Link
-from ._distribution import as_distribution as _as_distribution
-from ._distribution import build as _build
-from ._errors import EValueError as _EValueError
-from ._inputs import require as _require
-from ._inputs import scalar as _scalar
+from ._distribution import Distribution, Link, as_distribution, build
+from ._errors import EValueError
+from ._inputs import require, scalar
 
 __all__ = [
     "Distribution",
@@ -27,6 +23,10 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def uniform(low: float, high: float) -> Distribution:
     """Every value from `low` to `high` equally likely.
 
@@ -35,7 +35,7 @@ def uniform(low: float, high: float) -> Distribution:
     >>> evalue.dist.uniform(1, 3).ppf(0.5)
     2.0
     """
-    return _build("uniform", low=low, high=high)
+    return build("uniform", low=low, high=high)
 
 
 def triangular(low: float, mode: float, high: float) -> Distribution:
@@ -44,7 +44,7 @@ def triangular(low: float, mode: float, high: float) -> Distribution:
     >>> evalue.dist.triangular(1, 2, 3).ppf(0.125)
     1.5
     """
-    return _build("triangular", low=low, mode=mode, high=high)
+    return build("triangular", low=low, mode=mode, high=high)
 
 
 def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> Distribution:
@@ -53,12 +53,10 @@ def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> D
     >>> evalue.dist.trapezoidal(1, 2, 3, 4).ppf(0.25)
     2.0
     """
-    return _build("trapezoidal", low=low, mode_low=mode_low, mode_high=mode_high, high=high)
+    return build("trapezoidal", low=low, mode_low=mode_low, mode_high=mode_high, high=high)
 
 
-def normal(
-    mean: float, sd: float, low: float = -_math.inf, high: float = _math.inf
-) -> Distribution:
+def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.inf) -> Distribution:
     """A normal distribution, truncated to `low` and `high`; `mean` and `sd` are before truncation.
 
     R: ``rnorm(n, 2, 0.5)``
@@ -66,12 +64,10 @@ def normal(
     >>> round(evalue.dist.normal(2, 0.5, low=1).ppf(0.5), 3)
     2.014
     """
-    return _build("normal", mean=mean, sd=sd, low=low, high=high)
+    return build("normal", mean=mean, sd=sd, low=low, high=high)
 
 
-def lognormal(
-    meanlog: float, sdlog: float, low: float = 0, high: float = _math.inf
-) -> Distribution:
+def lognormal(meanlog: float, sdlog: float, low: float = 0, high: float = math.inf) -> Distribution:
     """A value with a normal logarithm, truncated to `low` and `high`, which are not logarithms.
 
     R: ``rlnorm(n, 0, 1)``
@@ -79,7 +75,7 @@ def lognormal(
     >>> round(evalue.dist.lognormal(0, 1, low=1).ppf(0.5), 3)
     1.963
     """
-    return _build("lognormal", meanlog=meanlog, sdlog=sdlog, low=low, high=high)
+    return build("lognormal", meanlog=meanlog, sdlog=sdlog, low=low, high=high)
 
 
 def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
@@ -90,7 +86,7 @@ def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
     >>> round(evalue.dist.beta(2, 2, low=1, high=3).ppf(0.5), 3)
     2.0
     """
-    return _build("beta", a=a, b=b, low=low, high=high)
+    return build("beta", a=a, b=b, low=low, high=high)
 
 
 def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:
@@ -104,13 +100,13 @@ def correlated(first: object, second: object, rho: float) -> tuple[Distribution,
     >>> round(float(drawn.parameters.corr().iloc[0, 1]), 1)
     0.8
     """
-    rho, pair = _scalar("rho", rho), _uuid.uuid4().int
-    _require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
+    rho, pair = scalar("rho", rho), uuid.uuid4().int
+    require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
 
     def member(name: str, value: object) -> Distribution:
-        distribution = _as_distribution(name, value)
+        distribution = as_distribution(name, value)
         if distribution is None:
-            raise _EValueError(f"{name} must be a distribution; got {value!r:.80}")
-        return distribution._joined(_Link(pair, name == "second", rho))
+            raise EValueError(f"{name} must be a distribution; got {value!r:.80}")
+        return distribution._joined(Link(pair, name == "second", rho))
 
     return member("first", first), member("second", second)

@@ -1,4 +1,8 @@
-"""E-values for unmeasured confounding, by effect measure, as R's ``evalues.*``."""
+"""E-values for unmeasured confounding, by effect measure, as R's ``evalues.*``.
+
+>>> evalue.evalues.RR(1.8).point
+3.0
+"""
 
 from . import _measures
 from ._differences import IC, RD
@@ -8,6 +12,10 @@ from ._records import Estimate
 from ._result import EValue
 
 __all__ = ["HR", "IC", "MD", "OLS", "OR", "RD", "RR"]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def RR(

@@ -1,4 +1,8 @@
-"""Multiple-bias E-values, by effect measure, as R's ``multi_evalues.*``."""
+"""Multiple-bias E-values, by effect measure, as R's ``multi_evalues.*``.
+
+>>> evalue.multi_evalues.RR(evalue.confounding(), 1.8).point
+3.0
+"""
 
 from typing import Literal
 
@@ -10,6 +14,10 @@ from ._records import Estimate
 from ._result import EValue
 
 __all__ = ["HR", "OR", "RR"]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def RR(

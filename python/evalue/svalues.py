@@ -1,4 +1,8 @@
-"""E-values for selection bias, by effect measure, as R's ``svalues.*``."""
+"""E-values for selection bias, by effect measure, as R's ``svalues.*``.
+
+>>> evalue.svalues.RR(4, S_eq_U=True).point
+2.0
+"""
 
 from . import _measures
 from ._evalue import selection_evalue as _selection_evalue
@@ -7,6 +11,10 @@ from ._records import Estimate
 from ._result import EValue
 
 __all__ = ["HR", "OR", "RR"]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def RR(

@@ -37,11 +37,13 @@ def table(text, measure="RR", **options):
         ("Effect,Point Estimate,95% Wald Confidence Limits,\nx,1.8,1.125,3", {}),
         ("EFFECT,ODDSRATIOEST,LOWERCL,UPPERCL\nx,1.8,1.125,3", {"measure": "OR"}),
         (
-            f"Parameter,Estimate,LowerCL,UpperCL,HazardRatio,HRLowerCL,HRUpperCL\nx,{LOGS},1.8,1.125,3",
+            f"Parameter,Estimate,LowerCL,UpperCL,HazardRatio,HRLowerCL,"
+            f"HRUpperCL\nx,{LOGS},1.8,1.125,3",
             {"measure": "HR"},
         ),
         (
-            f",coef,coef lower 95%,coef upper 95%,exp(coef),exp(coef) lower 95%,exp(coef) upper 95%\nx,{LOGS},1.8,1.125,3",
+            f",coef,coef lower 95%,coef upper 95%,exp(coef),exp(coef) lower 95%,"
+            f"exp(coef) upper 95%\nx,{LOGS},1.8,1.125,3",
             {},
         ),
         (",exp(coef),exp(-coef),lower .95,upper .95\nx,1.8,0.56,1.125,3", {}),
@@ -55,12 +57,14 @@ def table(text, measure="RR", **options):
         ),
         ("name;coeficiente;odds_ratio;IC 95%\nx;0,5878;1,8;1,125 - 3", {"measure": "OR"}),
         (
-            'Group,"Age, median (IQR)",No. (%),Adjusted RR (95% CI),P value\nx,54 (45-63),12 (3.4),1.8 (1.125-3),<.01',
+            'Group,"Age, median (IQR)",No. (%),Adjusted RR (95% CI),P value\nx,'
+            "54 (45-63),12 (3.4),1.8 (1.125-3),<.01",
             {},
         ),
         ("Group,Model 1,Model 2\nx,2 (1-4),1.8 (1.125-3)", {"estimate": 3}),
         (
-            "Title\n\tn\tCrude\t\tAdjusted\t\n\t\tRR\t95% CI\tRR\t95% CI\nx\t5\t2\t1 - 4\t1.8\t1.125 - 3",
+            "Title\n\tn\tCrude\t\tAdjusted\t\n\t\tRR\t95% CI\tRR\t95% CI\n"
+            "x\t5\t2\t1 - 4\t1.8\t1.125 - 3",
             {"estimate": "Adjusted RR"},
         ),
         ("term,RR,lo,hi,RR,lo,hi\nx,2,1,4,1.8,1.125,3", {"estimate": 5}),

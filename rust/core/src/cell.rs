@@ -40,11 +40,12 @@ const REFERENCE: [&str; 7] =
 /// Lower case, with one kind of space, dash and point, and without significance marks.
 fn normalise(text: &str) -> String {
     let plain = |c: char| match c {
-        '\u{2010}'..='\u{2015}' | '−' | '－' => '-',
+        '\u{2010}'..='\u{2015}' | '−' => '-',
         '·' | '∙' | '⋅' | '…' => '.',
         '[' | '{' | '（' => '(',
         ']' | '}' | '）' => ')',
-        '，' => ',',
+        // Full-width forms.
+        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8).to_ascii_lowercase(),
         '*' | '∗' | '†' | '‡' | '§' | '¶' | 'ᵃ' | 'ᵇ' | 'ᶜ' | 'ᵈ' | '\u{200b}' | '\u{feff}' => {
             ' '
         }
