@@ -33,7 +33,13 @@ def df():
 
 
 @pytest.mark.parametrize(
-    "formula", ["y ~ x", "y ~ C(x) + site + year", "y ~ 0 + site + x + np.log(n + 1)"]
+    "formula",
+    [
+        "y ~ x",
+        "y ~ C(x) + site + year",
+        "y ~ 0 + site + x + np.log(n + 1)",
+        "y ~ x + scale(n) + poly(year, 2):C(site)",
+    ],
 )
 @pytest.mark.parametrize(
     "steps",
@@ -47,7 +53,8 @@ def df():
 @pytest.mark.filterwarnings("ignore:cov_type not fully supported")
 def test_the_fit_and_its_clustered_errors_match_statsmodels(df, formula, steps):
     weighted = qba.weight_records(df, *steps, **ROLES)
-    y, matrix = formulaic.model_matrix(formula, weighted.reset_index(drop=True))
+    spec = formulaic.model_matrix(formula, df).model_spec
+    y, matrix = spec.get_model_matrix(weighted.reset_index(drop=True))
     model = sm.GLM(
         np.asarray(y),
         np.asarray(matrix, float),
@@ -64,6 +71,13 @@ def test_the_fit_and_its_clustered_errors_match_statsmodels(df, formula, steps):
     expected = np.exp([theirs.params[place], *theirs.conf_int()[place]])
     np.testing.assert_allclose(fit.odds_ratio.summary().iloc[0], expected, rtol=1e-6)
     assert "as known" in repr(fit)
+
+
+def test_awkward_column_names(df):
+    renamed = df.rename(columns={"year": "birth year", "site": "C", "n": "scale"})
+    fit = qba.logistic(renamed, "y ~ x + C + center(`birth year`) + I(scale / 2)", exposure="x")
+    plain = qba.logistic(df, "y ~ x + site + year + n", exposure="x")
+    np.testing.assert_allclose(fit.summary(), plain.summary())
 
 
 def test_a_count_is_that_many_records(df):

@@ -75,6 +75,11 @@ def table(text, measure="RR", **options):
         ("rr,RR_copy,rr_lo,rr_hi,e_point,e_ci\n1.8,1.80,1.125,3,3,1.5", {}),
         ("RR,lower,upper,RR (95% CI)\n1.8,1.125,3,1.8 (1.125-3)", {}),
         ("RR (95% CI)\n1.8 (1.125, 3)", {}),
+        ("term,RR (95% CI),\nx,1.8,(1.125-3)", {}),
+        ("term,RR per SD,LL,UL\nx,1.8,1.125,3", {}),
+        ("Hazard Ratio,95% Hazard Ratio Confidence Limits,\n1.8,1.125,3", {"measure": "HR"}),
+        ("Effect,Point Estimate,95% Wald,\n,,Confidence Limits,\nx,1.8,1.125,3", {}),
+        ("Study,ABC\nParticipants,1200\nterm,RR,lo,hi\nx,1.8,1.125,3", {}),
         ("a,b,c,d\nx,3,1.8,1.125", {"estimate": "c", "lo": "D", "hi": 2}),
         (
             "Participants,1200\n\nname,size,range\nx,1.8,1.125 to 3",
@@ -143,6 +148,13 @@ def test_each_kind_of_row(row, note):
     assert found.attrs["invalid"] == found.note[1].startswith("invalid")
 
 
+@pytest.mark.parametrize(("header", "order"), [("name,u,v,w", 1), ("term,RR,lower,upper", -1)])
+def test_a_wordy_row_is_not_taken_for_the_header(header, order):
+    rows = ["x,1.8,1.125,3", "Upper limb,see text,too low,too high"][::order]
+    found = table("\n".join([header, *rows, "y,1.8,1.125,3"]), estimate=2, lo=3, hi=4)
+    assert (list(found)[:4], len(found)) == (header.split(","), 3)
+
+
 def test_measure_and_rarity_by_row():
     text = "kind,uncommon,estimate\nOR,no,3.24\nhr,TRUE,1.8\nRR,,1.8\nMD,,0\nOR,,2\nRD,1,0.1"
     found = table(text, "kind", rare="uncommon")
@@ -166,6 +178,7 @@ def test_a_standard_error_is_used_only_if_named_and_needed():
     ("text", "options", "message"),
     [
         ("Crude RR,Adjusted RR,95% CI\n2,1.8,1.125-3", {"estimate": 1}, "no limits were found"),
+        ("Mean difference\n1.8", {"measure": "MD"}, "MD is a standardised difference"),
         ("HR\n1.8", {}, "is an HR, but `measure` is RR"),
         ("log RR\n1.8", {"estimate": 1}, "holds logarithms"),
         ("est\n1.8\n2\n3\n-1", {}, "have negative values"),
@@ -180,6 +193,10 @@ def test_doubts_are_warnings(text, options, message):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
+        ("Unadjusted,Adjusted for age\n2 (1-3),3 (2-4)", {}, "the estimate could be"),
+        ("RR,RR per SD\n2,3", {}, "the estimate could be"),
+        ("RR,RR high dose\n2,3", {}, "the estimate could be"),
+        ("1.5,1.2,1.9\n1.6,1.2,1.9", {"estimate": 1}, "add a header row"),
         ("RR,aRR\n2,3", {}, "'RR' (column 1) or 'aRR' (column 2); choose one with `estimate`"),
         ("a,c\nx,3", {}, "name one of 'a' (column 1) or 'c' (column 2) with `estimate`"),
         ("term,coef\nx,0.3", {}, "holds logarithms; if so, add `log`"),

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._biases import BiasSet, bias_set
-from .._errors import EValueError, listing, suggestion
+from .._errors import EValueError, listing
 from .._extras import optional
 from .._files import FilePath
 from .._inputs import Floats, N, numbers, require, scalar, show, vector, whole
@@ -112,7 +112,7 @@ class Sweep:
         (proper,) = match(self.biases._rows, {str(name): None})
         if proper not in self.axes:
             known = f"the axes are {listing(self.axes)}" if self.axes else "there are none"
-            raise EValueError(f"{name} is not an axis{suggestion(name, self.axes)}; {known}")
+            raise EValueError(f"{name} is not an axis; {known}")
         return proper
 
     def to_frame(

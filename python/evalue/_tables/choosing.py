@@ -15,18 +15,25 @@ from .layout import Sheet
 class Chooser(Columns):
     def __init__(self, sheet: Sheet) -> None:
         super().__init__(sheet)
+        # "OR high dose" is no limit, unless there is an "OR dose" for it to belong to.
+        owned = {header.rest for header in self.headers if header.role == "estimate"}
+        for i, header in enumerate(self.headers):
+            limit = header.role in ("lower", "upper") and not header.mentions_interval
+            if limit and header.scale and header.rest and header.rest not in owned:
+                self.headers[i] = replace(header, role="estimate")
         self.estimates = [i for i in range(len(self.names)) if self._is_estimate(i)]
 
     def _is_estimate(self, i: int) -> bool:
         role, kind = self.headers[i].role, self.kinds[i]
-        return role != "other" if kind == BOTH else role == "estimate" and kind == NUMBER
+        return role != "description" if kind == BOTH else role == "estimate" and kind == NUMBER
 
     def _limit_sets(self) -> list[Limits]:
         """Every interval column and pair of limit columns, and limits that have no partner."""
         sets, roles = [], [header.role for header in self.headers]
         uppers = [i for i, role in enumerate(roles) if role == "upper" and self.kinds[i] == NUMBER]
         for i, header in enumerate(self.headers):
-            if self.kinds[i] == INTERVAL and header.role not in ("", "other"):
+            spanned = header == headers.Header("") and i - 1 in self.estimates
+            if self.kinds[i] == INTERVAL and (header.is_wanted or spanned):
                 sets.append(Limits(i, i))
             elif self.kinds[i] == NUMBER and header.role == "lower":
                 alike = (

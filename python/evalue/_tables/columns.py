@@ -45,9 +45,7 @@ class Columns:
                 self.headers[plain.index(name)] = headers.Header(role)
         # A column that its header does not vouch for is judged by its first rows.
         self.kinds = [
-            (
-                parse(sheet.frame.iloc[:1000, i]) if header.role in ("", "other") else self.cells(i)
-            ).kind
+            (self.cells(i) if header.is_wanted else parse(sheet.frame.iloc[:1000, i])).kind
             for i, header in enumerate(self.headers)
         ]
 

@@ -24,7 +24,7 @@ _FILLER = _words("wald bound for of the x pct percent risk rate size parameter l
 _STATISTIC = _words(
     "p pval pvalue sig z t se sd std stderr err error var variance evalue e n value"
 )
-_DESCRIPTIVE = _words("median mean iqr range age prevalence prev incidence rate percent years n no")
+_DESCRIPTIVE = _words("median mean iqr range prevalence prev incidence")
 _KNOWN = _RATIO | _LOG | _PLAIN | _LOWER | _UPPER | _INTERVAL | _FILLER
 
 # SAS and R run words together, as in HRLOWERCL.
@@ -40,7 +40,7 @@ _LEVEL = re.compile(r"(?<!\d)(?:0?\.)?(?:90|95|99)(?:\.0)?(?!\d)")
 
 @dataclass(frozen=True)
 class Header:
-    # "estimate", "lower", "upper", "interval", "other" (known to be none of those) or "".
+    # "estimate", "lower", "upper", "interval", "statistic", "description" or "".
     role: str
     # "ratio", "log", or "" if the header does not say.
     scale: str = ""
@@ -48,6 +48,10 @@ class Header:
     # The remaining words, which tie limits to their estimate: "adjusted", "model", "2".
     rest: frozenset[str] = frozenset()
     mentions_interval: bool = False
+
+    @property
+    def is_wanted(self) -> bool:
+        return self.role in ("estimate", "lower", "upper", "interval")
 
 
 def _split(text: str) -> list[str]:
@@ -62,8 +66,11 @@ def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
     found = set(words)
     if not found - {"p"} and tail:
         return "lower" if tail[1] else "upper"
-    if words and ({words[0], words[-1]} & _STATISTIC or re.search(r"\(-|^pr ?[(>]", text)):
-        return "other"
+    if words[:1] in (["e"], ["evalue"]):
+        return "description"
+    ends = {*words[:1], *([] if "per" in found else words[-1:])}
+    if ends & _STATISTIC or re.search(r"\(-|^pr ?[(>]", text):
+        return "statistic"
     lower, upper = bool(found & _LOWER), bool(found & _UPPER)
     if lower != upper and not found & {"vs", "versus", "v"}:
         return "lower" if lower else "upper"
@@ -72,10 +79,12 @@ def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
     # In a phrase such as "current or former", "or" is only a word.
     if " or " in text and found & _RATIO == {"or"} and not found & _INTERVAL:
         return ""
+    if "limits" in found or (found & _INTERVAL and _LEVEL.match(text)):
+        return "interval"
     if found & (_RATIO | _LOG | _PLAIN) or words == ["b"]:
         return "estimate"
-    if found & _DESCRIPTIVE:
-        return "other"
+    if found & _DESCRIPTIVE and not found & {"adjusted", "model"}:
+        return "description"
     return "interval" if found & _INTERVAL or (lower and upper) else ""
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import EValueError
 from . import headers
-from .cells import MISSING, REFERENCE, parse, text
+from .cells import TEXT, parse, text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,32 +51,46 @@ def _joined(own: str, group: str) -> str:
     return f"{group.strip()} {own.strip()}".strip() if group else own
 
 
+def _rank(row: Sequence[Any], below: list[Any], wanted: set[str]) -> tuple[int, bool]:
+    """2 if a row names an estimate and 1 if only limits; and whether it has several cells."""
+    cells, words = parse(list(row)), [text(cell).strip() for cell in row]
+    texts = [word for word, kind in zip(words, cells.kinds, strict=True) if kind == TEXT]
+    meanings = [headers.read(word) for word in texts]
+    named = any(m.role == "estimate" for m in meanings) or any(
+        t.casefold() in wanted for t in texts
+    )
+    wide = bool((cells.kinds[1:] == TEXT).any() or cells.numeric[1:].any())
+    # A lone first cell is a title, unless numbers stand under it.
+    if not (wide or parse(below).numeric.any()):
+        return 0, False
+    return 2 if named else int(any(meaning.is_wanted for meaning in meanings)), wide
+
+
+def _numbers(row: Sequence[Any]) -> list[float]:
+    cells = parse(list(row))
+    numbers: list[float] = cells.values[cells.numeric, 0].tolist()
+    return numbers
+
+
 def find_header(rows: Sequence[Sequence[Any]], named: Iterable[object] = ()) -> int:
     """The position of the last header row. `named` are headers that the user has given.
 
     It is the row most like a header before the numbers start; the later, if two are alike.
     """
     wanted = {name.strip().casefold() for name in named if isinstance(name, str)}
-    best, best_rank = 0, (False, False, False)
+    best, best_rank, after_numbers = 0, (0, False), False
     for i, row in enumerate(rows):
-        cells, words = parse(list(row)), [text(cell).strip() for cell in row]
-        known = [
-            not number
-            and (word.casefold() in wanted or headers.read(word).role not in ("", "other"))
-            for word, number in zip(words, cells.numeric, strict=True)
-        ]
-        numbers = cells.values[cells.numeric, 0].tolist()
-        if numbers and not (any(known) and numbers in _NUMERIC_HEADERS and not best_rank[0]):
-            if best_rank[0]:
+        rank = _rank(row, [other[0] for other in rows[i + 1 : i + 4] if other], wanted)
+        numbers, titled = _numbers(row), best_rank[0] < 2
+        if numbers and not (rank[0] and titled and numbers in _NUMERIC_HEADERS):
+            if not titled:
                 break
-            # Numbers above the header belong to a title, as in "Participants, 1200".
-            continue
-        filled = (cells.kinds != MISSING) & (cells.kinds != REFERENCE)
-        wide = bool(filled[1:].any())
-        # A lone first cell is a title, unless numbers stand under it.
-        below = [other[0] for other in rows[i + 1 : i + 4] if other]
-        rank = any(known) and (wide or bool(parse(below).numeric.any())), any(known[1:]), wide
-        if filled.any() and rank >= best_rank and (any(rank) or not best):
+            # They may yet belong to a title, as in "Participants, 1200".
+            after_numbers = best_rank[1]
+        elif rank[0] == 1 and i == best + 1 and not text(row[0]).strip():
+            # A second header row, such as "Lower" and "Upper" under "95% CI".
+            best, best_rank = i, max(rank, best_rank)
+        elif any(rank) and rank >= best_rank and (rank[0] == 2 or not after_numbers):
             best, best_rank = i, rank
     return best
 
@@ -112,6 +126,9 @@ def build(
     if not any(map(_trimmed, top)):
         raise EValueError("the table is empty")
     place = find_header(top, named)
+    numbers = _numbers(top[place])
+    if numbers not in _NUMERIC_HEADERS and not all(number.is_integer() for number in numbers):
+        raise EValueError("the table starts with numbers; add a header row that names its columns")
     own, body = [text(cell) for cell in top[place]], top[place + 1 :]
     if row_names and {(len(row), _trimmed(row)) for row in body if row} == {(len(own) + 1,) * 2}:
         own.insert(0, "")

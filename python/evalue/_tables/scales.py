@@ -1,5 +1,6 @@
 """Each row's measure and rarity, and checks that the numbers are on the scale that was declared."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -76,6 +77,8 @@ def check_header(columns: Columns, choice: Choice, measure: str | None, scale: s
     header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
     if measure and header.measure not in ("", measure):
         warn(f"by its header {label} is an {header.measure}, but `measure` is {measure}")
+    if measure == "MD" and re.search(r"(?<!ed )\bmean diff|\bcoef", label, re.IGNORECASE):
+        warn(f"MD is a standardised difference; if {label} is not, divide it by the outcome's SD")
     if scale and header.scale not in ("", scale):
         held, state = ("logarithms", "off") if scale == "ratio" else ("ratios", "on")
         warn(f"by its header {label} holds {held}, but `log` is {state}")

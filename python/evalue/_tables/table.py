@@ -117,7 +117,9 @@ def evalue_table(
 
     table = reading.read(source, sheet, encoding, list(options.values()))
     if table.frame.empty:
-        raise EValueError("the table has no rows under its header")
+        raise EValueError(
+            "the table has no rows under its header (commas, semicolons or tabs split cells)"
+        )
     columns, known = Chooser(table), scales.known_measure(measure)
     if not known and (measure is None or str(measure).upper() in ("OLS", "RD")):
         raise EValueError(

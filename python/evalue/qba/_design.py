@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import ast
+import re
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,36 +23,49 @@ def _reading(formula: object) -> Iterator[Any]:
     try:
         yield formulaic
     except (formulaic.errors.FormulaicError, SyntaxError, TypeError) as error:
-        cause = str(error).partition("\n")[0]
+        cause = str(error).partition("\n")[0].partition(" This can be")[0]
         raise EValueError(f"cannot use the formula {formula!r}: {cause}") from None
 
 
-def parse(formula: object) -> tuple[str, Any, list[str]]:
-    """The outcome's column, the right-hand side, and the columns that it uses."""
-    with _reading(formula) as formulaic:
-        parsed = formulaic.Formula(formula) if isinstance(formula, str) else None
-        left, right = (getattr(parsed, side, None) for side in ("lhs", "rhs"))
-        if not (
-            isinstance(right, formulaic.SimpleFormula) and len(left or ()) == len(_plain(left)) == 1
-        ):
-            raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {formula!r}")
-        return (
-            _plain(left).pop(),
-            right,
-            sorted({*map(str, right.required_variables), *_plain(right)}),
-        )
+class Formula:
+    """A formula's `outcome` column, its `right` side, and the `columns` used there."""
+
+    def __init__(self, text: str, available: Collection[Hashable]) -> None:
+        self.text = text
+        with _reading(text) as formulaic:
+            parsed = formulaic.Formula(text) if isinstance(text, str) else None
+            left = getattr(parsed, "lhs", None)
+            self.right: Any = getattr(parsed, "rhs", None)
+            simple = all(isinstance(side, formulaic.SimpleFormula) for side in (left, self.right))
+            outcomes = _factors(left) if simple else []
+            if len(outcomes) != 1 or outcomes[0].eval_method.value != "lookup":
+                raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {text!r}")
+            self.outcome: str = outcomes[0].expr
+            used = (name for factor in _factors(self.right) for name in _names(factor, available))
+            self.columns = sorted(set(used))
 
 
-def _plain(terms: Any) -> set[str]:
-    """The columns that stand alone in terms. formulaic overlooks those named like C or scale."""
-    factors = (factor for term in terms or () for factor in term.factors)
-    return {factor.expr for factor in factors if factor.eval_method.value == "lookup"}
+def _factors(terms: Any) -> list[Any]:
+    return [factor for term in terms for factor in term.factors]
+
+
+def _names(factor: Any, available: Collection[Hashable]) -> list[str]:
+    """A factor's columns. formulaic's own list misses those in bs(), and one called C or scale."""
+    if factor.eval_method.value != "python":
+        return [factor.expr] * (factor.eval_method.value == "lookup")
+    quoted = re.findall(r"`([^`]*)`", factor.expr) + re.findall(
+        r"""Q\(['"](.*?)['"]\)""", factor.expr
+    )
+    nodes = list(ast.walk(ast.parse(re.sub(r"`[^`]*`", "_", factor.expr))))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    bare = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
+    return [name for name in quoted + bare if name in available]
 
 
 class Design:
     """The model on standardised columns. `to_original` takes its coefficients to the formula's."""
 
-    def __init__(self, weighting: Weighting, formula: str) -> None:
+    def __init__(self, weighting: Weighting, formula: Formula) -> None:
         self.names, exposed, unexposed = _matrices(weighting, formula)
         change = exposed - unexposed
         changing = np.flatnonzero(change.any(axis=0))
@@ -99,9 +114,9 @@ class Design:
         raise EValueError("the logistic fit did not converge; rescale or simplify the covariates")
 
 
-def _matrices(weighting: Weighting, formula: str) -> tuple[list[str], Floats, Floats]:
+def _matrices(weighting: Weighting, formula: Formula) -> tuple[list[str], Floats, Floats]:
     """The columns' names, and the model matrix with everyone exposed and with nobody."""
-    records, (_, right, columns) = weighting.records, parse(formula)
+    records, columns = weighting.records, formula.columns
     data = records.data[columns].reset_index(drop=True).infer_objects()
     for name in data.select_dtypes("category").columns:
         data[name] = data[name].cat.remove_unused_categories()
@@ -113,8 +128,8 @@ def _matrices(weighting: Weighting, formula: str) -> tuple[list[str], Floats, Fl
         raise EValueError(f"the exposure column {records.exposure!r} has only one value")
     # An empty context keeps the caller's variables out of the formula.
     options = {"context": {}, "output": "numpy", "na_action": "ignore"}
-    with _reading(formula), np.errstate(all="ignore"):
-        spec, matrices = right.get_model_matrix(data, **options).model_spec, []
+    with _reading(formula.text), np.errstate(all="ignore"):
+        spec, matrices = formula.right.get_model_matrix(data, **options).model_spec, []
         for value in (True, False):
             data[records.exposure] = records.coded(records.exposure, np.full(len(data), value))
             matrices.append(np.asarray(spec.get_model_matrix(data, context={}), dtype=np.float64))

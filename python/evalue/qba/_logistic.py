@@ -12,11 +12,12 @@ from .. import _core
 from .._distribution import Distribution
 from .._draws import Draws
 from .._errors import EValueError, warn
+from .._frames import as_pandas
 from .._inputs import Floats, fraction, read_only
 from .._plots.style import Axes
 from .._progress import progress
 from .._records import Estimate
-from ._design import Design, parse
+from ._design import Design, Formula
 from ._plan import Plan
 from ._simulation import Simulation, first_discarded, report_discarded
 from ._steps import ByStratum, Step
@@ -137,14 +138,17 @@ def logistic(
     """
     import pandas as pd
 
-    plan, (outcome, _, columns) = Plan(steps), parse(formula)
+    plan, data = Plan(steps), as_pandas(df, "df")
+    terms = Formula(formula, data.columns)
     if draws is None:
         plan.refuse_distributions("say how many draws to make, as in draws=1000")
     if plan.confounded == "RR":
         raise EValueError("a logistic model gives an odds ratio, so Confounding needs odds_ratio")
-    weighting = Weighting(df, plan, (exposure, outcome, count), dict.fromkeys(columns, "a term"))
+    weighting = Weighting(
+        data, plan, (exposure, terms.outcome, count), dict.fromkeys(terms.columns, "a term")
+    )
     drawn = None if draws is None else Draws.of(plan.values, draws, seed, len(plan.values) + 4)
-    design = Design(weighting, formula)
+    design = Design(weighting, terms)
     contrast = design.contrast @ design.to_original
 
     def odds_ratio(beta: Floats, covariance: Floats) -> tuple[float, float]:
@@ -175,7 +179,7 @@ def logistic(
         ratios, discarded = _refit(weighting, design, beta, drawn)
         simulation = Simulation("OR", discarded, drawn, ratios, observed)
     errors = np.sqrt(np.diag(design.to_original @ sandwich @ design.to_original.T))
-    derived = len(columns) > 1 and any("sensitivity" in label for label in plan.values)
+    derived = len(terms.columns) > 1 and any("sensitivity" in label for label in plan.values)
     return LogisticFit(
         Estimate("OR", *_core.wald("OR", *adjusted, 0.05)[:3]),
         pd.DataFrame({"coef": design.to_original @ beta, "se": errors}, design.names),

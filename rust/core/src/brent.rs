@@ -38,8 +38,8 @@ pub fn zero(f: impl Fn(f64) -> f64, from: Point, to: Point, tolerance: f64) -> f
     best.0
 }
 
-/// The least x >= 1 at which `f` rises to 0, looking at 1, `next(1)` and so on. Infinite if there is
-/// none up to `limit`.
+/// The least x >= 1 at which `f` rises to 0, looking at 1, `next(1)` and so on. Infinite if there
+/// is none up to `limit`.
 pub fn first_zero(f: impl Fn(f64) -> f64, next: impl Fn(f64) -> f64, limit: f64) -> f64 {
     let mut low = (1.0, f(1.0));
     if low.1 >= 0.0 {

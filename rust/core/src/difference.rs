@@ -84,9 +84,9 @@ pub fn risk_difference() -> impl Kernel {
     })
 }
 
-/// Inputs: each stratum's two risks, two sizes and exposed share, then `true` and alpha. Outputs: the
-/// observed contrast, the E-value, its bias factor, the distance left, and for each stratum and the
-/// contrast the biased difference, its standard error, limits and p-value.
+/// Inputs: each stratum's two risks, two sizes and exposed share, then `true` and alpha. Outputs:
+/// the observed contrast, the E-value, its bias factor, the distance left, and for each stratum and
+/// the contrast the biased difference, its standard error, limits and p-value.
 pub fn interaction(of_limit: bool, biased: [bool; 2]) -> impl Kernel {
     Pointwise(move |values: [f64; 12]| {
         for (input, &value) in values[..10].iter().enumerate() {
@@ -117,7 +117,7 @@ pub fn interaction(of_limit: bool, biased: [bool; 2]) -> impl Kernel {
         let value = |bias| at(bias)[2].0 - if of_limit { z * at(bias)[2].1.sqrt() } else { 0.0 };
         let observed = if at(1.0)[2].0.abs() <= ROUNDING { 0.0 } else { at(1.0)[2].0 };
         let bias = if observed <= null { 1.0 } else { least_bias(value, null) };
-        let left = (value(bias.min(LARGEST_BIAS)) - null).max(0.0);
+        let left = if bias.is_finite() { 0.0 } else { value(LARGEST_BIAS) - null };
         let mut outputs = [f64::NAN; 19];
         outputs[..4].copy_from_slice(&[observed, equal_strength(bias), bias, left]);
         if bias.is_finite() {

@@ -1,7 +1,7 @@
 //! Random draws, as inputs for any kernel.
 //!
-//! Each block of each parameter has its own SplitMix64 generator (Steele, Lea and Flood 2014), so
-//! a draw depends only on the seed, the parameter and its own position. Its state is a counter, which
+//! Each block of each parameter has its own SplitMix64 generator (Steele, Lea and Flood 2014), so a
+//! draw depends only on the seed, the parameter and its own position. Its state is a counter, which
 //! lets it fill vectors.
 
 use rand::{Rng, SeedableRng};

@@ -34,7 +34,8 @@ impl Pool {
         let threads = threads
             .or(slot.as_ref().map(|pool| pool.threads))
             .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        // An inherited pool has no threads behind it: using it would hang, and so could dropping it.
+        // An inherited pool has no threads behind it: using it would hang, and so could dropping
+        // it.
         std::mem::forget(slot.take_if(|pool| pool.process != std::process::id()));
         slot.take_if(|pool| pool.threads != threads);
         slot.get_or_insert_with(|| Pool::new(threads)).clone()

@@ -7,7 +7,8 @@ use crate::{normal, order};
 /// The limits, or why there are none.
 pub type Interval = std::result::Result<[f64; 2], &'static str>;
 
-/// The mean squared and cubed distances from the mean, or None if the values differ only by rounding.
+/// The mean squared and cubed distances from the mean, or None if the values differ only by
+/// rounding.
 fn moments(values: &[f64]) -> Option<(f64, f64)> {
     let len = values.len() as f64;
     let mean = values[0] + values.iter().map(|value| value - values[0]).sum::<f64>() / len;

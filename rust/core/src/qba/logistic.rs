@@ -26,7 +26,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// `rows` are the two model matrices and `counts` the classes, by pattern. Sorted strata are fastest.
+    /// `rows` are the two model matrices and `counts` the classes, by pattern. Sorted strata are
+    /// fastest.
     pub fn new(rows: [&[f64]; 2], counts: &[f64], strata: &[usize]) -> Result<Model> {
         let (len, width) = (strata.len(), rows[0].len() / strata.len().max(1));
         let fits = rows.iter().all(|rows| rows.len() == len * width) && counts.len() == 6 * len;

@@ -48,7 +48,8 @@ fn dot(a: &Column, b: &Column) -> f64 {
 /// branches, which keep the loop that takes most of a fit's time from being vectorised.
 #[inline(always)]
 fn decay(x: f64) -> f64 {
-    // Adding this leaves a whole number in the low bits. ln 2 is split so that its multiples are exact.
+    // Adding this leaves a whole number in the low bits. ln 2 is split so that its multiples are
+    // exact.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
     let x = if x > 700.0 { 700.0 } else { x };

@@ -58,8 +58,8 @@ impl Plan {
     }
 }
 
-/// Inputs: the cells, the two counts of terminated cases among them, and the plan's values. Outputs:
-/// the `measures`, and with `tables` the cells after each step is undone.
+/// Inputs: the cells, the two counts of terminated cases among them, and the plan's values.
+/// Outputs: the `measures`, and with `tables` the cells after each step is undone.
 pub struct Adjustment {
     pub plan: Plan,
     pub measures: Vec<Association>,

@@ -137,7 +137,8 @@ impl Step {
                 let pick = |s: Classes, g: usize| [s[g] + s[4 + g], s[2 + g]];
                 let ([a, c], [b, d]) =
                     (split(predictive, 0, pick, 0), split(predictive, 1, pick, 1));
-                // Terminated cases are as likely as any to be real, and missed cases were not terminated.
+                // Terminated cases are as likely as any to be real, and missed cases were not
+                // terminated.
                 let real =
                     |g| predictive_values(predictive, pick(whole.unwrap_or(s), g), accuracy(g))[0];
                 let (terminated_a, terminated_b) = (s[4] * real(0), s[5] * real(1));

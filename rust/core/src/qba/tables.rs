@@ -38,8 +38,8 @@ pub fn mantel_haenszel(measure: Association, strata: &[Cells], alpha: f64) -> [f
 }
 
 /// Inputs: the cells, the participation of cases and of non-cases, the true prevalence of exposure
-/// among non-cases, and the true odds ratio or else the prevalence among cases. Outputs: each cell's
-/// selection fraction, which is above 1 if the scenario is impossible.
+/// among non-cases, and the true odds ratio or else the prevalence among cases. Outputs: each
+/// cell's selection fraction, which is above 1 if the scenario is impossible.
 pub fn selection_fractions(from_odds_ratio: bool) -> impl Kernel {
     Pointwise(move |values: [f64; 8]| {
         let [a, b, c, d, cases, noncases, prevalence, last] = values;

@@ -1,5 +1,5 @@
-//! Counts cells without visiting them. One pair of tables is multiplied out and sorted; each product
-//! of the other pair then needs one search in it.
+//! Counts cells without visiting them. One pair of tables is multiplied out and sorted; each
+//! product of the other pair then needs one search in it.
 
 use super::{Factor, Grid};
 use crate::bound::joint;
@@ -79,8 +79,8 @@ impl Stored {
         Stored { values, before, starts, shift }
     }
 
-    /// Writes each `by = row * column`, and how many values have `value * by < limit`. Each stage is
-    /// a loop of its own, so that its loads overlap. Wide vectors only slow it down.
+    /// Writes each `by = row * column`, and how many values have `value * by < limit`. Each stage
+    /// is a loop of its own, so that its loads overlap. Wide vectors only slow it down.
     #[inline]
     fn search(&self, row: f64, columns: &[f64], limit: f64, by: &mut [f64], found: &mut [usize]) {
         let (values, starts) = (&self.values[..], &self.starts[..]);
