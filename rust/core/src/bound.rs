@@ -2,11 +2,7 @@
 
 use crate::error::{Fault, Result, ensure};
 use crate::kernel::Kernel;
-use crate::simd::{prefetch, vectorised};
-
-/// Elements in a cache line, and how far ahead of the work memory is asked for.
-const LINE: usize = 8;
-const AHEAD: usize = 128;
+use crate::simd::{AHEAD, LINE, prefetch, vectorised};
 
 /// A compiled bias set. Parameters come in this order: the pairs' members, then the singles.
 #[derive(Debug, Clone, Copy)]

@@ -4,6 +4,10 @@ use std::sync::LazyLock;
 
 use pulp::Arch;
 
+/// Elements in a cache line, and how far ahead of the work memory is asked for.
+pub const LINE: usize = 8;
+pub const AHEAD: usize = 128;
+
 static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVALUE_SIMD").as_deref() {
     Ok("baseline") => Arch::Scalar,
     _ => Arch::new(),

@@ -8,7 +8,7 @@ use crate::adjust::shift;
 use crate::bound::joint;
 use crate::error::Result;
 use crate::runner::Runner;
-use crate::simd::vectorised;
+use crate::simd::{AHEAD, LINE, prefetch, vectorised};
 
 /// Rows are made this long, to repay setting each up, and are worked on in windows of at most this.
 const SHORTEST_ROW: usize = 256;
@@ -28,6 +28,20 @@ struct Rows<'a> {
 struct Along {
     values: Vec<f64>,
     made_for: Option<(usize, [usize; 2])>,
+}
+
+/// Writes (s u)(t v). The stores wait on memory, so each line of it is asked for well ahead.
+#[inline(always)]
+fn multiply((s, u): (f64, &[f64]), (t, v): (f64, &[f64]), out: &mut [f64]) {
+    let (lines, rest) = out.as_chunks_mut::<LINE>();
+    for ((line, u), v) in lines.iter_mut().zip(u.as_chunks::<LINE>().0).zip(v.as_chunks::<LINE>().0)
+    {
+        prefetch(line, 2 * AHEAD);
+        *line = std::array::from_fn(|i| (s * u[i]) * (t * v[i]));
+    }
+    for (i, out) in (lines.len() * LINE..).zip(rest) {
+        *out = (s * u[i]) * (t * v[i]);
+    }
 }
 
 impl<'a> Rows<'a> {
@@ -111,10 +125,10 @@ impl<'a> Rows<'a> {
             let piece;
             (piece, out) = out.split_at_mut(out.len().min(window.end - place));
             cell += piece.len() as u64;
-            let values = along[0].values[skipped..].iter().zip(&along[1].values[skipped..]);
+            let [u, v] = [&along[0].values[skipped..], &along[1].values[skipped..]];
             vectorised(
                 #[inline(always)]
-                || piece.iter_mut().zip(values).for_each(|(out, (u, v))| *out = (s * u) * (t * v)),
+                || multiply((s, u), (t, v), piece),
             );
         }
     }

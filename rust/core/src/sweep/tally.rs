@@ -1,6 +1,8 @@
 //! Counts cells without visiting them. One pair of tables is multiplied out and sorted; each
 //! product of the other pair then needs one search in it.
 
+use std::collections::HashSet;
+
 use super::{Factor, Grid};
 use crate::bound::joint;
 use crate::error::{Result, ensure};
@@ -136,20 +138,30 @@ impl Tally {
 
     /// The most memory that making and using a tally takes, in bytes.
     pub fn bytes(grid: &Grid) -> f64 {
-        let [stored, streamed] = Self::split(grid).map(|g| g.each_ref().map(|f| grid.table_len(f)));
+        let distinct =
+            |axis: &[f64]| HashSet::<u64>::from_iter(axis.iter().map(|v| v.to_bits())).len();
+        let len =
+            |factor| grid.sides(factor).map(|axis| distinct(axis) as f64).iter().product::<f64>();
+        let [stored, streamed] = Self::split(grid).map(|group| group.each_ref().map(len));
         let entries = stored[0] * stored[1] + stored.iter().chain(&streamed).sum::<f64>();
         let tasks = BANDS as f64 * streamed[0] * (streamed[1] / TASK as f64).min(1.0);
         48.0 * entries + 128.0 * tasks
     }
 
     pub fn new(grid: &Grid, runner: &Runner) -> Result<Tally> {
-        ensure(Self::bytes(grid) < 48.0 * f64::from(u32::MAX), "the grid is too large to count")?;
+        let [[a, b], [rows, columns]] = Self::split(grid);
+        // Positions must fit 32 bits, and the weight of a row's or a run's cells 64.
+        let widest = (grid.table_len(a) * grid.table_len(b)).max(grid.table_len(rows));
+        let fits = widest * grid.table_len(columns) < u64::MAX as f64;
+        ensure(
+            fits && Self::bytes(grid) < 48.0 * f64::from(u32::MAX),
+            "the grid is too large to count",
+        )?;
         let table = |factor: &Factor| {
             let side = |axis: &[f64]| Table::new(axis.iter().map(|&v| (v, 1)).collect(), runner);
             let [rows, columns] = grid.sides(factor).map(side);
             Table::outer([&rows?, &columns?], joint, runner)
         };
-        let [[a, b], [rows, columns]] = Self::split(grid);
         let stored = Stored::new(Table::outer([&table(a)?, &table(b)?], |a, b| a * b, runner)?);
         Ok(Tally { stored, rows: table(rows)?, columns: table(columns)? })
     }
@@ -211,7 +223,6 @@ impl Tally {
             return Ok(if limit <= least { Below::default() } else { self.all() });
         }
         let parts = self.stream(limit, runner, |sum: &mut Below, _, found, weights, weight| {
-            // Both weights count entries of tables that fit in memory, so each is under 2^32.
             let (mut cells, mut products) = (0, 0);
             for (position, weight) in found.iter().zip(weights) {
                 cells += self.stored.before[*position] * weight;
