@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from . import _core
 from ._biases import BiasSet, bias_set, confounding, selection
-from ._elementwise import Broadcast
+from ._elementwise import apply
 from ._inputs import N, choice, flag
 from ._measures import ESTIMATE_NAMES, RR, Measure, read_estimate
 from ._records import Estimate
@@ -20,7 +20,7 @@ def _compute(
     biases: BiasSet, estimate: Any, label: str, verbose: bool = True, solver: str = "exact"
 ) -> EValue[Any]:
     scale, values = estimate
-    outputs = _kernel(biases._spec, scale, solver).one(values)
+    outputs = _kernel(biases._spec, scale, solver, False).one(values)
     return EValue(
         biases,
         outputs or ArrayOutputs((biases._spec, scale, solver), values),
@@ -125,11 +125,7 @@ def _bare(biases: BiasSet, x: Any, true: Any) -> Any:
     else:
         scale, values = read_estimate(RR(1.0), true=true)
         values = (x, *values[1:])
-    kernel = _kernel(biases._spec, scale, "exact")
-    if outputs := kernel.one(values):
-        return outputs[0]
-    call = Broadcast(("x", *ESTIMATE_NAMES[1:]), values)
-    return call.label(call.run(kernel, {0})[0])
+    return apply(_kernel(biases._spec, scale, "exact", True), ("x", *ESTIMATE_NAMES[1:]), values)[0]
 
 
 def threshold(x: N | Measure[N], true: N | None = None) -> N:

@@ -39,7 +39,7 @@ class ArrayOutputs:
         self.arrays = self._run(None if self.call.size <= _EAGER else self.evalues)
 
     def _run(self, wanted: set[int] | None) -> dict[int, Floats]:
-        outputs = self.call.run(_core.Kernel.evalues(*self.spec), wanted)
+        outputs = self.call.run(_core.Kernel.evalues(*self.spec, wanted == {_POINT}), wanted)
         return {i: read_only(array) for i, array in enumerate(outputs) if array is not None}
 
     def fetch(self, *wanted: int) -> None:

@@ -96,9 +96,15 @@ impl Kernel {
     }
 
     #[staticmethod]
-    fn evalues(set: FactorsSpec, measure: ScaleSpec, solver: &str) -> PyResult<Self> {
+    fn evalues(
+        set: FactorsSpec,
+        measure: ScaleSpec,
+        solver: &str,
+        point_only: bool,
+    ) -> PyResult<Self> {
         let solver = named(solver, &[("exact", Solver::Exact), ("uniroot", Solver::Uniroot)])?;
-        Ok(Self::of(evalue::EValues { factors: factors(set)?, scale: scale(measure)?, solver }))
+        let all = evalue::EValues { factors: factors(set)?, scale: scale(measure)?, solver };
+        Ok(if point_only { Self::of(evalue::PointEValues(all)) } else { Self::of(all) })
     }
 
     #[staticmethod]

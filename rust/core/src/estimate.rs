@@ -3,7 +3,7 @@
 use std::f64::consts::LN_2;
 
 use crate::error::{Fault, Result};
-use crate::kernel::{Kernel, Pointwise, element};
+use crate::kernel::{BLOCK, Kernel, Pointwise, element};
 use crate::simd::vectorised;
 
 /// A kernel that starts from an estimate takes these inputs first, in this order.
@@ -101,21 +101,47 @@ impl Scale {
         }
     }
 
-    /// Ratios that need no conversion, or only a square root, in vector loops. False if the block
-    /// is of another kind or holds anything invalid.
+    /// For ratios that need no conversion or only a square root, which it is.
+    #[inline(always)]
+    fn rooted(&self, inputs: &[&[f64]]) -> Option<bool> {
+        let all = |input: usize, value| inputs[input].iter().fold(true, |a, &v| a & (v == value));
+        match self.measure {
+            _ if self.log || self.interval == Interval::StandardError => None,
+            Measure::Risk => Some(false),
+            Measure::Odds | Measure::Hazard if all(RARE, 1.0) => Some(false),
+            Measure::Odds if all(RARE, 0.0) => Some(true),
+            _ => None,
+        }
+    }
+
+    /// Writes how far each estimate is from `true`: in one pass, if it is a plain risk ratio.
+    pub fn distances(&self, inputs: &[&[f64]], out: &mut [f64]) -> Result<(), Fault> {
+        let plain = vectorised(
+            #[inline(always)]
+            || {
+                let ready = self.interval == Interval::Absent && self.rooted(inputs) == Some(false);
+                ready && plain_distances(inputs[EST], inputs[TRUE], out)
+            },
+        );
+        if !plain {
+            let mut ratios = [[0.0; BLOCK]; RATIOS];
+            self.block(inputs, &mut ratios.each_mut().map(|ratios| &mut ratios[..out.len()]))?;
+            let pairs = out.iter_mut().zip(ratios[0].iter().zip(&ratios[3]));
+            vectorised(
+                #[inline(always)]
+                || pairs.for_each(|(out, (&ratio, &null))| *out = distance(ratio, null)),
+            );
+        }
+        Ok(())
+    }
+
+    /// Those ratios, in vector loops. False if the block is of another kind or holds anything invalid.
     #[inline(always)]
     fn convert_plain(&self, inputs: &[&[f64]], ratios: &mut [&mut [f64]]) -> bool {
-        let all = |input: usize, value| inputs[input].iter().fold(true, |a, &v| a & (v == value));
-        let rooted = match self.measure {
-            _ if self.log || self.interval == Interval::StandardError => return false,
-            Measure::Risk => false,
-            Measure::Odds | Measure::Hazard if all(RARE, 1.0) => false,
-            Measure::Odds if all(RARE, 0.0) => true,
-            _ => return false,
-        };
+        let Some(rooted) = self.rooted(inputs) else { return false };
         let mut bad = false;
         for (&est, &null) in inputs[EST].iter().zip(inputs[TRUE]) {
-            bad |= (est < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
+            bad |= is_invalid(est, null);
         }
         if self.interval == Interval::Limits {
             for ((&est, &lo), &hi) in inputs[EST].iter().zip(inputs[LO]).zip(inputs[HI]) {
@@ -161,6 +187,22 @@ impl Kernel for Scale {
     fn is_slow(&self) -> bool {
         false
     }
+}
+
+#[inline(always)]
+fn is_invalid(ratio: f64, null: f64) -> bool {
+    (ratio < 0.0) | (null <= 0.0) | (null == f64::INFINITY)
+}
+
+/// False if anything is invalid.
+#[inline(always)]
+fn plain_distances(ratios: &[f64], nulls: &[f64], out: &mut [f64]) -> bool {
+    let mut bad = false;
+    for (out, (&ratio, &null)) in out.iter_mut().zip(ratios.iter().zip(nulls)) {
+        bad |= is_invalid(ratio, null);
+        *out = distance(ratio.abs(), null);
+    }
+    !bad
 }
 
 fn standardise(value: f64, sd: f64, delta: f64) -> f64 {

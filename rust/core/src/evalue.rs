@@ -56,6 +56,29 @@ impl Kernel for EValues {
     }
 }
 
+/// The first output of [`EValues`] alone, which spares it converting what nobody asked for.
+pub struct PointEValues(pub EValues);
+
+impl Kernel for PointEValues {
+    fn inputs(&self) -> usize {
+        estimate::INPUTS
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        self.0.scale.distances(inputs, outputs[0])?;
+        solve(self.0.factors.degrees(), self.0.solver, outputs[0]);
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        self.0.is_slow()
+    }
+}
+
 /// How far the limit on the side of `null` stays from it; 1 if the interval reaches it.
 #[inline(always)]
 fn limit_distance(ratio: f64, lower: f64, upper: f64, null: f64) -> f64 {

@@ -67,29 +67,36 @@ pub fn run(
         || (Vec::from_iter(inputs.iter().map(buffer)), vec![[0.0; BLOCK]; kernel.outputs()]);
     runner.map(tasks, scratch, |(buffers, spare), (start, mut outputs)| {
         let end = len.min(start + step);
+        let mut lists = (Vec::new(), Vec::new());
         for at in (start..end).step_by(BLOCK) {
             let size = BLOCK.min(end - at);
-            let reads: Vec<_> = (inputs.iter().zip(buffers.iter_mut()))
-                .map(|(input, buffer)| match input {
-                    Column::Constant(_) => &buffer[..size],
-                    Column::Values(values) => &values[at..at + size],
-                    Column::Generated(source) => {
-                        source.fill((at / BLOCK) as u64, &mut buffer[..size]);
-                        &buffer[..size]
-                    }
-                })
-                .collect();
-            let mut writes: Vec<_> = (outputs.iter_mut().zip(spare.iter_mut()))
-                .map(|(output, spare)| match output {
+            let (mut reads, mut writes): (Vec<&[f64]>, Vec<&mut [f64]>) = lists;
+            reads.extend(inputs.iter().zip(&mut *buffers).map(|(input, buffer)| match input {
+                Column::Constant(_) => &buffer[..size],
+                Column::Values(values) => &values[at..at + size],
+                Column::Generated(source) => {
+                    source.fill((at / BLOCK) as u64, &mut buffer[..size]);
+                    &buffer[..size]
+                }
+            }));
+            writes.extend(outputs.iter_mut().zip(&mut *spare).map(
+                |(output, spare)| match output {
                     Some(output) => &mut output[at - start..][..size],
                     None => &mut spare[..size],
-                })
-                .collect();
+                },
+            ));
             kernel.block(&reads, &mut writes).map_err(|fault| fault.offset(at))?;
+            lists = (emptied(reads), emptied(writes));
         }
         Ok(())
     })?;
     Ok(())
+}
+
+/// The same allocation, with its borrows ended.
+fn emptied<T, U>(mut list: Vec<T>) -> Vec<U> {
+    list.clear();
+    list.into_iter().map(|_| unreachable!()).collect()
 }
 
 /// Applies `kernel` to one element, without threads.

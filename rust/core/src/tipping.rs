@@ -3,8 +3,8 @@
 use crate::bound::{Factors, check_parameter, joint, reached};
 use crate::brent;
 use crate::error::{Fault, Result};
-use crate::estimate::{self, RATIOS, Scale, distance};
-use crate::kernel::{BLOCK, Kernel};
+use crate::estimate::{self, Scale};
+use crate::kernel::Kernel;
 use crate::root::solve_one;
 
 /// Inputs: the estimate's, then every parameter; the free ones' values are not read.
@@ -65,14 +65,13 @@ impl Kernel for Tipping {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        let mut ratios = [[0.0; BLOCK]; RATIOS];
-        self.scale.block(inputs, &mut ratios.each_mut().map(|r| &mut r[..outputs[0].len()]))?;
-        let ([ratio, _, _, null], parameters) = (&ratios, &inputs[estimate::INPUTS..]);
+        self.scale.distances(inputs, outputs[0])?;
+        let parameters = &inputs[estimate::INPUTS..];
         for (i, out) in outputs[0].iter_mut().enumerate() {
             for (j, values) in parameters.iter().enumerate() {
                 check_parameter(values[i], estimate::INPUTS + j).map_err(|f| f.offset(i))?;
             }
-            *out = self.solve(distance(ratio[i], null[i]), |j| parameters[j][i]);
+            *out = self.solve(*out, |j| parameters[j][i]);
         }
         Ok(())
     }
