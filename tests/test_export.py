@@ -99,6 +99,14 @@ def test_a_missing_extra_is_named(monkeypatch, tmp_path):
         GRID.to_parquet(tmp_path / "grid")
 
 
+def test_a_broken_extra_gives_its_own_cause(monkeypatch, tmp_path):
+    (tmp_path / "xarray.py").write_text("raise ImportError('needs NumPy 9')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "xarray", raising=False)
+    with raises("needs xarray, which fails: needs NumPy 9"):
+        GRID.to_xarray()
+
+
 @posix_only
 def test_progress_shows_on_a_terminal_only():
     import pty

@@ -27,6 +27,8 @@ def optional(module: str, purpose: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         extra = _EXTRAS[package]
+        if not isinstance(error, ModuleNotFoundError):
+            raise MissingExtraError(f"{purpose} needs {package}, which fails: {error}") from error
         raise MissingExtraError(
             f"{purpose} needs {package}, which comes with the '{extra}' extra: evalue[{extra}]"
         ) from error
