@@ -67,20 +67,18 @@ class Draws:
                 firsts[lead] = firsts[follower] = lead
         return firsts
 
-    def run(
-        self, kernel: _core.Kernel, inputs: Sequence[_core.Source | Floats | float], *wanted: int
-    ) -> list[Floats]:
-        """The `wanted` outputs of `kernel` on every draw."""
+    def run(self, kernel: _core.Kernel, inputs: Sequence[_core.Source | Floats | float]) -> Floats:
+        """The one output of `kernel` on every draw."""
         inputs = [aligned(x) if isinstance(x, np.ndarray) else x for x in inputs]
-        outputs = {i: np.empty(self.count) for i in wanted}
+        output = np.empty(self.count)
         with progress("drawing") as report:
-            kernel.run(self.count, inputs, [outputs.get(i) for i in range(kernel.outputs)], report)
-        return [read_only(output) for output in outputs.values()]
+            kernel.run(self.count, inputs, [output], report)
+        return read_only(output)
 
     def with_error(self, values: Floats, error: Floats | float, *, ratio: bool = True) -> Floats:
         """`values` with normal random error, on the log scale for a `ratio`."""
         noise = _core.Source(_STANDARD_NORMAL, self.seed, _ERROR_STREAM, None)
-        return self.run(_core.Kernel.with_error(ratio), [values, error, noise], 0)[0]
+        return self.run(_core.Kernel.with_error(ratio), [values, error, noise])
 
     def columns(self) -> Iterator[Floats]:
         return (materialise(source, self.count) for source in self.sources())

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 # The kernel's outputs.
 _POINT, _CI, _RR, _RR_LOWER, _RR_UPPER, _NULL = range(6)
 _COLUMNS = ("point", "lower", "upper")
+FRAME_COLUMNS = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
 # Above this many estimates, only the E-values are computed before they are asked for.
 _EAGER = 1 << 17
 
@@ -172,8 +173,8 @@ class EValue(Generic[N]):
         )
 
     def _columns(self) -> dict[str, Numbers]:
-        names = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
-        return dict(zip(names, self._get(_RR, _RR_LOWER, _RR_UPPER, _POINT, _CI), strict=True))
+        values = self._get(_RR, _RR_LOWER, _RR_UPPER, _POINT, _CI)
+        return dict(zip(FRAME_COLUMNS, values, strict=True))
 
     @property
     def _is_single(self) -> bool:

@@ -156,6 +156,6 @@ def simulate(
     ratio, lower, upper, null = one_estimate(est, lo, hi, true)
     error = _log_error(ratio, lower, upper)
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
-    (bound,) = drawn.run(_core.Kernel.bound(biases._spec), drawn.sources(), 0)
-    (adjusted,) = drawn.run(_core.Kernel.shift(ratio), [bound], 0)
+    bound = drawn.run(_core.Kernel.bound(biases._spec), drawn.sources())
+    adjusted = drawn.run(_core.Kernel.shift(ratio), [bound])
     return Simulation(biases, bound, adjusted, drawn, ratio, null, error)

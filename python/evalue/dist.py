@@ -5,7 +5,7 @@
 """
 
 import math
-import uuid
+import secrets
 
 from ._distribution import Distribution, Link, as_distribution, build
 from ._errors import EValueError
@@ -100,7 +100,7 @@ def correlated(first: object, second: object, rho: float) -> tuple[Distribution,
     >>> round(float(drawn.parameters.corr().iloc[0, 1]), 1)
     0.8
     """
-    rho, pair = scalar("rho", rho), uuid.uuid4().int
+    rho, pair = scalar("rho", rho), secrets.randbits(128)
     require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
 
     def member(name: str, value: object) -> Distribution:

@@ -236,7 +236,7 @@ class Sweep:
         """The least, quartiles, mean and greatest of the bound, as R's ``summary`` lists them."""
         import pandas as pd
 
-        low, median, high = self._tally.quantiles([0.25, 0.5, 0.75], None)
+        low, median, high = self.quantile([0.25, 0.5, 0.75])
         values = self.min(), low, median, self.mean(), high, self.max()
         return pd.Series(values, ["min", "25%", "median", "mean", "75%", "max"], name="bound")
 

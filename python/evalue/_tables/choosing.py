@@ -82,7 +82,8 @@ class Chooser(Columns):
             return named, bool(header.scale) and header.scale == own.scale, None not in limits
 
         possible = [limits for limits in self._limit_sets() if self._may_pair(estimate, limits)]
-        tied = [(estimate, x) for x in possible if rank(x) == max(map(rank, possible))]
+        best = max(map(rank, possible), default=None)
+        tied = [(estimate, limits) for limits in possible if rank(limits) == best]
         return [limits for _, limits in self._distinct(tied)]
 
     def _same(self, first: tuple[int, Limits], second: tuple[int, Limits]) -> bool:

@@ -13,11 +13,11 @@ from .. import _measures
 from .._biases import BiasSet
 from .._evalue import multi_evalue
 from .._inputs import Floats, show
+from .._result import FRAME_COLUMNS
 from . import cells as kinds
 from .cells import parse, text
 from .columns import Choice, Columns
 
-RESULTS = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
 INVALID = "invalid: "
 
 _HEADING = "section heading or footnote"
@@ -69,7 +69,7 @@ def _describe(row: list[str], header: set[str], empty: bool) -> str:
     return _HEADING if row[0].strip() and (alone or split or _FOOTNOTE.match(row[0])) else ""
 
 
-def _set_aside_others(columns: Columns, choice: Choice, used: list[int], notes: Notes) -> None:
+def _set_aside_others(columns: Columns, used: list[int], notes: Notes) -> None:
     frame = columns.sheet.frame
     cells = [columns.cells(column) for column in used]
     wordy = ~np.logical_or.reduce([column.numeric for column in cells])
@@ -124,7 +124,7 @@ def screen(columns: Columns, choice: Choice, notes: Notes) -> None:
     """Sets aside the rows that are not estimates, and those that cannot be read."""
     errors = [] if choice.se is None else [choice.se]
     used = list(dict.fromkeys([choice.estimate, *choice.limits.columns, *errors]))
-    _set_aside_others(columns, choice, used, notes)
+    _set_aside_others(columns, used, notes)
     _refuse_unreadable(columns, choice, used, notes)
 
 
@@ -163,8 +163,8 @@ def compute(
     true: float | None,
     log: bool,
 ) -> dict[str, Floats]:
-    """The RESULTS of the open rows. `values` has est, lo, hi, se and rare, and sd for OLS."""
-    results = {name: np.full(len(measures), np.nan) for name in RESULTS}
+    """The FRAME_COLUMNS of the open rows. `values` has est, lo, hi, se and rare, and sd for OLS."""
+    results = {name: np.full(len(measures), np.nan) for name in FRAME_COLUMNS}
     for measure in ("RR", "OR", "HR", "MD", "OLS"):
         if not (rows := notes.open & (measures == measure)).any():
             continue

@@ -78,8 +78,7 @@ def adjust(table: Table[Any], *steps: Step) -> Adjustment:
     failed = np.isnan(outputs[-1]) if steps else np.False_
     _report_impossible(plan, call, failed)
     for measure, values in zip(("OR", "RR"), outputs, strict=False):
-        undefined = np.isnan(values) & ~failed
-        if plan.confounded in (None, measure) and not call.shape and undefined:
+        if not call.shape and plan.confounded in (None, measure) and np.isnan(values):
             warn(f"zero cells leave the adjusted {measure} undefined")
     odds_ratio, risk_ratio, *counts = map(call.label, outputs)
     tables = tuple(computed(counts[i : i + 4]) for i in range(0, len(counts), 4))

@@ -70,9 +70,9 @@ class Design:
         change = exposed - unexposed
         changing = np.flatnonzero(change.any(axis=0))
         steady = (change == change[0]).all(axis=0)
-        self.contrast: Floats = change[0] * steady
+        contrast = change[0] * steady
         exposure = weighting.records.exposure
-        if not self.contrast.any():
+        if not contrast.any():
             raise EValueError(f"the formula needs a term for the exposure {exposure!r} alone")
         if not steady.all():
             terms = listing(np.array(self.names)[~steady])
@@ -92,6 +92,8 @@ class Design:
         scales[np.ptp(rows, axis=(0, 1)) == 0] = 1
         rows /= scales
         self.to_original /= scales
+        # Times the standardised coefficients, this is the exposure's log odds ratio.
+        self.contrast: Floats = contrast @ self.to_original
         strata = weighting.strata[firsts[order]].tolist()
         self.model = _core.Model(rows[0].ravel(), rows[1].ravel(), counts[order].ravel(), strata)
 

@@ -99,7 +99,7 @@ def _unconfounded(plan: Plan, values: list[Any], count: int) -> Floats:
 def _refit(weighting: Weighting, design: Design, start: Floats, drawn: Draws) -> tuple[Floats, int]:
     """The odds ratio in each draw, and how many have none."""
     columns, ratios = list(drawn.columns()), np.empty(drawn.count)
-    contrast = (design.contrast @ design.to_original).tolist()
+    contrast = design.contrast.tolist()
     with progress("refitting") as report:
         unfitted = design.model.refit(
             weighting.plans, columns, start.tolist(), contrast, ratios, report
@@ -149,7 +149,7 @@ def logistic(
     )
     drawn = None if draws is None else Draws.of(plan.values, draws, seed, len(plan.values) + 4)
     design = Design(weighting, terms)
-    contrast = design.contrast @ design.to_original
+    contrast = design.contrast
 
     def odds_ratio(beta: Floats, covariance: Floats) -> tuple[float, float]:
         return math.exp(contrast @ beta), math.sqrt(contrast @ covariance @ contrast)

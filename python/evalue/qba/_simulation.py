@@ -148,7 +148,7 @@ def simulate(
         raise EValueError("the table has no exposed people, or no unexposed people")
     drawn = Draws.of(plan.values, draws, seed, kept=3)
     kernel = plan.core.kernel([measure], False)
-    (estimates,) = drawn.run(kernel, plan.inputs(cells, drawn.sources()), 0)
+    estimates = drawn.run(kernel, plan.inputs(cells, drawn.sources()))
     if discarded := int(np.count_nonzero(np.isnan(estimates))):
         flaw = plan.flaw(plan.inputs(cells, first_discarded(drawn, estimates)))
         cause = flaw or f"zero cells leave the {measure} undefined"

@@ -47,10 +47,11 @@ impl Stratum {
 /// The least bias factor that brings `value` down to `target`. A confidence limit need not fall
 /// steadily, so the search takes short steps.
 fn least_bias(value: impl Fn(f64) -> f64, target: f64) -> f64 {
-    if (value(1.0) - target).is_nan() {
+    let unbiased = value(1.0);
+    if (unbiased - target).is_nan() {
         return f64::NAN;
     }
-    if value(1.0) <= target + ROUNDING * value(1.0).abs() {
+    if unbiased <= target + ROUNDING * unbiased.abs() {
         return 1.0;
     }
     let next = |bias: f64| bias * if bias < 100.0 { 1.05 } else { 1.5 };
@@ -114,8 +115,12 @@ pub fn interaction(of_limit: bool, biased: [bool; 2]) -> impl Kernel {
             [(high, variances[0]), (low, variances[1]), (high - low, variances[0] + variances[1])]
         };
         let z = normal::critical(alpha);
-        let value = |bias| at(bias)[2].0 - if of_limit { z * at(bias)[2].1.sqrt() } else { 0.0 };
-        let observed = if at(1.0)[2].0.abs() <= ROUNDING { 0.0 } else { at(1.0)[2].0 };
+        let value = |bias| {
+            let (contrast, variance) = at(bias)[2];
+            contrast - if of_limit { z * variance.sqrt() } else { 0.0 }
+        };
+        let (observed, _) = at(1.0)[2];
+        let observed = if observed.abs() <= ROUNDING { 0.0 } else { observed };
         let bias = if observed <= null { 1.0 } else { least_bias(value, null) };
         let left = if bias.is_finite() { 0.0 } else { value(LARGEST_BIAS) - null };
         let mut outputs = [f64::NAN; 19];

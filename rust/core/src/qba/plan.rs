@@ -44,7 +44,7 @@ impl Plan {
         Ok(weights.map(cells))
     }
 
-    /// The factor by which confounding has multiplied `measure`; NaN if it is for another measure.
+    /// Divides any confounding out of `measure`, which becomes NaN if the step is for another.
     #[inline(always)]
     fn confounded(&self, measure: Association, values: &[&[f64]], out: &mut [f64]) {
         let Some((Step::Confounding { odds }, places)) = self.steps.first() else { return };
@@ -66,11 +66,11 @@ pub struct Adjustment {
     pub tables: bool,
 }
 
-type Block<const N: usize> = [[f64; BLOCK]; N];
+type Block = [[f64; BLOCK]; 6];
 
 /// Inlined once for each kind of step, which makes each a vector loop.
 #[inline(always)]
-fn undo_all(step: Step, values: &[&[f64]; MOST], classes: &mut Block<6>, len: usize) {
+fn undo_all(step: Step, values: &[&[f64]; MOST], classes: &mut Block, len: usize) {
     let values = values.map(|column| &column[..len]);
     for i in 0..len.min(BLOCK) {
         let own: Values = from_fn(|j| values[j][i]);
@@ -84,7 +84,7 @@ fn undo_all(step: Step, values: &[&[f64]; MOST], classes: &mut Block<6>, len: us
 }
 
 #[inline(always)]
-fn measure_all(measure: Association, classes: &Block<6>, out: &mut [f64]) {
+fn measure_all(measure: Association, classes: &Block, out: &mut [f64]) {
     for (i, out) in out.iter_mut().enumerate().take(BLOCK) {
         *out = measure.point(cells(from_fn(|j| classes[j][i])));
     }
@@ -92,7 +92,7 @@ fn measure_all(measure: Association, classes: &Block<6>, out: &mut [f64]) {
 
 impl Adjustment {
     #[inline(always)]
-    fn adjust(&self, classes: &mut Block<6>, values: &[&[f64]], outputs: &mut [&mut [f64]]) {
+    fn adjust(&self, classes: &mut Block, values: &[&[f64]], outputs: &mut [&mut [f64]]) {
         use {Association::*, Step::*};
         let len = outputs[0].len();
         let (measures, tables) = outputs.split_at_mut(self.measures.len());
