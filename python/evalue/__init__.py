@@ -8,22 +8,28 @@ Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for 
 """
 
 from . import _core, dist, evalues, multi_evalues, qba, svalues
-from ._biases import BiasSet, confounding, misclassification, multi_bias, selection
-from ._bounds import misclassification_ratio, multi_adjust, multi_bound, tipping_point
-from ._differences import DifferenceEValue, InteractionEValue
-from ._errors import EValueError, EValueWarning
-from ._evalue import evalue, multi_evalue, selection_evalue, threshold, threshold_selection
-from ._measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
-from ._meta import calib_ests, confounded_meta
+from ._base.errors import EValueError, EValueWarning
+from ._base.threads import get_threads, set_threads
+from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
+from ._bounds.bound import misclassification_ratio, multi_adjust, multi_bound, tipping_point
+from ._bounds.grid import Sweep, sweep
+from ._bounds.simulation import Simulation, simulate
+from ._effects.measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
+from ._effects.records import Adjusted, Estimate, summary
+from ._effects.two_by_two import twoXtwoRR
+from ._evalues.differences import DifferenceEValue, InteractionEValue
+from ._evalues.functions import (
+    evalue,
+    multi_evalue,
+    selection_evalue,
+    threshold,
+    threshold_selection,
+)
+from ._evalues.result import EValue
+from ._meta.analysis import calib_ests, confounded_meta
 from ._plots.curves import bias_plot, evalue_curves
 from ._plots.meta import sens_plot
-from ._records import Adjusted, Estimate, summary
-from ._result import EValue
-from ._simulation import Simulation, simulate
-from ._sweep import Sweep, sweep
 from ._tables.table import evalue_table
-from ._threads import get_threads, set_threads
-from ._two_by_two import twoXtwoRR
 
 __version__: str = _core.VERSION
 

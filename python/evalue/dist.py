@@ -7,9 +7,10 @@
 import math
 import secrets
 
-from ._distribution import Distribution, Link, as_distribution, build
-from ._errors import EValueError
-from ._inputs import require, scalar
+from ._base.errors import EValueError
+from ._base.inputs import require, scalar
+from ._random.distribution import Distribution, Link, as_distribution, build
+from ._random.shapes import Beta, LogNormal, Normal, Trapezoid
 
 __all__ = [
     "Distribution",
@@ -35,7 +36,7 @@ def uniform(low: float, high: float) -> Distribution:
     >>> evalue.dist.uniform(1, 3).ppf(0.5)
     2.0
     """
-    return build("uniform", low=low, high=high)
+    return build("uniform", lambda low, high: Trapezoid(low, low, high, high), low=low, high=high)
 
 
 def triangular(low: float, mode: float, high: float) -> Distribution:
@@ -44,7 +45,13 @@ def triangular(low: float, mode: float, high: float) -> Distribution:
     >>> evalue.dist.triangular(1, 2, 3).ppf(0.125)
     1.5
     """
-    return build("triangular", low=low, mode=mode, high=high)
+    return build(
+        "triangular",
+        lambda low, mode, high: Trapezoid(low, mode, mode, high),
+        low=low,
+        mode=mode,
+        high=high,
+    )
 
 
 def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> Distribution:
@@ -53,7 +60,9 @@ def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> D
     >>> evalue.dist.trapezoidal(1, 2, 3, 4).ppf(0.25)
     2.0
     """
-    return build("trapezoidal", low=low, mode_low=mode_low, mode_high=mode_high, high=high)
+    return build(
+        "trapezoidal", Trapezoid, low=low, mode_low=mode_low, mode_high=mode_high, high=high
+    )
 
 
 def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.inf) -> Distribution:
@@ -64,7 +73,7 @@ def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.in
     >>> round(evalue.dist.normal(2, 0.5, low=1).ppf(0.5), 3)
     2.014
     """
-    return build("normal", mean=mean, sd=sd, low=low, high=high)
+    return build("normal", Normal, mean=mean, sd=sd, low=low, high=high)
 
 
 def lognormal(meanlog: float, sdlog: float, low: float = 0, high: float = math.inf) -> Distribution:
@@ -75,7 +84,7 @@ def lognormal(meanlog: float, sdlog: float, low: float = 0, high: float = math.i
     >>> round(evalue.dist.lognormal(0, 1, low=1).ppf(0.5), 3)
     1.963
     """
-    return build("lognormal", meanlog=meanlog, sdlog=sdlog, low=low, high=high)
+    return build("lognormal", LogNormal, meanlog=meanlog, sdlog=sdlog, low=low, high=high)
 
 
 def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
@@ -86,7 +95,7 @@ def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
     >>> round(evalue.dist.beta(2, 2, low=1, high=3).ppf(0.5), 3)
     2.0
     """
-    return build("beta", a=a, b=b, low=low, high=high)
+    return build("beta", Beta, a=a, b=b, low=low, high=high)
 
 
 def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:

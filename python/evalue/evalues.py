@@ -4,12 +4,12 @@
 3.0
 """
 
-from . import _measures
-from ._differences import IC, RD
-from ._evalue import evalue as _evalue
-from ._inputs import N
-from ._records import Estimate
-from ._result import EValue
+from ._base.inputs import N
+from ._effects import measures as _measures
+from ._effects.records import Estimate
+from ._evalues.differences import IC, RD
+from ._evalues.functions import evalue as _evalue
+from ._evalues.result import EValue
 
 __all__ = ["HR", "IC", "MD", "OLS", "OR", "RD", "RR"]
 

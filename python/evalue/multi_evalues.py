@@ -6,12 +6,12 @@
 
 from typing import Literal
 
-from . import _measures
-from ._biases import BiasSet
-from ._evalue import multi_evalue as _multi_evalue
-from ._inputs import N
-from ._records import Estimate
-from ._result import EValue
+from ._base.inputs import N
+from ._bounds.biases import BiasSet
+from ._effects import measures as _measures
+from ._effects.records import Estimate
+from ._evalues.functions import multi_evalue as _multi_evalue
+from ._evalues.result import EValue
 
 __all__ = ["HR", "OR", "RR"]
 

@@ -4,11 +4,11 @@
 2.0
 """
 
-from . import _measures
-from ._evalue import selection_evalue as _selection_evalue
-from ._inputs import N
-from ._records import Estimate
-from ._result import EValue
+from ._base.inputs import N
+from ._effects import measures as _measures
+from ._effects.records import Estimate
+from ._evalues.functions import selection_evalue as _selection_evalue
+from ._evalues.result import EValue
 
 __all__ = ["HR", "OR", "RR"]
 

@@ -3,19 +3,20 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .. import _measures, _printing
-from .._biases import confounding
-from .._bounds import multi_adjust, multi_bound
-from .._errors import EValueError
-from .._evalue import multi_evalue
+from .._base import printing
+from .._base.errors import EValueError
+from .._bounds.biases import confounding
+from .._bounds.bound import multi_adjust, multi_bound
+from .._effects import measures
+from .._evalues.functions import multi_evalue
 from . import options as shared
 from .options import Command, limit, number
 from .output import note, plotting, print_fields, to_json
 
 
 def _configure_compute(parser: ArgumentParser) -> None:
-    measures = ["RR", "OR", "HR", "MD", "OLS"]
-    parser.add_argument("measure", type=str.upper, choices=measures, help="the effect measure")
+    kinds = ["RR", "OR", "HR", "MD", "OLS"]
+    parser.add_argument("measure", type=str.upper, choices=kinds, help="the effect measure")
     parser.add_argument("estimate", type=number, help="the point estimate")
     parser.add_argument("lo", type=limit, nargs="?", help="its lower confidence limit, or NA")
     parser.add_argument("hi", type=limit, nargs="?", help="its upper confidence limit, or NA")
@@ -46,7 +47,7 @@ def _measure(options: Namespace) -> Any:
         raise EValueError("OLS needs --sd" if kind == "OLS" else "--sd applies only to OLS")
     if kind == "OLS":
         fields["sd"] = options.sd
-    return getattr(_measures, kind)(options.estimate, **fields)
+    return getattr(measures, kind)(options.estimate, **fields)
 
 
 def compute(options: Namespace) -> None:
@@ -63,7 +64,7 @@ def compute(options: Namespace) -> None:
         solver=options.solver,
     )
     rows = ("RR", "E-values") if biases == confounding() else result._rows
-    text = to_json(result._columns()) if options.json else _printing.matrix(rows, result._cells())
+    text = to_json(result._columns()) if options.json else printing.matrix(rows, result._cells())
     with plotting(options.plot, result.plot):
         print(text)
     note(*result.notes)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import _core
-from .._errors import EValueError
+from .._base.errors import EValueError
 from . import bounds, sweeps, table
 from .output import note
 

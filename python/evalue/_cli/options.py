@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._biases import BiasSet, confounding, misclassification, multi_bias, selection
-from .._errors import EValueError
-from .._inputs import choice
-from .._measures import RR
+from .._base.errors import EValueError
+from .._base.inputs import choice
+from .._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
+from .._effects.measures import RR
 
 _BIASES = """\
 biases (repeat --bias, in the order in which they arose; the default is confounding):

@@ -10,9 +10,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._errors import EValueError
-from .._extras import optional
-from .._files import as_path, replacing
+from .._base.errors import EValueError
+from .._base.extras import optional
+from .._base.files import as_path, replacing
 
 
 def note(*lines: str) -> None:

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _simulation, _sweep, dist
-from .._errors import EValueError, listing
-from .._files import as_path
-from .._inputs import Floats, choice
-from .._memory import require_memory
-from .._sweep import export
-from .._sweep.cells import Moved, results
+from .. import dist
+from .._base.errors import EValueError, listing
+from .._base.files import as_path
+from .._base.inputs import Floats, choice
+from .._base.memory import require_memory
+from .._bounds import export, simulation
+from .._bounds.cells import Moved, results
+from .._bounds.grid import Sweep
+from .._bounds.grid import sweep as make_sweep
 from . import options as shared
 from .options import Command, number
 from .output import note, plotting, print_records, standard_output, to_json
@@ -50,7 +52,7 @@ def _configure_sweep(parser: ArgumentParser) -> None:
     shared.add_plot(parser, "contours of the bound")
 
 
-def _write(grid: _sweep.Sweep, columns: dict[str, Moved], options: Namespace) -> None:
+def _write(grid: Sweep, columns: dict[str, Moved], options: Namespace) -> None:
     if options.output:
         writers = {".csv": export.to_csv, ".parquet": export.to_parquet}
         suffix = as_path(options.output).suffix.lower()
@@ -66,7 +68,7 @@ def _write(grid: _sweep.Sweep, columns: dict[str, Moved], options: Namespace) ->
 
 def sweep(options: Namespace) -> None:
     """The bound for every combination of parameter values, as CSV."""
-    grid = _sweep.sweep(shared.biases(options), **shared.parameters(options, _axis))
+    grid = make_sweep(shared.biases(options), **shared.parameters(options, _axis))
     estimate = shared.observed(options)
     with plotting(options.plot, lambda: grid.plot(estimate.get("est"))):
         _write(grid, results(**estimate or {"est": None}), options)
@@ -107,7 +109,7 @@ def _configure_simulate(parser: ArgumentParser) -> None:
 
 def simulate(options: Namespace) -> None:
     """The bound, and the estimate adjusted by it, with parameters drawn from distributions."""
-    drawn = _simulation.simulate(
+    drawn = simulation.simulate(
         shared.biases(options),
         **shared.observed(options),
         draws=options.draws,

@@ -6,8 +6,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .._errors import EValueError
-from .._files import as_path, replacing
+from .._base.errors import EValueError
+from .._base.files import as_path, replacing
 from .._plots import strengths
 from .._tables import writing
 from .._tables.cells import TEXT, parse, text

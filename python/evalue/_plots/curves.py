@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .. import _measures
-from .._biases import BiasSet, bias_set, confounding
-from .._evalue import multi_evalue, threshold
-from .._inputs import require, scalar
+from .._base.extras import Axes
+from .._base.inputs import require, scalar
+from .._bounds.biases import BiasSet, bias_set, confounding
+from .._effects import measures
+from .._evalues.functions import multi_evalue, threshold
 from . import strengths, style
-from .style import Axes
 
 
 def _above_one(name: str, value: object) -> float:
@@ -27,7 +27,7 @@ def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
 
     >>> evalue.bias_plot(3.9, xmax=20).figure.savefig("bias.png")
     """
-    ratio = RR if isinstance(RR, _measures.Measure) else _measures.RR(scalar("RR", RR))
+    ratio = RR if isinstance(RR, measures.Measure) else measures.RR(scalar("RR", RR))
     most = None if xmax is None else _above_one("xmax", xmax)
     return strengths.single(confounding(), scalar("RR", threshold(ratio)), math.nan, most, ax)
 
@@ -46,7 +46,7 @@ def evalue_curves(*bias_sets: BiasSet, rr_max: float = 7, ax: Axes = None) -> Ax
     ax = style.axes(ax, "Observed risk ratio", "E-value", (6.5, 4.2 + 0.2 * len(sets)))
     for i, biases in enumerate(sets):
         label = " + ".join(bias.label for bias in biases._biases)
-        evalues = multi_evalue(biases, _measures.RR(ratios)).point
+        evalues = multi_evalue(biases, measures.RR(ratios)).point
         ax.plot(
             ratios,
             evalues,

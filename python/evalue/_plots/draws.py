@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._draws import quantiles
-from .._errors import EValueError
-from .._inputs import Floats
-from .._printing import rounded
+from .._base.errors import EValueError
+from .._base.extras import Axes
+from .._base.inputs import Floats
+from .._base.printing import rounded
+from .._random.draws import quantiles
 from . import style
-from .style import Axes
 
 
 def plot(
@@ -29,7 +29,7 @@ def plot(
     low, high = to_axis([min(ends.min(), null), max(ends.max(), null)])
     margin = 0.04 * (high - low) or 0.1
     edges = from_axis(np.linspace(low - margin, high + margin, 101))
-    ax = style.axes(ax, title + " (log scale)" * ratio, "Share of draws")
+    ax = style.axes(ax, f"{title} (log scale)" if ratio else title, "Share of draws")
     shares = [np.histogram(v, edges)[0] / np.count_nonzero(~np.isnan(v)) for v in series.values()]
     tallest = np.max(shares)
     for i, (name, values) in enumerate(series.items()):

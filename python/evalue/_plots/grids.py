@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import EValueError
-from .._extras import optional
-from .._inputs import Floats
-from .._printing import rounded
+from .._base.errors import EValueError
+from .._base.extras import Axes, optional
+from .._base.inputs import Floats
+from .._base.printing import rounded
 from . import style
-from .style import Axes
 
 
 def _panels(count: int, ax: Any) -> list[Axes]:
@@ -76,10 +75,13 @@ def plot(axes: Mapping[str, Floats], bounds: Floats, needed: float | None, ax: A
             panel.set_title(f"{names[2]} = {values[2][i]:g}", fontsize="medium")
         panel.ticklabel_format(useOffset=False)
     line = optional("matplotlib.lines", "plotting").Line2D
-    keys = [line([], [], color="0.35", linewidth=0.8, label="Bound on the bias")] * (len(names) > 1)
+    keys = []
+    if len(names) > 1:
+        keys.append(line([], [], color="0.35", linewidth=0.8, label="Bound on the bias"))
     if needed is not None:
         label = f"Bound of {rounded(needed)}, which explains the estimate away"
-        label += " (not reached)" * bool(bounds.max() < needed)
+        if bounds.max() < needed:
+            label += " (not reached)"
         keys.append(line([], [], color=style.ACCENT, linewidth=2.5, label=label))
     if keys:
         style.legend(panels[0], handles=keys, bbox_to_anchor=(0, 1.13 if len(names) == 3 else 1.01))

@@ -1,19 +1,20 @@
 """Plots for a meta-analysis."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._biases import confounding
-from .._bounds import multi_bound
-from .._errors import EValueError
-from .._evalue import threshold
-from .._inputs import choice, is_missing, require, scalar, vector
-from .._meta import analyse
+from .._base.errors import EValueError
+from .._base.extras import Axes
+from .._base.inputs import choice, is_missing, require, scalar, vector
+from .._bounds.biases import confounding
+from .._bounds.bound import multi_bound
+from .._evalues.functions import threshold
+from .._meta.analysis import Question, analyse
 from . import style
-from .style import Axes
 
 _LOG_4 = math.log(4)
 
@@ -26,22 +27,22 @@ def _breaks(name: str, given: Any) -> Any:
     return breaks
 
 
-def _line(given: dict[str, Any], ax: Axes) -> Axes:
-    least, most = scalar("Bmin", given["Bmin"]), scalar("Bmax", given["Bmax"])
+def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: Axes) -> Axes:
+    least, most = scalar("Bmin", span[0]), scalar("Bmax", span[1])
     require("Bmin", least, least >= 0, "must be at least 0")
     require("Bmax", most, least < most < 50, "must be above Bmin and below 50 (it is a logarithm)")
-    below, above = (_breaks(name, given[name]) for name in ("breaks_x1", "breaks_x2"))
+    below, above = _breaks("breaks_x1", breaks[0]), _breaks("breaks_x2", breaks[1])
     factors = np.linspace(math.exp(least), math.exp(most), 301)
-    analysis = analyse(**given | {"muB": np.log(factors)})
+    analysis = analyse(replace(given, muB=np.log(factors)))
     share, _, lower, upper = analysis.table[:, 0].T
-    title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given['q']):.3g}"
+    title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given.q):.3g}"
     ax = style.axes(ax, "Bias factor in all studies (risk ratio)", title, (6, 4.8))
     ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
     if not np.isnan(lower).all():
         caveats = {"parametric": ", reliable from 0.15 to 0.85", "calibrated": ", where estimable"}
-        label = f"{given['CI_level'] * 100:g}% interval" + caveats[analysis.method] * bool(
-            analysis.doubts
-        )
+        label = f"{given.CI_level * 100:g}% interval"
+        if analysis.doubts:
+            label += caveats[analysis.method]
         ax.fill_between(factors, lower, upper, color=style.SHADE, linewidth=0, label=label)
     if below is not None:
         ax.set_xticks(below)
@@ -57,19 +58,19 @@ def _line(given: dict[str, Any], ax: Axes) -> Axes:
     return ax
 
 
-def _densities(given: dict[str, Any], ax: Axes) -> Axes:
-    bias = scalar("muB", given["muB"])
-    analysis = analyse(**given | {"muB": bias, "tail": "above", "give_CI": False})
+def _densities(given: Question, ax: Axes) -> Axes:
+    bias = scalar("muB", given.muB)
+    analysis = analyse(replace(given, muB=bias, tail="above", give_CI=False))
     if analysis.method != "parametric":
         raise EValueError("type='dist' needs the parametric method")
-    curves = {"Observed": (given["yr"], math.sqrt(given["t2"])), "True": analysis.true_effects}
+    curves = {"Observed": (given.yr, math.sqrt(given.t2)), "True": analysis.true_effects}
     ax = style.axes(ax, "Risk ratio", "Density")
     ends = [mean + z * sd for mean, sd in curves.values() for z in (-3.5, 2.8)]
-    logs = np.linspace(min(*ends, given["q"] - 0.05), max(*ends, given["q"] + 0.05), 600)
+    logs = np.linspace(min(*ends, given.q - 0.05), max(*ends, given.q + 0.05), 600)
     for i, (name, (mean, sd)) in enumerate(curves.items()):
         density = np.exp(-(((logs - mean) / sd) ** 2) / 2 - logs) / (sd * math.sqrt(2 * math.pi))
         ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
-    ax.axvline(math.exp(given["q"]), label=f"Threshold, {math.exp(given['q']):.3g}", **style.GUIDE)
+    ax.axvline(math.exp(given.q), label=f"Threshold, {math.exp(given.q):.3g}", **style.GUIDE)
     ax.set(xlim=np.exp(logs[[0, -1]]), ylim=(0, None))
     style.legend(ax, ncols=3)
     return ax
@@ -114,5 +115,26 @@ def sens_plot(
     >>> ax.get_ylabel()
     'Proportion of true risk ratios above 1.11'
     """
-    given = locals() | {"r": None}
-    return (_line if choice("type", type, ("line", "dist")) == "line" else _densities)(given, ax)
+    given = Question(
+        method=method,
+        q=q,
+        r=None,
+        tail=tail,
+        CI_level=CI_level,
+        give_CI=give_CI,
+        R=R,
+        muB=muB,
+        muB_toward_null=muB_toward_null,
+        dat=dat,
+        yi_name=yi_name,
+        vi_name=vi_name,
+        sigB=sigB,
+        yr=yr,
+        vyr=vyr,
+        t2=t2,
+        vt2=vt2,
+        seed=seed,
+    )
+    if choice("type", type, ("line", "dist")) == "dist":
+        return _densities(given, ax)
+    return _line(given, (Bmin, Bmax), (breaks_x1, breaks_x2), ax)

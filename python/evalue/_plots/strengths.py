@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._biases import BiasSet
-from .._bounds import multi_bound, tipping_point
-from .._errors import EValueError, warn
-from .._inputs import Floats
-from .._measures import RR
-from .._printing import rounded
+from .._base.errors import EValueError, warn
+from .._base.extras import Axes
+from .._base.inputs import Floats
+from .._base.printing import rounded
+from .._bounds.biases import BiasSet
+from .._bounds.bound import multi_bound, tipping_point
+from .._effects.measures import RR
 from . import style
-from .style import Axes
 
 _MARKERS: tuple[dict[str, Any], ...] = (
     {"marker": "o", "color": "black"},

@@ -1,12 +1,9 @@
 """What all plots share. Series differ in dashes or markers too, so none relies on colour."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
-from .._errors import EValueError
-from .._extras import optional
-
-# A matplotlib Axes. Its own type would make every user's type checker need matplotlib.
-Axes: TypeAlias = Any
+from .._base.errors import EValueError
+from .._base.extras import Axes, optional
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")

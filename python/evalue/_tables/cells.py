@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._inputs import Floats, is_missing
+from .._base.inputs import Floats, is_missing
 
 # The core's kinds of cell, and of decimal mark.
 MISSING, NUMBER, INTERVAL, BOTH, REFERENCE, TEXT = range(6)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import EValueError, listing, warn
+from .._base.errors import EValueError, listing, warn
 from . import headers
 from .cells import BOTH, INTERVAL, NUMBER
 from .columns import Choice, Columns, Limits

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import EValueError, listing, suggestion
-from .._inputs import Floats
+from .._base.errors import EValueError, listing, suggestion
+from .._base.inputs import Floats
 from . import headers
 from .cells import Cells, parse
 from .layout import Sheet

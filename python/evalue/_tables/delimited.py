@@ -7,7 +7,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from .._errors import EValueError, warn
+from .._base.errors import EValueError, warn
 from . import layout
 from .cells import parse
 from .layout import Sheet

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import EValueError
+from .._base.errors import EValueError
 from . import headers
 from .cells import TEXT, parse, text
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import EValueError, warn
+from .._base.errors import EValueError, warn
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from .._errors import EValueError
-from .._files import as_path
-from .._frames import as_pandas
-from .._memory import gigabytes, require_memory
+from .._base.errors import EValueError
+from .._base.files import as_path
+from .._base.frames import as_pandas
+from .._base.memory import gigabytes, require_memory
 from . import delimited, workbook
 from .layout import Sheet
 

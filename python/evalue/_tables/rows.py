@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _measures
-from .._biases import BiasSet
-from .._evalue import multi_evalue
-from .._inputs import Floats, show
-from .._result import FRAME_COLUMNS
+from .._base.inputs import Floats, show
+from .._bounds.biases import BiasSet
+from .._effects import measures as _measures
+from .._evalues.functions import multi_evalue
+from .._evalues.result import FRAME_COLUMNS
 from . import cells as kinds
 from .cells import parse, text
 from .columns import Choice, Columns

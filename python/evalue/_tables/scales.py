@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import EValueError, warn
-from .._inputs import Floats, flag
-from .._notes import MEASURE_NAMES
+from .._base.errors import EValueError, warn
+from .._base.inputs import Floats, flag
+from .._effects.records import MEASURE_NAMES
 from .cells import text
 from .columns import Choice, Columns
 from .rows import Notes

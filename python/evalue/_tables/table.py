@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._biases import BiasSet, bias_set, confounding
-from .._errors import EValueError, listing
-from .._inputs import Floats, flag, require, scalar, show
-from .._notes import conversion_notes, reference_note
+from .._base.errors import EValueError, listing
+from .._base.inputs import Floats, flag, require, scalar, show
+from .._bounds.biases import BiasSet, bias_set, confounding
+from .._evalues.notes import conversion_notes, reference_note
 from . import models, reading, rows, scales
 from .choosing import Chooser
 from .rows import Notes

@@ -6,9 +6,9 @@ import zipfile
 from collections.abc import Sequence
 from typing import Any
 
-from .._errors import EValueError, listing
-from .._extras import optional
-from .._memory import require_memory
+from .._base.errors import EValueError, listing
+from .._base.extras import optional
+from .._base.memory import require_memory
 from . import layout
 from .layout import Sheet
 

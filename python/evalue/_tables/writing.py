@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from .. import _core, _markup
-from .._errors import EValueError, listing
-from .._extras import optional
-from .._files import as_path
-from .._inputs import aligned
-from .._printing import rounded
+from .. import _core
+from .._base import markup
+from .._base.errors import EValueError, listing
+from .._base.extras import optional
+from .._base.files import as_path
+from .._base.inputs import aligned
+from .._base.printing import rounded
 from .cells import text
 
 if TYPE_CHECKING:
@@ -124,14 +125,15 @@ def _html(table: pd.DataFrame, file: BinaryIO) -> None:
 
 def _latex(table: pd.DataFrame, file: BinaryIO) -> None:
     file.write(f"\\begin{{tabular}}{{{'l' * table.shape[1]}}}\n\\hline\n".encode())
-    for i, row in enumerate(_printed(table, _markup.latex)):
+    for i, row in enumerate(_printed(table, markup.latex)):
         # Without the braces, a row starting with [ or * would be an argument of the \\ before it.
-        file.write(("{}" + " & ".join(row) + " \\\\\n" + "\\hline\n" * (i == 0)).encode())
+        rule = "\\hline\n" if i == 0 else ""
+        file.write(("{}" + " & ".join(row) + " \\\\\n" + rule).encode())
     file.write(b"\\hline\n\\end{tabular}\n")
 
 
 def _markdown(table: pd.DataFrame, file: BinaryIO) -> None:
-    for i, row in enumerate(_printed(table, _markup.markdown)):
+    for i, row in enumerate(_printed(table, markup.markdown)):
         rule = "|---" * len(row) + "|\n" if i == 0 else ""
         file.write(f"| {' | '.join(row)} |\n{rule}".encode())
 

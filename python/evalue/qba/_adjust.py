@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._elementwise import Broadcast
-from .._errors import EValueError, warn
-from .._inputs import Numbers, at
-from .._records import frame
+from .._base.elementwise import Broadcast
+from .._base.errors import EValueError, warn
+from .._base.inputs import Numbers, at
+from .._effects.records import frame
 from ._plan import TablePlan
 from ._steps import Step
 from ._table import Table, cells_of, computed

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import EValueError, listing, warn
-from .._frames import as_pandas, column
-from .._inputs import Floats, numbers, require
+from .._base.errors import EValueError, listing, warn
+from .._base.frames import as_pandas, column
+from .._base.inputs import Floats, numbers, require
 from ._values import COUNT, checked
 
 if TYPE_CHECKING:

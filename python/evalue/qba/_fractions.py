@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._elementwise import apply
-from .._errors import EValueError, warn
+from .._base.elementwise import apply
+from .._base.errors import EValueError, warn
 from ._steps import CELLS, Selection
 from ._table import Table, cells_of
 from ._values import PROBABILITY, paired

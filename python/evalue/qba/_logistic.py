@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._distribution import Distribution
-from .._draws import Draws
-from .._errors import EValueError, warn
-from .._frames import as_pandas
-from .._inputs import Floats, fraction, read_only
-from .._plots.style import Axes
-from .._progress import progress
-from .._records import Estimate
-from ._design import Design, Formula
+from .._base.errors import EValueError, warn
+from .._base.extras import Axes
+from .._base.frames import as_pandas
+from .._base.inputs import Floats, fraction, read_only
+from .._base.progress import progress
+from .._effects.records import Estimate
+from .._random.distribution import Distribution
+from .._random.draws import Draws
+from .._regression.formula import Formula
+from ._design import Design
 from ._plan import Plan
 from ._simulation import Simulation, first_discarded, report_discarded
 from ._steps import ByStratum, Step

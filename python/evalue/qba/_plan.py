@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _core
-from .._distribution import Distribution
-from .._errors import EValueError
-from .._inputs import Numbers, show
+from .._base.errors import EValueError
+from .._base.inputs import Numbers, show
+from .._random.distribution import Distribution
 from ._steps import CELLS, ByStratum, Confounding, IncompleteAscertainment, Step
 
 
@@ -20,7 +20,7 @@ class Plan:
     def __init__(self, steps: Sequence[Step | ByStratum]) -> None:
         for step in steps:
             if not isinstance(step, Step | ByStratum):
-                hint = " (pass a list as *steps)" * isinstance(step, list | tuple)
+                hint = " (pass a list as *steps)" if isinstance(step, list | tuple) else ""
                 raise EValueError(f"steps must come from evalue.qba; got {step!r:.80}{hint}")
         self.steps, kinds = steps, [_kind(step) for step in steps]
         if Confounding in kinds[1:]:
@@ -33,18 +33,24 @@ class Plan:
         ]
         self.values: dict[str, Any] = {}
         self.ascertainments: list[IncompleteAscertainment] = []
-        self._places: dict[tuple[int, int], list[int]] = {}
+        self._compiled: dict[tuple[int, int], _core.Step] = {}
         for i, step in enumerate(steps):
             for value, variant in (
                 step.steps.items() if isinstance(step, ByStratum) else [("", step)]
             ):
                 stratum = f"[{step.column}={value!r}]" if isinstance(step, ByStratum) else ""
-                if (i, id(variant)) not in self._places:
-                    self._places[i, id(variant)] = self.add(
-                        self.names[i] + stratum, variant._values()
-                    )
+                if (i, id(variant)) not in self._compiled:
+                    self._compiled[i, id(variant)] = self._place(self.names[i] + stratum, variant)
                 if isinstance(variant, IncompleteAscertainment):
                     self.ascertainments.append(variant)
+
+    def _place(self, owner: str, step: Step) -> _core.Step:
+        places: dict[str, Any] = {}
+        for name in step._names:
+            pair = step._PARAMETERS[name].pair
+            found = self.add(owner, step._slots(name, pair))
+            places[name] = found if pair else found[0]
+        return step._compile(places)
 
     def add(self, owner: str, slots: Sequence[tuple[str, Any]]) -> list[int]:
         """Adds labelled values, and gives their places."""
@@ -54,14 +60,14 @@ class Plan:
 
     def compile(self, steps: Sequence[Step]) -> _core.Plan:
         """The core's plan for the `steps` that one stratum has."""
-        listed = [(step._kind, self._places[i, id(step)]) for i, step in enumerate(steps)]
+        listed = [self._compiled[i, id(step)] for i, step in enumerate(steps)]
         return _core.Plan(listed, len(self.values))
 
     @property
     def confounded(self) -> str | None:
         """The only measure that the steps can give, if they include confounding."""
         first = self.steps[0] if self.steps else None
-        return first._kind.split()[1] if isinstance(first, Confounding) else None
+        return first._measure if isinstance(first, Confounding) else None
 
     def refuse_distributions(self, instead: str) -> None:
         for label, value in self.values.items():

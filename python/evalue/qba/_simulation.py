@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _core, _draws
-from .._draws import Draws
-from .._errors import EValueError, warn
-from .._inputs import Floats, choice, fraction, read_only
-from .._notes import MEASURE_NAMES
-from .._plots import draws as _plot
-from .._plots.style import Axes
+from .. import _core
+from .._base.errors import EValueError, warn
+from .._base.extras import Axes
+from .._base.inputs import Floats, choice, fraction, read_only
+from .._effects.records import MEASURE_NAMES
+from .._random.draws import Draws, quantiles, summary_frame
 from ._plan import TablePlan
 from ._steps import Step
 from ._table import MEASURES, Table, cells_of
@@ -83,16 +82,18 @@ class Simulation:
         """The ``observed`` estimate and interval, and those of `systematic` and `total`."""
         observed = _core.wald(self.measure, *self._observed, 1 - fraction("level", level))
         drawn = {"systematic": self._estimates, "total": self._with_error()}
-        rows = {name: _draws.quantiles(values, level) for name, values in drawn.items()}
-        return _draws.summary_frame({"observed": observed[:3], **rows})
+        rows = {name: quantiles(values, level) for name, values in drawn.items()}
+        return summary_frame({"observed": observed[:3], **rows})
 
     def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
         """The adjusted estimate's distribution and interval. Needs the ``plot`` extra."""
+        from .._plots import draws
+
         series = {"Systematic error": self._estimates}
         if math.isfinite(self._observed[1]):
             series["With random error"] = self._with_error()
         title, ratio = f"Adjusted {MEASURE_NAMES[self.measure]}", self.measure != "RD"
-        return _plot.plot(series, title, float(ratio), level, ax, ratio=ratio)
+        return draws.plot(series, title, float(ratio), level, ax, ratio=ratio)
 
     def __repr__(self) -> str:
         return (
@@ -143,7 +144,7 @@ def simulate(
             f"this Confounding step adjusts only the {plan.confounded}; "
             f"pass measure={plan.confounded!r}, or give the confounder's ratio on the other scale"
         )
-    observed = _core.Kernel.association(measure).one((*cells, 0.05))
+    observed = _core.association(measure).one((*cells, 0.05))
     if observed is None:
         raise EValueError("the table has no exposed people, or no unexposed people")
     drawn = Draws.of(plan.values, draws, seed, kept=3)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._distribution import Distribution
-from .._elementwise import apply
-from .._errors import EValueError, listing, warn
-from .._inputs import Numbers
-from .._records import frame
+from .._base.elementwise import apply
+from .._base.errors import EValueError, listing, warn
+from .._base.inputs import Numbers
+from .._effects.records import frame
+from .._random.distribution import Distribution
 from ._values import COUNT, PROBABILITY, RATIO, SHARE, Range, paired, single
 
 if TYPE_CHECKING:
@@ -22,42 +22,45 @@ if TYPE_CHECKING:
 CELLS = ("exposed_cases", "unexposed_cases", "exposed_noncases", "unexposed_noncases")
 
 
-class Step:
-    # The parameters in the core's order, each with its range and whether it may be a pair.
-    _PARAMETERS: ClassVar[Mapping[str, tuple[Range, bool]]]
-    # If there is a choice of parameters: the core's name for each choice, and what it leaves out.
-    _FORMS: ClassVar[Mapping[str, tuple[str, ...]]]
+class Parameter(NamedTuple):
+    allowed: Range
+    # Whether each of two groups has its own value.
+    pair: bool
 
-    @property
-    def _kind(self) -> str:
-        absent = tuple(name for name in self._PARAMETERS if getattr(self, name) is None)
-        for kind, left_out in self._FORMS.items():
-            if absent == left_out:
-                return kind
-        forms = (
-            listing(p for p in self._PARAMETERS if p not in out) for out in self._FORMS.values()
-        )
-        raise EValueError(f"{type(self).__name__} takes {', or else '.join(forms)}")
+
+class Step:
+    # The parameters in the order of their random streams.
+    _PARAMETERS: ClassVar[Mapping[str, Parameter]]
+    # For each way of stating the step, the parameters that it leaves out.
+    _FORMS: ClassVar[tuple[tuple[str, ...], ...]] = ((),)
 
     def __post_init__(self) -> None:
+        absent = tuple(name for name in self._PARAMETERS if getattr(self, name) is None)
+        if absent not in self._FORMS:
+            forms = (listing(p for p in self._PARAMETERS if p not in out) for out in self._FORMS)
+            raise EValueError(f"{type(self).__name__} takes {', or else '.join(forms)}")
         for name in self._names:
             allowed, pair = self._PARAMETERS[name]
             vars(self)[name] = (paired if pair else single)(name, getattr(self, name), allowed)
 
+    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
+        """The core's step, given each parameter's place, or pair of places, among the values."""
+        raise NotImplementedError
+
     @property
     def _names(self) -> list[str]:
-        return [name for name in self._PARAMETERS if name not in self._FORMS[self._kind]]
+        return [name for name in self._PARAMETERS if getattr(self, name) is not None]
 
     def _slots(self, name: str, pair: bool) -> list[tuple[str, Any]]:
         """A parameter's labelled values. One that both groups share has its label twice."""
         value = getattr(self, name)
         if isinstance(value, tuple):
             return [(f"{name}[{i}]", member) for i, member in enumerate(value)]
-        return [(name, value)] * (1 + pair)
+        return [(name, value), (name, value)] if pair else [(name, value)]
 
     def _values(self) -> list[tuple[str, Any]]:
         return [
-            slot for name in self._names for slot in self._slots(name, self._PARAMETERS[name][1])
+            slot for name in self._names for slot in self._slots(name, self._PARAMETERS[name].pair)
         ]
 
     def _apply(self, kernel: _core.Kernel, what: str, *more: float) -> Any:
@@ -86,13 +89,15 @@ class Selection(Step):
     exposed_noncases: Any
     unexposed_noncases: Any
 
-    _PARAMETERS: ClassVar = dict.fromkeys(CELLS, (PROBABILITY, False))
-    _FORMS: ClassVar = {"selection": ()}
+    _PARAMETERS: ClassVar = dict.fromkeys(CELLS, Parameter(PROBABILITY, pair=False))
+
+    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
+        return _core.Step.selection([places[name] for name in CELLS])
 
     @property
     def odds_ratio(self) -> Numbers:
         """The selection odds ratio: the observed odds ratio over the true one."""
-        return self._apply(_core.Kernel.association("OR"), "odds_ratio", 0.05)[0]
+        return self._apply(_core.association("OR"), "odds_ratio", 0.05)[0]
 
 
 @dataclass(frozen=True)
@@ -104,8 +109,13 @@ class _Misclassification(Step):
     npv: Any = None
 
     _PARAMETERS: ClassVar = dict.fromkeys(
-        ("sensitivity", "specificity", "ppv", "npv"), (PROBABILITY, True)
+        ("sensitivity", "specificity", "ppv", "npv"), Parameter(PROBABILITY, pair=True)
     )
+    _FORMS: ClassVar = (("ppv", "npv"), ("sensitivity", "specificity"))
+
+    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
+        make = _core.Step.predictive if self.sensitivity is None else _core.Step.sensitivity
+        return make(isinstance(self, ExposureMisclassification), **places)
 
     def __repr__(self) -> str:
         given = (f"{name}={getattr(self, name)!r}" for name in self._names)
@@ -123,11 +133,6 @@ class ExposureMisclassification(_Misclassification):
     ExposureMisclassification(sensitivity=(0.9, 0.8), specificity=0.98)
     """
 
-    _FORMS: ClassVar = {
-        "exposure accuracy": ("ppv", "npv"),
-        "exposure predictive": ("sensitivity", "specificity"),
-    }
-
 
 class OutcomeMisclassification(_Misclassification):
     """Error in the outcome, as `ExposureMisclassification` but with (exposed, unexposed) pairs.
@@ -137,11 +142,6 @@ class OutcomeMisclassification(_Misclassification):
     >>> evalue.qba.OutcomeMisclassification(ppv=0.9, npv=(0.99, 0.97))
     OutcomeMisclassification(ppv=0.9, npv=(0.99, 0.97))
     """
-
-    _FORMS: ClassVar = {
-        "outcome accuracy": ("ppv", "npv"),
-        "outcome predictive": ("sensitivity", "specificity"),
-    }
 
 
 @dataclass(frozen=True)
@@ -164,11 +164,19 @@ class Confounding(Step):
     odds_ratio: Any = None
 
     _PARAMETERS: ClassVar = {
-        "prevalence": (SHARE, True),
-        "risk_ratio": (RATIO, False),
-        "odds_ratio": (RATIO, False),
+        "prevalence": Parameter(SHARE, pair=True),
+        "risk_ratio": Parameter(RATIO, pair=False),
+        "odds_ratio": Parameter(RATIO, pair=False),
     }
-    _FORMS: ClassVar = {"confounding RR": ("odds_ratio",), "confounding OR": ("risk_ratio",)}
+    _FORMS: ClassVar = (("odds_ratio",), ("risk_ratio",))
+
+    @property
+    def _measure(self) -> str:
+        return "RR" if self.odds_ratio is None else "OR"
+
+    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
+        ratio = places["risk_ratio" if self.odds_ratio is None else "odds_ratio"]
+        return _core.Step.confounding(self._measure, places["prevalence"], ratio)
 
 
 @dataclass(frozen=True)
@@ -220,14 +228,16 @@ class IncompleteAscertainment(Step):
     p_selected_if_not_terminated: Any = 1
 
     _PARAMETERS: ClassVar = {
-        "diagnosed_terminated": (COUNT, True),
-        "not_terminated": (COUNT, True),
-        "p_diagnosed": (PROBABILITY, True),
-        "p_terminated_if_diagnosed": (PROBABILITY, False),
-        "p_terminated_if_undiagnosed": (SHARE, False),
-        "p_selected_if_not_terminated": (PROBABILITY, False),
+        "diagnosed_terminated": Parameter(COUNT, pair=True),
+        "not_terminated": Parameter(COUNT, pair=True),
+        "p_diagnosed": Parameter(PROBABILITY, pair=True),
+        "p_terminated_if_diagnosed": Parameter(PROBABILITY, pair=False),
+        "p_terminated_if_undiagnosed": Parameter(SHARE, pair=False),
+        "p_selected_if_not_terminated": Parameter(PROBABILITY, pair=False),
     }
-    _FORMS: ClassVar = {"ascertainment": ()}
+
+    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
+        return _core.Step.ascertainment(**places)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -238,7 +248,9 @@ class IncompleteAscertainment(Step):
 
     def weights(self) -> AscertainmentWeights:
         """The paper's equations 1 to 3, and the weights that follow."""
-        exposed, unexposed, share, *weights = self._apply(_core.ascertainment(), "weights()")
+        exposed, unexposed, share, *weights = self._apply(
+            _core.ascertainment_weights(), "weights()"
+        )
         problem = "the probability that a terminated case is selected must be above 0 and at most 1"
         if isinstance(share, float) and np.isnan(weights[0]):
             raise EValueError(f"{problem}; these parameters imply {share:.4g}")

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from .. import _core
-from .._errors import EValueError, warn
-from .._inputs import N, choice, fraction
-from .._records import Estimate, frame
-from .._two_by_two import association
+from .._base.errors import EValueError, warn
+from .._base.inputs import N, choice, fraction
+from .._effects.records import Estimate, frame
+from .._effects.two_by_two import association
 from ._columns import Records
 from ._steps import CELLS
 from ._values import COUNT, checked

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._distribution import as_distribution
-from .._errors import EValueError
-from .._inputs import numbers, require, scalar
+from .._base.errors import EValueError
+from .._base.inputs import numbers, require, scalar
+from .._random.distribution import as_distribution
 
 
 class Range(NamedTuple):

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import EValueError, listing
-from .._frames import column
+from .._base.errors import EValueError, listing
+from .._base.frames import column
 from ._columns import Records, binary
 from ._plan import Plan
 from ._steps import ByStratum, Step

@@ -4,38 +4,18 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use evalue_core::error::{Error, Result};
-use evalue_core::kernel::Column;
-use evalue_core::runner::{Pool, Runner};
+use evalue_core::exec::runner::{Pool, Runner};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::draws::Source;
-
-pyo3::import_exception!(evalue._errors, EValueError);
+pyo3::import_exception!(evalue._base.errors, EValueError);
 pyo3::create_exception!(evalue._core, ElementFault, PyException);
 
 pub type Array<'py> = PyReadonlyArray1<'py, f64>;
 pub type Output<'py> = Bound<'py, PyArray1<f64>>;
 /// Called with the share of the work that is done.
 pub type Progress = Option<Py<PyAny>>;
-
-#[derive(FromPyObject)]
-pub enum Operand<'py> {
-    Values(Array<'py>),
-    Drawn(Bound<'py, Source>),
-    Constant(f64),
-}
-
-impl Operand<'_> {
-    pub fn column(&self) -> PyResult<Column<'_>> {
-        Ok(match self {
-            Operand::Values(values) => Column::Values(values.as_slice()?),
-            Operand::Drawn(source) => Column::Generated(&source.get().0),
-            Operand::Constant(value) => Column::Constant(*value),
-        })
-    }
-}
 
 pub fn slices<'a>(arrays: &'a [Array]) -> PyResult<Vec<&'a [f64]>> {
     arrays.iter().map(|array| Ok(array.as_slice()?)).collect()

@@ -3,41 +3,40 @@
 
 use pyo3::prelude::*;
 
+mod bounds;
 mod call;
-mod draws;
-mod kernels;
+mod effects;
+mod exec;
 mod meta;
+mod numeric;
 mod qba;
-mod sweep;
+mod random;
 mod text;
 
 #[pymodule(gil_used = true)]
 mod _core {
-    use evalue_core::runner::Pool;
     use pyo3::prelude::*;
 
     #[pymodule_export]
     use crate::{
+        bounds::{
+            Factors, Grid, Tally, interaction, misclassification_ratio, reached, risk_difference,
+            shift,
+        },
         call::ElementFault,
-        draws::{Source, quantiles},
-        kernels::Kernel,
-        meta::PyStudies,
-        qba::{Model, Plan, ascertainment, mantel_haenszel, selection_fractions, wald},
-        sweep::{Grid, Tally, distance, reached},
+        effects::{Scale, association, distance, standardised, wald},
+        exec::{Kernel, Source, threads},
+        meta::{PyStudies, parametric},
+        numeric::quantiles,
+        qba::{Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions},
+        random::{Distribution, identity, with_error},
         text::{csv_lines, parse_cells},
     };
-
-    /// The number of threads, after setting it if `count` is given.
-    #[pyfunction]
-    #[pyo3(signature = (count=None))]
-    fn threads(count: Option<usize>) -> usize {
-        Pool::current(count).threads()
-    }
 
     #[pymodule_init]
     fn constants(module: &Bound<PyModule>) -> PyResult<()> {
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-        module.add("SIMD", evalue_core::simd::level())?;
-        module.add("Z_95", evalue_core::estimate::Z_95)
+        module.add("SIMD", evalue_core::exec::simd::level())?;
+        module.add("Z_95", evalue_core::effects::estimate::Z_95)
     }
 }

@@ -1,12 +1,13 @@
-//! The calibrated meta-analysis.
+//! Meta-analysis.
 
-use evalue_core::meta::Direction;
 use evalue_core::meta::calibrated::{Question, Resampling, Row, Studies};
+use evalue_core::meta::{self, Direction};
 use pyo3::prelude::*;
 
 use crate::call::{Array, Progress, detached, guarded};
+use crate::exec::Kernel;
 
-pub fn direction((above, bias_toward_null): (bool, bool)) -> Direction {
+fn direction((above, bias_toward_null): (bool, bool)) -> Direction {
     Direction { above, bias_toward_null }
 }
 
@@ -39,4 +40,9 @@ impl PyStudies {
             resampling.map(|(resamples, alpha, seed)| Resampling { resamples, alpha, seed });
         detached(py, progress, |runner| question.rows(&self.0, resampling, runner))
     }
+}
+
+#[pyfunction]
+pub fn parametric(sides: (bool, bool)) -> Kernel {
+    Kernel::of(meta::parametric::kernel(direction(sides)))
 }

@@ -1,30 +1,75 @@
 //! Bias adjustment of tables and records.
 
-use evalue_core::kernel::Pointwise;
-use evalue_core::qba::logistic::{self, Failure, Fit};
+use evalue_core::effects::two_by_two::Cells;
+use evalue_core::qba::ascertainment::{self, Ascertainment};
+use evalue_core::qba::bias::Classes;
+use evalue_core::qba::confounding::Confounding;
+use evalue_core::qba::logistic::{self, Fit};
+use evalue_core::qba::misclassification::{Form, Misclassification, Variable};
 use evalue_core::qba::plan::{self, Adjustment, Flaw, Transfer};
-use evalue_core::qba::step::{self, Step};
-use evalue_core::qba::{Classes, tables};
-use evalue_core::two_by_two::Cells;
+use evalue_core::qba::selection::Selection;
+use evalue_core::qba::{step, tables};
+use evalue_core::regression::newton::Failure;
 use pyo3::prelude::*;
 
-use crate::call::{Array, Output, Progress, detached, guarded, named, slices, writable};
-use crate::kernels::{Kernel, association};
+use crate::call::{Array, Output, Progress, detached, guarded, slices, writable};
+use crate::effects::measure_named;
+use crate::exec::Kernel;
 
-fn step(name: &str) -> PyResult<Step> {
-    let misclassified =
-        |of_exposure, predictive| Step::Misclassification { of_exposure, predictive };
-    let steps = [
-        ("selection", Step::Selection),
-        ("exposure accuracy", misclassified(true, false)),
-        ("exposure predictive", misclassified(true, true)),
-        ("outcome accuracy", misclassified(false, false)),
-        ("outcome predictive", misclassified(false, true)),
-        ("confounding OR", Step::Confounding { odds: true }),
-        ("confounding RR", Step::Confounding { odds: false }),
-        ("ascertainment", Step::Ascertainment),
-    ];
-    named(name, &steps)
+type Pair = [usize; 2];
+
+/// A bias, with its parameters' places in a plan's list of values.
+#[pyclass(frozen, module = "evalue._core")]
+pub struct Step(step::Step<usize>);
+
+impl Step {
+    fn misclassified(of_exposure: bool, form: Form, positive: Pair, negative: Pair) -> Self {
+        let of = if of_exposure { Variable::Exposure } else { Variable::Outcome };
+        Step(step::Step::Misclassification(Misclassification { of, form, positive, negative }))
+    }
+}
+
+#[pymethods]
+impl Step {
+    #[staticmethod]
+    fn confounding(measure: &str, prevalence: Pair, ratio: usize) -> PyResult<Self> {
+        let measure = measure_named(measure)?;
+        Ok(Step(step::Step::Confounding(Confounding { measure, prevalence, ratio })))
+    }
+
+    #[staticmethod]
+    fn selection(chances: [usize; 4]) -> Self {
+        Step(step::Step::Selection(Selection { chances }))
+    }
+
+    #[staticmethod]
+    fn sensitivity(of_exposure: bool, sensitivity: Pair, specificity: Pair) -> Self {
+        Self::misclassified(of_exposure, Form::Sensitivity, sensitivity, specificity)
+    }
+
+    #[staticmethod]
+    fn predictive(of_exposure: bool, ppv: Pair, npv: Pair) -> Self {
+        Self::misclassified(of_exposure, Form::Predictive, ppv, npv)
+    }
+
+    #[staticmethod]
+    fn ascertainment(
+        diagnosed_terminated: Pair,
+        not_terminated: Pair,
+        p_diagnosed: Pair,
+        p_terminated_if_diagnosed: usize,
+        p_terminated_if_undiagnosed: usize,
+        p_selected_if_not_terminated: usize,
+    ) -> Self {
+        Step(step::Step::Ascertainment(Ascertainment {
+            diagnosed_terminated,
+            not_terminated,
+            p_diagnosed,
+            p_terminated_if_diagnosed,
+            p_terminated_if_undiagnosed,
+            p_selected_if_not_terminated,
+        }))
+    }
 }
 
 #[pyclass(frozen, module = "evalue._core")]
@@ -33,14 +78,13 @@ pub struct Plan(plan::Plan);
 #[pymethods]
 impl Plan {
     #[new]
-    fn new(steps: Vec<(String, Vec<usize>)>, values: usize) -> PyResult<Self> {
-        let steps = steps.into_iter().map(|(name, places)| Ok((step(&name)?, places)));
-        let steps = steps.collect::<PyResult<_>>()?;
+    fn new(steps: Vec<Bound<Step>>, values: usize) -> PyResult<Self> {
+        let steps = steps.iter().map(|step| step.get().0.clone()).collect();
         guarded(|| plan::Plan::new(steps, values)).map(Plan)
     }
 
     fn kernel(&self, measures: Vec<String>, tables: bool) -> PyResult<Kernel> {
-        let measures = measures.iter().map(|name| association(name)).collect::<PyResult<_>>()?;
+        let measures = measures.iter().map(|name| measure_named(name)).collect::<PyResult<_>>()?;
         Ok(Kernel::of(Adjustment { plan: self.0.clone(), measures, tables }))
     }
 
@@ -97,14 +141,8 @@ impl Model {
 
 #[pyfunction]
 pub fn mantel_haenszel(measure: &str, strata: Vec<Cells>, alpha: f64) -> PyResult<[f64; 4]> {
-    let measure = association(measure)?;
+    let measure = measure_named(measure)?;
     guarded(|| Ok(tables::mantel_haenszel(measure, &strata, alpha)))
-}
-
-#[pyfunction]
-pub fn wald(measure: &str, point: f64, error: f64, alpha: f64) -> PyResult<[f64; 4]> {
-    let measure = association(measure)?;
-    guarded(|| Ok(measure.wald(point, error, alpha)))
 }
 
 #[pyfunction]
@@ -113,6 +151,6 @@ pub fn selection_fractions(from_odds_ratio: bool) -> Kernel {
 }
 
 #[pyfunction]
-pub fn ascertainment() -> Kernel {
-    Kernel::of(Pointwise(|values| Ok(step::ascertainment(values))))
+pub fn ascertainment_weights() -> Kernel {
+    Kernel::of(ascertainment::kernel())
 }

@@ -1,6 +1,6 @@
 //! Between numbers and the text of tables.
 
-use evalue_core::{cell, csv};
+use evalue_core::text::{cell, csv};
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};

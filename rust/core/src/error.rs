@@ -33,10 +33,6 @@ impl Fault {
         }
     }
 
-    pub fn against(self, other: usize) -> Fault {
-        Fault { other: Some(other), ..self }
-    }
-
     pub fn offset(self, by: usize) -> Fault {
         Fault { position: self.position + by, ..self }
     }
@@ -53,13 +49,4 @@ pub fn ensure(condition: bool, message: &str) -> Result<()> {
         true => Ok(()),
         false => Err(Error::Input(message.to_owned())),
     }
-}
-
-#[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
-pub fn check_probability(value: f64, input: usize) -> Result<(), Fault> {
-    Fault::when(value < 0.0 || value > 1.0, input, "must be between 0 and 1")
-}
-
-pub fn check_fraction(value: f64, input: usize) -> Result<(), Fault> {
-    Fault::when(value <= 0.0 || value >= 1.0, input, "must be strictly between 0 and 1")
 }

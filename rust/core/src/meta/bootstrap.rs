@@ -1,8 +1,9 @@
 //! Standard errors and BCa intervals (Efron 1987) from a statistic's resampled values.
 
 use crate::error::Result;
-use crate::runner::Runner;
-use crate::{normal, order};
+use crate::exec::runner::Runner;
+use crate::numeric::normal;
+use crate::numeric::order;
 
 /// The limits, or why there are none.
 pub type Interval = std::result::Result<[f64; 2], &'static str>;

@@ -7,11 +7,11 @@ use std::array::from_fn;
 use rand::Rng;
 
 use super::{Direction, bootstrap};
-use crate::draws::generator;
+use crate::bounds::root::equal_strength;
 use crate::error::{Result, ensure};
-use crate::root::equal_strength;
-use crate::runner::Runner;
-use crate::simd::vectorised;
+use crate::exec::runner::Runner;
+use crate::exec::simd::vectorised;
+use crate::random::draws::generator;
 
 /// Changing this would change what every seed gives.
 const LANES: usize = 16;

@@ -1,27 +1,41 @@
 //! True effects that are normal, with delta-method intervals.
 
 use super::Direction;
-use crate::error::{Fault, check_fraction, check_probability};
-use crate::kernel::{Kernel, Pointwise};
-use crate::normal;
-use crate::root::equal_strength;
+use crate::bounds::root::equal_strength;
+use crate::exec::inputs::{Input, inputs};
+use crate::exec::kernel::{Kernel, pointwise};
+use crate::numeric::normal;
 
-/// Inputs: q, r, muB, sigB, yr, vyr, t2, vt2 and alpha. Outputs: the estimate, standard error and
-/// limits of Prop, Tmin and Gmin, then the true effects' mean and standard deviation.
+inputs! {
+    /// R's q, r, muB, sigB, yr, vyr, t2 and vt2.
+    struct Pooled {
+        threshold: Input,
+        share: Input,
+        bias: Input,
+        bias_sd: Input,
+        mean: Input,
+        mean_variance: Input,
+        tau2: Input,
+        tau2_variance: Input,
+        alpha: Input,
+    }
+}
+
+/// Gives the estimate, standard error and limits of Prop, Tmin and Gmin, then the true effects'
+/// mean and standard deviation.
 pub fn kernel(direction: Direction) -> impl Kernel {
-    Pointwise(move |values: [f64; 9]| {
-        let [q, r, bias, bias_sd, mean, mean_variance, tau2, tau2_variance, alpha] = values;
-        for (input, value) in values.into_iter().enumerate() {
-            Fault::when(value.is_infinite(), input, "must be finite")?;
-            Fault::when(value < 0.0 && !matches!(input, 0 | 4), input, "must not be negative")?;
-        }
-        check_probability(r, 1)?;
-        check_fraction(alpha, 8)?;
+    pointwise(move |given: Pooled| {
+        let size = |x: Input| x.finite().and(x.refuse(|x| x < 0.0, "must not be negative"));
+        let (q, r) = (given.threshold.finite()?, given.share.probability()?);
+        let (bias, bias_sd) = (size(given.bias)?, size(given.bias_sd)?);
+        let (mean, mean_variance) = (given.mean.finite()?, size(given.mean_variance)?);
+        let (tau2, tau2_variance) = (size(given.tau2)?, size(given.tau2_variance)?);
+        let alpha = given.alpha.fraction()?;
         let rule = "must be above 0, as the parametric method needs heterogeneity";
-        Fault::when(tau2 == 0.0, 6, rule)?;
+        given.tau2.refuse(|tau2| tau2 == 0.0, rule)?;
         let variance = tau2 - bias_sd * bias_sd;
         let rule = "must be above sigB^2, the part of the heterogeneity that is due to bias";
-        Fault::when(variance <= 0.0, 6, rule).map_err(|fault| fault.against(3))?;
+        given.tau2.clash(given.bias_sd, variance <= 0.0, rule)?;
 
         let (sd, z, tail) = (variance.sqrt(), normal::critical(alpha), direction.tail());
         let wald = |point: f64, error: f64, least: f64, most: f64| {

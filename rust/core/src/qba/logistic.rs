@@ -5,13 +5,14 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Classes;
-pub use super::newton::Failure;
-use super::newton::{Column, Design, ROWS, chances, predictors};
+use super::bias::Classes;
 use super::plan::{Plan, Transfer};
 use crate::error::{Result, ensure};
-use crate::runner::Runner;
-use crate::simd::vectorised;
+use crate::exec::runner::Runner;
+use crate::exec::simd::vectorised;
+use crate::regression::design::{Column, Design, ROWS, predictors};
+use crate::regression::logistic::{Logistic, chances};
+use crate::regression::newton::{Failure, Likelihood};
 
 /// Coefficients, then their model-based and sandwich covariances, each matrix flat.
 pub type Fit = (Vec<f64>, Vec<f64>, Vec<f64>);
@@ -103,8 +104,9 @@ impl Model {
         ensure(transfers.len() == self.totals.len(), "each stratum needs its weights")?;
         let mut weights = vec![];
         self.weigh(transfers, &mut weights);
-        Ok(self.design.fit(&weights, &|| runner.check(0.0))?.and_then(|beta| {
-            let information = self.design.slopes(&weights, &beta).1;
+        let model = Logistic { design: &self.design, weights: &weights };
+        Ok(model.fit(&|| runner.check(0.0))?.and_then(|beta| {
+            let information = model.slopes(&beta).1;
             let plain = information.cholesky().ok_or(Failure::NotConverged)?.inverse();
             let sandwich = &plain * self.scatter(transfers, beta.as_slice()) * &plain;
             Ok((beta.data.into(), plain.data.into(), sandwich.data.into()))
@@ -134,7 +136,7 @@ impl Model {
                     *out = f64::NAN;
                     if let Ok(transfers) = each.collect::<Result<Vec<_>, _>>() {
                         self.weigh(&transfers, weights);
-                        match self.design.refit(weights, &start) {
+                        match (Logistic { design: &self.design, weights }).refit(&start) {
                             Some(beta) => *out = libm::exp(contrast.dot(&beta)),
                             None => failures += 1,
                         }

@@ -2,17 +2,18 @@
 
 use std::array::from_fn;
 
-use super::step::{MOST, Step, Values, confounding};
-use super::{Classes, cells};
+use super::bias::{Bias, Classes, cells};
+use super::misclassification::{Form, Misclassification, Variable};
+use super::step::{Step, with_bias};
+use crate::effects::two_by_two::{Association, Cells};
 use crate::error::{Fault, Result, ensure};
-use crate::kernel::{BLOCK, Kernel};
-use crate::simd::vectorised;
-use crate::two_by_two::{Association, Cells};
+use crate::exec::kernel::{BLOCK, Kernel};
+use crate::exec::simd::vectorised;
 
 /// Steps in the order in which they arose, each with its parameters' places in one list of values.
 #[derive(Clone)]
 pub struct Plan {
-    steps: Vec<(Step, Vec<usize>)>,
+    steps: Vec<Step<usize>>,
     values: usize,
 }
 
@@ -22,24 +23,26 @@ pub type Transfer = [Cells; 6];
 pub type Flaw = (usize, String);
 
 impl Plan {
-    pub fn new(steps: Vec<(Step, Vec<usize>)>, values: usize) -> Result<Plan> {
-        let fits = |(step, places): &(Step, Vec<usize>)| {
-            places.len() == step.parameters() && places.iter().all(|&place| place < values)
-        };
-        ensure(steps.iter().all(fits), "the parameters do not fit the steps")?;
+    pub fn new(steps: Vec<Step<usize>>, values: usize) -> Result<Plan> {
+        let mut fits = true;
+        for step in &steps {
+            step.map(|place| fits &= place < values);
+        }
+        ensure(fits, "the parameters do not fit the steps")?;
         Ok(Plan { steps, values })
     }
 
     pub fn transfer(&self, mut totals: Classes, values: &[f64]) -> Result<Transfer, Flaw> {
         let mut weights: [Classes; 6] = from_fn(|i| from_fn(|j| f64::from(u8::from(i == j))));
-        for (position, (step, places)) in self.steps.iter().enumerate().rev() {
-            let own = from_fn(|i| places.get(i).map_or(0.0, |&place| values[place]));
-            let earlier = step.undo(own, totals);
-            if !earlier.iter().all(|count| count.is_finite()) {
-                return Err((position, step.flaw(own, totals)));
-            }
-            weights = weights.map(|part| step.carry(own, part, totals));
-            totals = earlier;
+        for (position, step) in self.steps.iter().enumerate().rev() {
+            with_bias!(step.map(|place| values[place]), |bias| {
+                let earlier = bias.undo(totals);
+                if !earlier.iter().all(|count| count.is_finite()) {
+                    return Err((position, bias.flaw(totals)));
+                }
+                weights = weights.map(|part| bias.carry(part, totals));
+                totals = earlier;
+            });
         }
         Ok(weights.map(cells))
     }
@@ -47,13 +50,13 @@ impl Plan {
     /// Divides any confounding out of `measure`, which becomes NaN if the step is for another.
     #[inline(always)]
     fn confounded(&self, measure: Association, values: &[&[f64]], out: &mut [f64]) {
-        let Some((Step::Confounding { odds }, places)) = self.steps.first() else { return };
-        if measure != if *odds { Association::OddsRatio } else { Association::RiskRatio } {
+        let Some(Step::Confounding(bias)) = self.steps.first() else { return };
+        if measure != bias.measure {
             return out.fill(f64::NAN);
         }
-        let [exposed, unexposed, ratio] = from_fn(|i| &values[places[i]][..out.len()]);
+        let columns = bias.map(|place| &values[place][..out.len()]);
         for (i, out) in out.iter_mut().enumerate() {
-            *out /= confounding(exposed[i], unexposed[i], ratio[i]);
+            *out /= columns.map(|column| column[i]).factor();
         }
     }
 }
@@ -70,16 +73,52 @@ type Block = [[f64; BLOCK]; 6];
 
 /// Inlined once for each kind of step, which makes each a vector loop.
 #[inline(always)]
-fn undo_all(step: Step, values: &[&[f64]; MOST], classes: &mut Block, len: usize) {
-    let values = values.map(|column| &column[..len]);
+#[allow(clippy::needless_range_loop)] // `i` is a row, across the classes.
+fn undo_each<B: Bias>(bias: impl Fn(usize) -> B, classes: &mut Block, len: usize) {
     for i in 0..len.min(BLOCK) {
-        let own: Values = from_fn(|j| values[j][i]);
-        let earlier = step.undo(own, from_fn(|j| classes[j][i]));
+        let earlier = bias(i).undo(from_fn(|j| classes[j][i]));
         // Zero times anything that is not finite is NaN, which then spoils every class.
         let spoiled = 0.0 * earlier.iter().sum::<f64>();
         for j in 0..6 {
             classes[j][i] = earlier[j] + spoiled;
         }
+    }
+}
+
+#[inline(always)]
+fn undo_all(step: &Step<usize>, values: &[&[f64]], classes: &mut Block, len: usize) {
+    use {Form::*, Variable::*};
+    let column = |place: usize| &values[place][..len];
+    macro_rules! each {
+        ($bias:expr) => {{
+            let columns = $bias.map(column);
+            undo_each(
+                #[inline(always)]
+                |i| columns.map(|column| column[i]),
+                classes,
+                len,
+            )
+        }};
+    }
+    match step {
+        Step::Confounding(_) => {}
+        Step::Selection(bias) => each!(bias),
+        Step::Ascertainment(bias) => each!(bias),
+        // Each arm restates the kind as constants, which keeps branches out of its loop.
+        Step::Misclassification(bias) => match (bias.of, bias.form) {
+            (Exposure, Sensitivity) => {
+                each!(Misclassification { of: Exposure, form: Sensitivity, ..*bias })
+            }
+            (Exposure, Predictive) => {
+                each!(Misclassification { of: Exposure, form: Predictive, ..*bias })
+            }
+            (Outcome, Sensitivity) => {
+                each!(Misclassification { of: Outcome, form: Sensitivity, ..*bias })
+            }
+            (Outcome, Predictive) => {
+                each!(Misclassification { of: Outcome, form: Predictive, ..*bias })
+            }
+        },
     }
 }
 
@@ -93,22 +132,12 @@ fn measure_all(measure: Association, classes: &Block, out: &mut [f64]) {
 impl Adjustment {
     #[inline(always)]
     fn adjust(&self, classes: &mut Block, values: &[&[f64]], outputs: &mut [&mut [f64]]) {
-        use {Association::*, Step::*};
+        use Association::*;
         let len = outputs[0].len();
         let (measures, tables) = outputs.split_at_mut(self.measures.len());
         let mut tables = tables.chunks_mut(4);
-        for (step, places) in self.plan.steps.iter().rev() {
-            let own = &from_fn(|i| values[places[i.min(places.len() - 1)]]);
-            let kind = |of_exposure, predictive| Misclassification { of_exposure, predictive };
-            match *step {
-                Confounding { .. } => {}
-                Selection => undo_all(Selection, own, classes, len),
-                Ascertainment => undo_all(Ascertainment, own, classes, len),
-                step if step == kind(true, false) => undo_all(kind(true, false), own, classes, len),
-                step if step == kind(true, true) => undo_all(kind(true, true), own, classes, len),
-                step if step == kind(false, true) => undo_all(kind(false, true), own, classes, len),
-                _ => undo_all(kind(false, false), own, classes, len),
-            }
+        for step in self.plan.steps.iter().rev() {
+            undo_all(step, values, classes, len);
             for (cell, out) in tables.next().into_iter().flatten().enumerate() {
                 for (i, out) in out.iter_mut().enumerate() {
                     *out = cells(from_fn(|j| classes[j][i]))[cell];

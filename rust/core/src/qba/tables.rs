@@ -1,8 +1,8 @@
 //! What is computed from tables beside adjusting them: pooled estimates and selection fractions.
 
-use crate::error::{Fault, check_fraction};
-use crate::kernel::{Kernel, Pointwise};
-use crate::two_by_two::{Association, Cells};
+use crate::effects::two_by_two::{Association, Cells};
+use crate::exec::inputs::{Input, inputs};
+use crate::exec::kernel::{Kernel, pointwise};
 
 /// The Mantel-Haenszel estimate and the rest of [`Association::wald`]. The variances are those of
 /// Robins, Breslow and Greenland (OR), Greenland and Robins (RR) and Sato (RD).
@@ -37,25 +37,35 @@ pub fn mantel_haenszel(measure: Association, strata: &[Cells], alpha: f64) -> [f
     measure.wald(point, variance.sqrt(), alpha)
 }
 
-/// Inputs: the cells, the participation of cases and of non-cases, the true prevalence of exposure
-/// among non-cases, and the true odds ratio or else the prevalence among cases. Outputs: each
-/// cell's selection fraction, which is above 1 if the scenario is impossible.
+inputs! {
+    struct Scenario {
+        cells: [Input; 4],
+        /// Of cases and of non-cases.
+        participation: [Input; 2],
+        /// The true prevalence of exposure among non-cases.
+        prevalence: Input,
+        /// The true odds ratio, or else the prevalence among cases.
+        truth: Input,
+    }
+}
+
+/// Gives each cell's selection fraction, which is above 1 if the scenario is impossible.
 pub fn selection_fractions(from_odds_ratio: bool) -> impl Kernel {
-    Pointwise(move |values: [f64; 8]| {
-        let [a, b, c, d, cases, noncases, prevalence, last] = values;
-        for (input, &count) in values[..4].iter().enumerate() {
-            Fault::when(count == 0.0, input, "must be above 0 to have a selection fraction")?;
+    pointwise(move |Scenario { cells, participation, prevalence, truth }| {
+        for count in cells {
+            count.refuse(|n| n == 0.0, "must be above 0 to have a selection fraction")?;
         }
-        for (input, rate) in [(4, cases), (5, noncases)] {
-            Fault::when(rate <= 0.0 || rate > 1.0, input, "must be above 0 and at most 1")?;
+        for rate in participation {
+            rate.refuse(|p| p <= 0.0 || p > 1.0, "must be above 0 and at most 1")?;
         }
-        check_fraction(prevalence, 6)?;
+        let [a, b, c, d] = cells.map(|count| count.value);
+        let [cases, noncases] = participation.map(|rate| rate.value);
+        let prevalence = prevalence.fraction()?;
         let in_cases = if from_odds_ratio {
-            Fault::when(last <= 0.0 || last.is_infinite(), 7, "must be above 0 and finite")?;
-            last * prevalence / (1.0 - prevalence + last * prevalence)
+            let ratio = truth.positive()?;
+            ratio * prevalence / (1.0 - prevalence + ratio * prevalence)
         } else {
-            check_fraction(last, 7)?;
-            last
+            truth.fraction()?
         };
         let (cases, noncases) = (cases / (a + b), noncases / (c + d));
         let fractions = [

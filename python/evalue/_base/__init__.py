@@ -1,0 +1,1 @@
+"""What every layer needs: errors, inputs, files, memory and printing."""

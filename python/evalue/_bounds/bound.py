@@ -1,0 +1,165 @@
+"""The multiple-bias bound, estimates adjusted by it, and where it tips one over."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Unpack
+
+from .. import _core
+from .._base.elementwise import apply
+from .._base.errors import EValueError, warn
+from .._base.inputs import N, choice, flag
+from .._effects.measures import ESTIMATE_NAMES, Measure, read_estimate
+from .._effects.records import Adjusted, Estimate
+from .biases import BiasSet, Factors, bias_set
+from .parameters import NAMES, Parameters, match
+
+
+class _Omitted:
+    """A default that differs from None, which is a missing value."""
+
+    def __repr__(self) -> str:
+        return "..."
+
+
+_OMITTED: Any = _Omitted()
+
+
+@cache
+def _bound_kernel(factors: Factors) -> _core.Kernel:
+    return factors.core.bound()
+
+
+def _values(biases: BiasSet, given: Mapping[str, Any]) -> tuple[Any, ...]:
+    """The parameters' values in the core's order."""
+    if given.keys() != set(biases.parameters):
+        given = biases._match(_with_r_fallback(biases, match(biases._rows, given)))
+    return tuple(given[name] for name in biases.parameters)
+
+
+def _with_r_fallback(biases: BiasSet, values: dict[str, Any]) -> dict[str, Any]:
+    """R reads RRSUsA1 for the A*=0 factor, so scripts from R never give RRSUsA0 there."""
+    affected = any(parameter.output == "RR_SUs|A*=0" for parameter in biases._rows)
+    if affected and "RRSUsA0" not in values and "RRSUsA1" in values:
+        warn("RRSUsA0 was not given, so RRSUsA1 is used in its place, as R does")
+        values["RRSUsA0"] = values["RRSUsA1"]
+        if "RRSUsA1" not in biases.parameters:
+            del values["RRSUsA1"]
+    return values
+
+
+def multi_bound(
+    biases: BiasSet,
+    RRAUc: N | None = _OMITTED,
+    RRUcY: N | None = _OMITTED,
+    RRUsYA1: N | None = _OMITTED,
+    RRSUsA1: N | None = _OMITTED,
+    RRUsYA0: N | None = _OMITTED,
+    RRSUsA0: N | None = _OMITTED,
+    RRAUscS: N | None = _OMITTED,
+    RRUscYS: N | None = _OMITTED,
+    RRAYy: N | None = _OMITTED,
+    ORYAa: N | None = _OMITTED,
+    RRYAa: N | None = _OMITTED,
+    RRAYyS: N | None = _OMITTED,
+    ORYAaS: N | None = _OMITTED,
+    RRYAaS: N | None = _OMITTED,
+    RRAUsS: N | None = _OMITTED,
+    RRUsYS: N | None = _OMITTED,
+    **other_spellings: N | None,
+) -> N:
+    """The most that biases of the given strengths could inflate a risk ratio (Smith 2021).
+
+    It is a product of single parameters and of factors g(a, b) = ab / (a + b - 1).
+    ``print(biases)`` says which parameters are needed and what they mean. Each is at least 1, may
+    be an array, and may be named in any letter case.
+
+    R: ``multi_bound(hiv, RRAUc = 2.3, RRUcY = 2.5, RRUsYA1 = 3, RRSUsA1 = 2)``
+
+    >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
+    >>> round(evalue.multi_bound(hiv, RRAUc=2.3, RRUcY=2.5, RRUsYA1=3, RRSUsA1=2), 6)
+    2.269737
+    """
+    listed: tuple[Any, ...] = (RRAUc, RRUcY, RRUsYA1, RRSUsA1, RRUsYA0, RRSUsA0, RRAUscS, RRUscYS)
+    listed += (RRAYy, ORYAa, RRYAa, RRAYyS, ORYAaS, RRYAaS, RRAUsS, RRUsYS)
+    given = {
+        name: value for name, value in zip(NAMES, listed, strict=True) if value is not _OMITTED
+    }
+    values = _values(bias_set(biases), given | other_spellings)
+    bound: N = apply(_bound_kernel(biases._spec), biases.parameters, values)[0]
+    return bound
+
+
+def multi_adjust(
+    biases: BiasSet,
+    est: Measure[N] | Estimate[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    **parameters: Unpack[Parameters[N]],
+) -> Adjusted[N]:
+    """An estimate and its limits, as risk ratios, moved as far as the given biases could.
+
+    They are divided by `multi_bound`, or multiplied if the estimate is below 1. This is the worst
+    case, not a corrected estimate: for that, see `evalue.qba`.
+
+    >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
+    >>> worst = evalue.multi_adjust(hiv, evalue.OR(6.75, rare=True), 2.79, 16.31,
+    ...                             RRAUc=2.3, RRUcY=2.5, RRUsYA1=3, RRSUsA1=2)
+    >>> round(worst.point, 2), round(worst.lower, 2)
+    (2.97, 1.23)
+    """
+    strengths = _values(bias_set(biases), parameters)
+    scale, values = read_estimate(est, lo, hi)
+    kernel = biases._spec.core.adjust(scale.core)
+    return Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
+
+
+def tipping_point(
+    biases: BiasSet,
+    est: Measure[N] | Estimate[N],
+    true: N | None = None,
+    **fixed: Unpack[Parameters[N]],
+) -> N:
+    """The value that all parameters not in `fixed` must reach for the bound to explain `est`.
+
+    With nothing fixed it is the multi-bias E-value. It is 1 if the fixed parameters suffice, and
+    infinite if no value does. It is a risk ratio, so a free ``ORYAa`` must reach its square.
+
+    >>> evalue.tipping_point(evalue.confounding(), evalue.RR(1.5), RRAUc=2)
+    3.0
+    """
+    given = bias_set(biases)._match(fixed, complete=False)
+    scale, values = read_estimate(est, true=true)
+    kernel = biases._spec.core.tipping(scale.core, [p not in given for p in biases.parameters])
+    strengths = tuple(given.get(name, 1.0) for name in biases.parameters)
+    point: N = apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths)[0]
+    return point
+
+
+def misclassification_ratio(
+    kind: str,
+    sensitivity: tuple[N, N] | list[N],
+    false_positive: tuple[N, N] | list[N],
+    rare_exposure: bool = False,
+) -> N:
+    """The bound's misclassification parameter, from validation data. Never below 1.
+
+    For the ``"outcome"`` the pairs are (exposed, unexposed); for the ``"exposure"``, (cases,
+    non-cases). It is the larger of the two pairs' ratios, but for a common exposure the largest of
+    the odds ratios that they form.
+
+    >>> round(evalue.misclassification_ratio("exposure", (0.9, 0.9), (0.15, 0.10)), 2)
+    1.59
+    """
+    exposure = choice("kind", kind, ("outcome", "exposure")) == "exposure"
+    names, values = [], []
+    for name, pair in (("sensitivity", sensitivity), ("false_positive", false_positive)):
+        try:
+            first, second = pair
+        except (TypeError, ValueError):
+            groups = "(cases, non-cases)" if exposure else "(exposed, unexposed)"
+            raise EValueError(f"{name} must be a pair, {groups}; got {pair!r:.80}") from None
+        names += [f"{name}[0]", f"{name}[1]"]
+        values += [first, second]
+    kernel = _core.misclassification_ratio(not flag("rare_exposure", rare_exposure) and exposure)
+    ratio: N = apply(kernel, names, tuple(values))[0]
+    return ratio

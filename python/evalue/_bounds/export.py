@@ -1,0 +1,77 @@
+"""Streams a grid's long table to files, and its cells to Dask."""
+
+import functools
+import shutil
+from collections.abc import Mapping
+from contextlib import closing
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .. import _core
+from .._base.errors import EValueError
+from .._base.extras import optional
+from .._base.files import FilePath, as_path, replacing
+from .._base.memory import gigabytes
+from .cells import Cells, Moved
+
+_CSV_ROWS = 1 << 17
+_ROW_GROUP = 1 << 19
+
+
+def _require_disk(path: FilePath, cells: Cells, bytes_per_row: int) -> None:
+    target, needed = as_path(path), cells.size * bytes_per_row
+    if (target.exists() and not target.is_file()) or not target.parent.is_dir():
+        return
+    if needed > (free := shutil.disk_usage(target.parent).free):
+        raise EValueError(
+            f"{cells.size:,} rows would need over {gigabytes(needed)} of disk, and "
+            f"{gigabytes(free)} is free; count_at_least, share_explaining, quantile and histogram "
+            "summarise a grid in place"
+        )
+
+
+def write_csv(cells: Cells, columns: Mapping[str, Moved], file: BinaryIO) -> None:
+    file.write(",".join([*cells.axes, *columns]).encode() + b"\n")
+    with closing(cells.pieces(columns, _CSV_ROWS)) as pieces:
+        for piece in pieces:
+            file.writelines(_core.csv_lines(list(piece.values())))
+
+
+def to_csv(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
+    _require_disk(path, cells, 4 * (len(cells.axes) + 1))
+    with replacing(path) as file:
+        write_csv(cells, columns, file)
+
+
+def to_parquet(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
+    arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
+    _require_disk(path, cells, 1)
+    schema = arrow.schema(
+        [arrow.field(name, arrow.float64(), False) for name in (*cells.axes, *columns)]
+    )
+    with (
+        replacing(path) as file,
+        parquet.ParquetWriter(file, schema, use_dictionary=list(cells.axes)) as writer,
+        closing(cells.pieces(columns, _ROW_GROUP)) as pieces,
+    ):
+        for piece in pieces:
+            writer.write_table(arrow.table(piece, schema=schema))
+
+
+def to_dask(cells: Cells, moved: Moved, chunks: Any) -> Any:
+    da = optional("dask.array", "to_dask")
+    if not cells.shape:
+        return da.from_array(cells.array(moved))
+    try:
+        chunks = da.core.normalize_chunks(chunks, cells.shape, dtype=np.float64)
+    except (ValueError, TypeError) as error:
+        raise EValueError(f"chunks do not fit a grid of shape {cells.shape}: {error}") from None
+    arguments = []
+    for i, sizes in enumerate(chunks):
+        arguments += [da.arange(sum(sizes), chunks=(sizes,)), (i,)]
+    block = functools.partial(Cells.block, cells, moved)
+    meta = np.empty((0,) * len(chunks))
+    return da.blockwise(
+        block, tuple(range(len(chunks))), *arguments, meta=meta, token="sweep", align_arrays=False
+    )

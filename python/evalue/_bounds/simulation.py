@@ -1,0 +1,162 @@
+"""The bound under distributions of its parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from .. import _core
+from .._base.errors import EValueError
+from .._base.extras import Axes
+from .._base.inputs import Floats, require, scalar
+from .._effects.measures import Measure, one_estimate
+from .._effects.records import Estimate
+from .._random.distribution import Distribution, as_distribution
+from .._random.draws import Draws, quantiles, summary_frame
+from .biases import BiasSet, bias_set
+from .parameters import Parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RULE = "must be at least 1"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """The ``bound`` in each draw, and the estimate ``adjusted`` by it, from `simulate`.
+
+    These are distributions of a worst case, not of the true effect.
+
+    >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(3), RRAUc=2, RRUcY=3, draws=2)
+    >>> drawn.adjusted
+    array([2., 2.])
+    """
+
+    biases: BiasSet
+    bound: Floats
+    adjusted: Floats
+    _draws: Draws
+    # The estimate and `true` as risk ratios, and the standard error of the estimate's logarithm.
+    _ratio: float
+    _null: float
+    _error: float | None
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats this simulation."""
+        return self._draws.seed
+
+    @property
+    def draws(self) -> int:
+        """The number of draws."""
+        return self._draws.count
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """The parameters of each draw, drawn again from the seed."""
+        return self._draws.to_frame()
+
+    @cached_property
+    def share_explaining(self) -> float:
+        """The share of draws whose bound could move the estimate to `true`."""
+        needed = _core.reached(_core.distance(self._ratio, self._null))
+        return int(np.count_nonzero(self.bound >= needed)) / self.draws
+
+    @property
+    def share_se(self) -> float:
+        """The Monte Carlo standard error of `share_explaining`."""
+        return math.sqrt(self.share_explaining * (1 - self.share_explaining) / self.draws)
+
+    def _series(self) -> dict[str, Floats]:
+        series = {"bound": self.bound, "adjusted": self.adjusted}
+        if self._error is not None:
+            series["total"] = self._draws.with_error(self.adjusted, self._error)
+        return series
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """The median and central interval of ``bound``, ``adjusted`` and ``total``.
+
+        ``total`` is there if the estimate has an interval, and adds its random error.
+        """
+        rows = {name: quantiles(values, level) for name, values in self._series().items()}
+        return summary_frame(rows)
+
+    def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
+        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra."""
+        from .._plots import draws
+
+        names = {"adjusted": "Adjusted", "total": "With random error"}
+        series = {names[key]: values for key, values in self._series().items() if key in names}
+        return draws.plot(series, "Worst-case risk ratio", self._null, level, ax)
+
+    @property
+    def _notes(self) -> tuple[str, str]:
+        return (
+            f"{self.share_explaining:.1%} of {self.draws:,} draws (seed {self.seed}) could explain "
+            "the estimate away.",
+            "These are distributions of a worst case, not of the true effect.",
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([str(self.summary()), *self._notes])
+
+
+def _parameter(name: str, value: object) -> Distribution | float:
+    if distribution := as_distribution(name, value):
+        distribution._require_within(name, 1, math.inf, _RULE)
+        return distribution
+    if isinstance(value, tuple) and any(isinstance(member, Distribution) for member in value):
+        raise EValueError(f"{name} takes one distribution; give a pair's members to two parameters")
+    number = scalar(name, value)
+    require(name, number, number >= 1, _RULE)
+    return number
+
+
+def _log_error(ratio: float, lower: float, upper: float) -> float | None:
+    """The standard error that a 95% interval implies, from the one limit if only one is usable."""
+    limits = [limit for limit in (lower, upper) if not math.isnan(limit)]
+    if not limits:
+        return None
+    widths = [
+        abs(math.log(x / ratio)) for x in limits if 0 < min(x, ratio) <= max(x, ratio) < np.inf
+    ]
+    if not widths:
+        raise EValueError("random error needs an estimate and a limit that are above 0 and finite")
+    return sum(widths) / len(widths) / _core.Z_95
+
+
+def simulate(
+    biases: BiasSet,
+    est: Measure[float] | Estimate[float],
+    lo: float | None = None,
+    hi: float | None = None,
+    *,
+    draws: int = 100_000,
+    seed: int | None = None,
+    true: float | None = None,
+    **parameters: Unpack[Parameters[Any]],
+) -> Simulation:
+    """Draw the bound's parameters, and adjust the estimate by the bound in each draw.
+
+    Each parameter is a number, a distribution from `evalue.dist`, or a frozen SciPy distribution.
+    `lo` and `hi` are a 95% interval. One seed gives the same draws on any number of threads.
+
+    >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(1.8), seed=1,
+    ...                         RRAUc=evalue.dist.triangular(1, 2, 4), RRUcY=2)
+    >>> drawn.summary().round(2)
+              median  lower  upper
+    bound       1.39   1.12   1.57
+    adjusted    1.30   1.15   1.61
+    """
+    given = bias_set(biases)._match(parameters)
+    ratio, lower, upper, null = one_estimate(est, lo, hi, true)
+    error = _log_error(ratio, lower, upper)
+    drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
+    bound = drawn.run(biases._spec.core.bound(), drawn.sources())
+    adjusted = drawn.run(_core.shift(ratio), [bound])
+    return Simulation(biases, bound, adjusted, drawn, ratio, null, error)

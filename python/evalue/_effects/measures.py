@@ -1,0 +1,291 @@
+"""Effect measures: numbers that say which scale they are on."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Generic, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.elementwise import apply
+from .._base.errors import EValueError, warn
+from .._base.inputs import N, Numbers, flag, is_missing, numbers
+from .records import Estimate
+
+# The core's inputs for an estimate, in its order.
+ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta")
+Rare: TypeAlias = bool | int | Sequence[bool] | NDArray[Any] | Any
+
+
+class Scale(NamedTuple):
+    measure: str
+    log: bool
+    # "none", "limits" or "se".
+    interval: str
+
+    @property
+    def core(self) -> _core.Scale:
+        return _core.Scale(*self)
+
+
+# Looking one up is quicker than making one, which a scalar call notices.
+_scale = cache(Scale)
+
+
+class Measure(Generic[N]):
+    est: N
+
+    def __post_init__(self) -> None:
+        fields = self.__dict__
+        if "rare" in fields and fields["rare"] is None:
+            raise EValueError(
+                f"{type(self).__name__} needs rare=True (the outcome is rare, under about 15%) "
+                "or rare=False (it is common)"
+            )
+        est = fields["est"]
+        plain = type(est) is float and est >= 0 and fields.get("log") is False
+        if not (plain and type(fields.get("rare", False)) is bool):
+            self._check(fields)
+
+    def _check(self, fields: dict[str, Any]) -> None:
+        if isinstance(fields["est"], Measure | Estimate):
+            raise EValueError(f"{type(self).__name__}() takes numbers; got {fields['est']!r:.80}")
+        for name, value in fields.items():
+            if name == "log":
+                fields[name] = flag(name, value)
+            elif not isinstance(value, bool):
+                fields[name] = numbers(name, value)
+        # Arrays are checked by the pass that reads them anyway.
+        if not isinstance(self, RD) and all(isinstance(v, float | bool) for v in fields.values()):
+            risk_ratios(self)
+
+    def __float__(self) -> float:
+        return float(self.est)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        array = np.asarray(self.est, dtype=dtype or np.float64)
+        return array.copy() if copy else array
+
+    def summary(self) -> N:
+        """The estimate itself."""
+        return self.est
+
+
+@dataclass(frozen=True)
+class RR(Measure[N]):
+    """A risk ratio. With `log`, it is a logarithm, and so are its limits and `true`.
+
+    R: ``RR(1.8)``
+
+    >>> float(evalue.RR(1.8))
+    1.8
+    """
+
+    est: N
+    log: bool = dataclasses.field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class OR(Measure[N]):
+    """An odds ratio. `rare` must be given; `log` is as for `RR`.
+
+    With a rare outcome (under about 15%) it is read as a risk ratio; otherwise its square root is.
+
+    R: ``OR(4, rare = FALSE)``
+
+    >>> float(evalue.toRR(evalue.OR(4, rare=False)))
+    2.0
+    """
+
+    est: N
+    rare: Rare = None
+    log: bool = dataclasses.field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class HR(Measure[N]):
+    """A hazard ratio. `rare` must be given; `log` is as for `RR`.
+
+    With an outcome that is rare at the end of follow-up it is read as a risk ratio; otherwise
+    (1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR)) is.
+
+    R: ``HR(2, rare = FALSE)``
+
+    >>> round(float(evalue.toRR(evalue.HR(2, rare=False))), 3)
+    1.613
+    """
+
+    est: N
+    rare: Rare = None
+    log: bool = dataclasses.field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class MD(Measure[N]):
+    """A standardised mean difference d, read as the risk ratio exp(0.91 d).
+
+    R: ``MD(0.5)``
+
+    >>> round(float(evalue.toRR(evalue.MD(0.5))), 3)
+    1.576
+    """
+
+    est: N
+
+
+@dataclass(frozen=True)
+class OLS(Measure[N]):
+    """A linear regression coefficient, with the outcome's (or residual) standard deviation `sd`.
+
+    R: ``OLS(3, sd = 6)``
+
+    >>> float(evalue.toMD(evalue.OLS(3, sd=6)))
+    0.5
+    """
+
+    est: N
+    sd: N | None = None
+
+    def __post_init__(self) -> None:
+        if self.sd is None:
+            raise EValueError("OLS needs sd, the standard deviation of the outcome")
+        super().__post_init__()
+
+
+@dataclass(frozen=True)
+class RD(Measure[N]):
+    """A risk difference. It has no risk ratio: its E-value needs the counts, in `evalues.RD`.
+
+    R: ``RD(0.1)``
+
+    >>> float(evalue.RD(0.1))
+    0.1
+    """
+
+    est: N
+
+
+_KINDS = {RR: "RR", OR: "OR", HR: "HR", MD: "MD", OLS: "OLS"}
+
+
+def read_estimate(
+    est: object,
+    lo: Any = None,
+    hi: Any = None,
+    se: Any = None,
+    true: Any = None,
+    delta: Any = 1,
+) -> tuple[Scale, tuple[Any, ...]]:
+    """An estimate and what goes with it, as the core's scale and its ESTIMATE_NAMES inputs."""
+    kind = _KINDS.get(type(est))
+    if kind is None:
+        if not (isinstance(est, Estimate) and est.measure == "RR"):
+            raise _not_convertible(est)
+        return read_estimate(*wrap(RR, est, lo, hi), se, true, delta)
+    if isinstance(lo, Measure) or isinstance(hi, Measure) or isinstance(true, Measure):
+        lo, hi, true = (_same_scale(est, value) for value in (lo, hi, true))
+    interval = "none" if lo is None and hi is None else "limits"
+    if se is not None and not is_missing(se):
+        if not (is_missing(lo) and is_missing(hi)):
+            raise EValueError("give either se or the limits lo and hi, not both")
+        interval = "se"
+    fields = est.__dict__
+    log = fields.get("log")
+    if true is None:
+        true = 1.0 if log is False else 0.0
+    if kind != "OLS" and not (isinstance(delta, int | float) and delta == 1):
+        warn("ignoring delta, which applies only to OLS estimates")
+        delta = 1
+    values = fields["est"], lo, hi, se, true, fields.get("rare", 1.0), fields.get("sd", 1.0), delta
+    return _scale(kind, log is True, interval), values
+
+
+def _same_scale(est: object, value: Any) -> Any:
+    if not isinstance(value, Measure):
+        return value
+    if type(value) is not type(est) or vars(value).get("log") != vars(est).get("log"):
+        raise EValueError(f"limits and true must be on the estimate's scale; got {value!r:.80}")
+    return value.est
+
+
+def _not_convertible(est: object) -> EValueError:
+    if isinstance(est, RD) or getattr(est, "measure", None) == "RD":
+        return EValueError(
+            "a risk difference has no risk ratio; its E-value needs the 2x2 counts: "
+            "evalues.RD(n11, n10, n01, n00)"
+        )
+    if isinstance(est, Estimate):
+        return EValueError(
+            "an odds ratio needs rare=True or rare=False: evalues.OR(est, rare=...) takes it "
+            "with its interval, and OR(est.point, rare=...) works anywhere"
+        )
+    x = repr(est) if isinstance(est, int | float) else "x"
+    return EValueError(
+        f"est must say what it measures: wrap it as RR({x}), OR({x}, rare=...), "
+        f"HR({x}, rare=...), MD({x}) or OLS({x}, sd=...)"
+    )
+
+
+def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[Any, Any, Any]:
+    """`est` as a `kind`, with its limits, for functions whose name says the measure."""
+    if isinstance(est, Estimate) and est.measure == kind.__name__:
+        if lo is not None or hi is not None:
+            raise EValueError("this estimate brings its own interval; leave out lo and hi")
+        est, lo, hi = est.point, est.lower, est.upper
+    if type(est) is kind and all(value is None for value in fields.values()):
+        return est, lo, hi
+    return kind(est, **fields), lo, hi
+
+
+@cache
+def _conversion(scale: Scale) -> _core.Kernel:
+    return scale.core.risk_ratios()
+
+
+def risk_ratios(est: object, *more: Any, **named: Any) -> Sequence[Numbers]:
+    """The estimate, its limits and `true` as risk ratios, from `read_estimate`'s arguments."""
+    scale, values = read_estimate(est, *more, **named)
+    return apply(_conversion(scale), ESTIMATE_NAMES, values)
+
+
+def one_estimate(est: object, lo: Any = None, hi: Any = None, true: Any = None) -> Sequence[float]:
+    """`risk_ratios` where only one estimate makes sense."""
+    ratios = risk_ratios(est, lo, hi, true=true)
+    if not isinstance(ratios[0], float):
+        raise EValueError(f"est must be one estimate; got shape {ratios[0].shape}")
+    if is_missing(ratios[0]) or is_missing(ratios[3]):
+        raise EValueError("est and true must be numbers; got a missing value")
+    return ratios
+
+
+def toRR(est: Measure[N], delta: N | int = 1) -> RR[N]:
+    """The approximate risk ratio of an effect measure.
+
+    `delta` is the contrast in the exposure, for an `OLS` coefficient.
+
+    R: ``toRR(OR(9, rare = FALSE))``
+
+    >>> evalue.toRR(evalue.OR(9, rare=False))
+    RR(est=3.0, log=False)
+    """
+    ratio = risk_ratios(est, delta=delta)[0]
+    return est if isinstance(est, RR) and not est.log else RR(ratio)
+
+
+def toMD(est: Measure[N], delta: N | int = 1) -> MD[N]:
+    """The standardised mean difference of an `OLS` coefficient: est * abs(delta) / sd.
+
+    R: ``toMD(OLS(3, sd = 6), delta = 2)``
+
+    >>> evalue.toMD(evalue.OLS(3, sd=6), delta=2)
+    MD(est=1.0)
+    """
+    if not isinstance(est, MD | OLS):
+        raise EValueError(f"toMD takes an OLS(est, sd) or an MD(est); got {est!r:.80}")
+    _, values = read_estimate(est, delta=delta)
+    return MD(apply(_core.standardised(), ESTIMATE_NAMES, values)[0])

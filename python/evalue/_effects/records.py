@@ -1,0 +1,95 @@
+"""Small results: a few named numbers or arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from .._base.errors import EValueError
+from .._base.inputs import N, Numbers, is_pandas
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURE_NAMES = {
+    "RR": "risk ratio",
+    "OR": "odds ratio",
+    "HR": "hazard ratio",
+    "RD": "risk difference",
+    "MD": "standardised mean difference",
+    "OLS": "regression coefficient",
+}
+T_co = TypeVar("T_co", covariant=True)
+
+
+def frame(columns: Mapping[str, Numbers]) -> pd.DataFrame:
+    """A row per element of equally shaped values, labelled by their index or their position."""
+    import pandas as pd
+
+    first, index = next(iter(columns.values())), None
+    if is_pandas(first, "Series"):
+        index = first.index
+    elif np.ndim(first) > 1:
+        index = pd.MultiIndex.from_product([range(length) for length in first.shape])
+    flat = {name: np.asarray(values).reshape(-1) for name, values in columns.items()}
+    return pd.DataFrame(flat, index=index)
+
+
+@dataclass(frozen=True)
+class Estimate(Generic[N]):
+    """An estimate (``point``) and its confidence limits (``lower``, ``upper``).
+
+    ``measure`` is "RR", "OR" or "RD". Passed to an E-value function, it brings its interval.
+
+    >>> estimate = evalue.twoXtwoRR(397, 78557, 51, 108778)
+    >>> round(evalue.evalue(estimate).ci, 2)
+    15.52
+    """
+
+    measure: str
+    point: N
+    lower: N
+    upper: N
+
+    def summary(self) -> pd.DataFrame:
+        """The estimate and its limits, a row per estimate."""
+        return frame({"point": self.point, "lower": self.lower, "upper": self.upper})
+
+
+@dataclass(frozen=True)
+class Adjusted(Generic[N]):
+    """A risk ratio (``point``) and its limits (``lower``, ``upper``) after moving by ``bound``.
+
+    >>> adjusted = evalue.multi_adjust(evalue.confounding(), evalue.RR(3), RRAUc=2, RRUcY=3)
+    >>> adjusted.bound, adjusted.point
+    (1.5, 2.0)
+    """
+
+    point: N
+    lower: N
+    upper: N
+    bound: N
+
+    def summary(self) -> pd.DataFrame:
+        """The four fields, a row per estimate."""
+        return frame(vars(self))
+
+
+class _Summarised(Protocol[T_co]):
+    def summary(self) -> T_co: ...
+
+
+def summary(x: _Summarised[T_co], **options: Any) -> T_co:
+    """``x.summary(**options)``, for those used to typing it R's way.
+
+    R: ``summary(evalue(RR(2)))``
+
+    >>> round(evalue.summary(evalue.evalue(evalue.RR(2))), 3)
+    3.414
+    """
+    if not hasattr(x, "summary"):
+        raise EValueError(f"a {type(x).__name__} has no summary")
+    return x.summary(**options)

@@ -1,0 +1,42 @@
+"""Estimates from a 2x2 table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.elementwise import apply
+from .._base.errors import warn
+from .._base.inputs import N, numbers
+from .records import Estimate
+
+# R's names for the counts, in the core's order: exposed and unexposed cases, then non-cases.
+R_CELLS = ("n11", "n01", "n10", "n00")
+
+
+def association(
+    measure: str, names: Sequence[str], cells: Sequence[Any], alpha: Any
+) -> Estimate[Any]:
+    """The `measure` of a table, with its Wald interval."""
+    kernel = _core.association(measure)
+    point, lower, upper, error = apply(kernel, (*names, "alpha"), (*cells, alpha))
+    empty = [n for n, cell in zip(names, cells, strict=True) if np.any(np.asarray(cell) == 0)]
+    if empty and not np.all(np.isfinite(error)):
+        warn(f"a zero cell ({', '.join(empty)}) leaves the {measure} without a Wald interval")
+    return Estimate(measure, point, lower, upper)
+
+
+def twoXtwoRR(n11: N, n10: N, n01: N, n00: N, alpha: N | float = 0.05) -> Estimate[N]:
+    """The risk ratio of a 2x2 table, with its Wald interval on the log scale.
+
+    The counts are exposed cases, exposed non-cases, unexposed cases and unexposed non-cases.
+
+    R: ``twoXtwoRR(397, 78557, 51, 108778)``
+
+    >>> smoking = evalue.twoXtwoRR(397, 78557, 51, 108778)
+    >>> round(smoking.point, 2), round(smoking.lower, 2), round(smoking.upper, 2)
+    (10.73, 8.02, 14.36)
+    """
+    cells = [numbers(name, n) for name, n in zip(R_CELLS, (n11, n01, n10, n00), strict=True)]
+    return association("RR", R_CELLS, cells, alpha)

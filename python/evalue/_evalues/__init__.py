@@ -1,0 +1,1 @@
+"""The E-value functions and their results."""

@@ -1,0 +1,175 @@
+"""E-values on the additive scale: the risk difference and the interaction contrast."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from .. import _core
+from .._base.elementwise import apply
+from .._base.errors import EValueError
+from .._base.inputs import N, choice, flag, scalar
+from .._effects.records import frame
+from .._effects.two_by_two import R_CELLS
+from .notes import for_some
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BOTH = "potentially multidirectional"
+# Whether stratum 1 and stratum 0 are biased.
+_BIASED = {_BOTH: (True, True), "positive": (True, False), "negative": (False, True)}
+
+
+@dataclass(frozen=True)
+class DifferenceEValue(Generic[N]):
+    """E-values for a risk difference (``est_Evalue``) and its interval (``lower_Evalue``).
+
+    >>> round(evalue.evalues.RD(397, 78557, 51, 108778).ci, 2)
+    15.96
+    """
+
+    est_Evalue: N
+    lower_Evalue: N
+    notes: tuple[str, ...]
+
+    @property
+    def point(self) -> N:
+        """``est_Evalue``."""
+        return self.est_Evalue
+
+    @property
+    def ci(self) -> N:
+        """``lower_Evalue``."""
+        return self.lower_Evalue
+
+    def summary(self) -> N:
+        """`point`, as for other E-values."""
+        return self.point
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per table: ``evalue`` and ``evalue_ci``."""
+        return frame({"evalue": self.point, "evalue_ci": self.ci})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InteractionEValue:
+    """R's data frames for the E-value of an interaction contrast, from `evalues.IC`.
+
+    ``evalues`` has the E-value, its bias factor and the distance left to `true`. ``RDt`` has the
+    risk differences under that bias. ``candidates`` compares the directions, if that is unknown.
+
+    >>> strata = dict(p1_1=0.6, p1_0=0.2, n1_1=500, n1_0=500, f1=0.5,
+    ...               p0_1=0.3, p0_0=0.2, n0_1=500, n0_0=500, f0=0.5)
+    >>> evalue.evalues.IC("est", **strata).evalues.biasFactor.round(2).tolist()
+    [1.6]
+    """
+
+    evalues: pd.DataFrame
+    RDt: pd.DataFrame
+    candidates: pd.DataFrame | None
+
+    def summary(self) -> float:
+        """The E-value."""
+        return float(self.evalues["evalue"].iloc[0])
+
+    def __repr__(self) -> str:
+        tables = (f"{name}\n{table}" for name, table in vars(self).items() if table is not None)
+        return "\n\n".join(tables)
+
+
+def RD(
+    n11: N,
+    n10: N,
+    n01: N,
+    n00: N,
+    true: N | float = 0,
+    alpha: N | float = 0.05,
+    grid: float | None = None,
+) -> DifferenceEValue[N]:
+    """The E-values of a 2x2 table's risk difference (Ding and VanderWeele 2016).
+
+    The counts are as for `twoXtwoRR`. If the difference is negative, the exposure is relabelled and
+    `true` negated. The answer is solved for exactly, so R's `grid` is accepted and unused.
+
+    R: ``evalues.RD(397, 78557, 51, 108778)``
+
+    >>> round(evalue.evalues.RD(397, 78557, 51, 108778).est_Evalue, 2)
+    20.95
+    """
+    names, values = (*R_CELLS, "true", "alpha"), (n11, n01, n10, n00, true, alpha)
+    point, ci, observed = apply(_core.risk_difference(), names, values)
+    note = "The risk difference is negative, so the exposure was relabelled and `true` negated"
+    return DifferenceEValue(point, ci, tuple(for_some(np.less(observed, 0), note)))
+
+
+def _directions(unidirectional: bool, direction: object) -> list[str]:
+    if unidirectional:
+        chosen = choice("unidirBiasDirection", direction, ("positive", "negative", "unknown"))
+        return ["positive", "negative"] if chosen == "unknown" else [chosen]
+    if isinstance(direction, str):
+        raise EValueError("unidirBiasDirection needs unidirBias=True")
+    return [_BOTH]
+
+
+def IC(
+    stat: str,
+    true: float = 0,
+    unidirBias: bool = False,
+    unidirBiasDirection: str | None = None,
+    *,
+    p1_1: float,
+    p1_0: float,
+    n1_1: float,
+    n1_0: float,
+    f1: float,
+    p0_1: float,
+    p0_0: float,
+    n0_1: float,
+    n0_0: float,
+    f0: float,
+    alpha: float = 0.05,
+) -> InteractionEValue:
+    """The E-value for stratum 1's risk difference minus stratum 0's.
+
+    `stat` is ``"est"`` or ``"CI"``. ``pS_E`` and ``nS_E`` are the risk and the size of exposure
+    group E in stratum S, and ``fS`` is the share exposed. Bias may lower stratum 1 and raise
+    stratum 0 at once. With `unidirBias` it has one direction: ``"positive"`` (only stratum 1 is
+    biased), ``"negative"`` (only stratum 0) or ``"unknown"`` (whichever takes less).
+
+    R: ``evalues.IC("est", p1_1 = 0.6, p1_0 = 0.2, n1_1 = 500, ...)``
+
+    >>> strata = dict(p1_1=0.6, p1_0=0.2, n1_1=500, n1_0=500, f1=0.5,
+    ...               p0_1=0.3, p0_0=0.2, n0_1=500, n0_0=500, f0=0.5)
+    >>> round(evalue.evalues.IC("est", **strata).summary(), 2)
+    2.58
+    """
+    import pandas as pd
+
+    given = {"p1_1": p1_1, "p1_0": p1_0, "n1_1": n1_1, "n1_0": n1_0, "f1": f1}
+    given |= {"p0_1": p0_1, "p0_0": p0_0, "n0_1": n0_1, "n0_0": n0_0, "f0": f0}
+    given |= {"true": true, "alpha": alpha}
+    values = tuple(scalar(name, value) for name, value in given.items())
+    of_limit = choice("stat", stat, ("est", "CI")) == "CI"
+    found = {
+        direction: apply(_core.interaction(of_limit, _BIASED[direction]), list(given), values)
+        for direction in _directions(flag("unidirBias", unidirBias), unidirBiasDirection)
+    }
+    best, first = list(found)[-1], next(iter(found))
+    # The two directions solve different equations, so a tie shows only to within rounding.
+    evalues = {direction: evalue for direction, (_, evalue, *_) in found.items()}
+    if evalues[first] < evalues[best] * (1 - 1e-12):
+        best = first
+    observed, evalue, factor, left, *differences = found[best]
+    if observed < 0:
+        raise EValueError(f"the interaction contrast is negative ({observed:.4g}); swap the strata")
+    row: dict[str, Any] = {"evalue": evalue, "biasFactor": factor, "bound": left, "biasDir": best}
+    strata = pd.DataFrame(np.reshape(differences, (3, 5)), columns=["RD", "se", "lo", "hi", "pval"])
+    strata.insert(0, "stratum", ["1", "0", "effectMod"])
+    candidates = pd.DataFrame(
+        [(name, e, bias, name == best) for name, (_, e, bias, *_) in found.items()],
+        columns=["biasDir", "evalue", "biasFactor", "isMin"],
+    )
+    return InteractionEValue(pd.DataFrame([row]), strata, candidates if len(found) > 1 else None)

@@ -1,0 +1,157 @@
+"""E-values, for any bias set and for the two that have functions of their own."""
+
+from typing import Any, Literal
+
+from .._base.elementwise import apply
+from .._base.inputs import N, choice, flag
+from .._bounds.biases import BiasSet, bias_set, confounding, selection
+from .._effects.measures import ESTIMATE_NAMES, RR, Measure, read_estimate
+from .._effects.records import Estimate
+from .outputs import ArrayOutputs, kernel
+from .result import Call, EValue
+
+_CONFOUNDING = confounding()
+_SOLVERS = ("exact", "uniroot")
+
+
+def _compute(
+    biases: BiasSet, estimate: Any, label: str, verbose: bool = True, solver: str = "exact"
+) -> EValue[Any]:
+    scale, values = estimate
+    outputs = kernel(biases._spec, scale, solver, False).one(values)
+    return EValue(
+        biases,
+        outputs or ArrayOutputs(biases._spec, scale, solver, values),
+        Call(label, verbose, scale, values),
+    )
+
+
+def multi_evalue(
+    biases: BiasSet,
+    est: Measure[N] | Estimate[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    true: N | None = None,
+    verbose: bool = True,
+    *,
+    se: N | None = None,
+    delta: N | int = 1,
+    solver: Literal["exact", "uniroot"] = "exact",
+) -> EValue[N]:
+    """The strength that all of the biases' parameters would need to explain an estimate away.
+
+    It is the root e >= 1 of e^n / (2e - 1)^d = y, where y is how many times the risk ratio and
+    `true` differ (Smith 2021). `lo`, `hi` and `true` are on the estimate's scale; `true` defaults
+    to no effect. `se`, of a ratio's logarithm or of a difference, gives a 95% interval in place of
+    limits. `delta` is the exposure contrast for `OLS`. With `verbose`, the result prints its notes.
+    ``solver="uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+
+    R: ``multi_evalue(hiv, OR(6.75, rare = TRUE), lo = 2.79, hi = 16.31)``
+
+    >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
+    >>> evalue.multi_evalue(hiv, evalue.OR(6.75, rare=True), 2.79, 16.31, verbose=False)
+                           point    lower upper
+    RR                  6.750000 2.790000 16.31
+    Multi-bias E-values 4.635703 2.728474    NA
+    """
+    estimate = read_estimate(est, lo, hi, se, true, delta)
+    method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
+    verbose = verbose is True or flag("verbose", verbose)
+    return _compute(bias_set(biases), estimate, "Multi-bias E-values", verbose, method)
+
+
+def evalue(
+    est: Measure[N] | Estimate[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    se: N | None = None,
+    delta: N | int = 1,
+    true: N | None = None,
+) -> EValue[N]:
+    """The E-value for unmeasured confounding (VanderWeele and Ding 2017).
+
+    It is the least risk ratio that a confounder would need with both the exposure and the outcome
+    to explain the estimate away: y + sqrt(y (y - 1)). The arguments are as for `multi_evalue`.
+
+    R: ``evalue(RR(3.9), lo = 1.8, hi = 8.7)``
+
+    >>> result = evalue.evalue(evalue.RR(3.9), lo=1.8, hi=8.7)
+    >>> round(result.point, 2), round(result.ci, 2)
+    (7.26, 3.0)
+    """
+    return _compute(_CONFOUNDING, read_estimate(est, lo, hi, se, true, delta), "E-values")
+
+
+def _selection(sel_pop: bool, S_eq_U: bool, risk_inc: bool, risk_dec: bool) -> BiasSet:
+    chosen = {
+        "S = U": flag("S_eq_U", S_eq_U),
+        "increased risk": flag("risk_inc", risk_inc),
+        "decreased risk": flag("risk_dec", risk_dec),
+    }
+    if flag("sel_pop", sel_pop):
+        return selection("selected")
+    return selection(*(option for option, on in chosen.items() if on))
+
+
+def selection_evalue(
+    est: Measure[N] | Estimate[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    true: N | None = None,
+    sel_pop: bool = False,
+    S_eq_U: bool = False,
+    risk_inc: bool = False,
+    risk_dec: bool = False,
+) -> EValue[N]:
+    """The E-value for selection bias (Smith and VanderWeele 2019).
+
+    The flags are `selection`'s options "selected" (which overrides the rest), "S = U",
+    "increased risk" and "decreased risk".
+
+    R: ``selection_evalue(OR(73.1, rare = TRUE), lo = 13)``
+
+    >>> round(evalue.selection_evalue(evalue.OR(73.1, rare=True), lo=13).point, 2)
+    16.58
+    """
+    biases = _selection(sel_pop, S_eq_U, risk_inc, risk_dec)
+    return _compute(biases, read_estimate(est, lo, hi, true=true), "Selection bias E-values")
+
+
+def _bare(biases: BiasSet, x: Any, true: Any) -> Any:
+    if isinstance(x, Measure | Estimate):
+        scale, values = read_estimate(x, true=true)
+    else:
+        scale, values = read_estimate(RR(1.0), true=true)
+        values = (x, *values[1:])
+    return apply(kernel(biases._spec, scale, "exact", True), ("x", *ESTIMATE_NAMES[1:]), values)[0]
+
+
+def threshold(x: N | Measure[N], true: N | None = None) -> N:
+    """The E-value of the risk ratio `x`, as a bare number. `true` defaults to 1.
+
+    R: ``threshold(2)``
+
+    >>> round(evalue.threshold(2), 3)
+    3.414
+    """
+    value: N = _bare(_CONFOUNDING, x, true)
+    return value
+
+
+def threshold_selection(
+    x: N | Measure[N],
+    true: N | None = None,
+    sel_pop: bool = False,
+    S_eq_U: bool = False,
+    risk_inc: bool = False,
+    risk_dec: bool = False,
+) -> N:
+    """The selection-bias E-value of the risk ratio `x`, as a bare number. See `selection_evalue`.
+
+    R: ``threshold_selection(4, S_eq_U = TRUE)``
+
+    >>> evalue.threshold_selection(4, S_eq_U=True)
+    2.0
+    """
+    value: N = _bare(_selection(sel_pop, S_eq_U, risk_inc, risk_dec), x, true)
+    return value

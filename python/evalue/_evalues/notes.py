@@ -1,0 +1,55 @@
+"""What a reader of an E-value needs to be told."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import listing
+from .._base.inputs import Numbers
+from .._bounds.biases import BiasSet
+from .._effects.records import MEASURE_NAMES
+
+COMMON_CONVERSIONS = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
+
+
+def for_some(applies: Any, note: str) -> list[str]:
+    """`note` if it applies, saying to how many estimates unless it is all."""
+    count, size = int(np.count_nonzero(applies)), np.size(applies)
+    return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]
+
+
+def conversion_notes(kind: str, rare: Numbers) -> list[str]:
+    name = MEASURE_NAMES[kind]
+    if kind in COMMON_CONVERSIONS:
+        rare = np.asarray(rare)
+        as_is = f"The outcome is rare, so the {name} is read as a risk ratio"
+        converted = f"The outcome is common, so the {name} is converted to a risk ratio as "
+        return for_some(rare == 1, as_is) + for_some(
+            rare == 0, converted + COMMON_CONVERSIONS[kind]
+        )
+    if kind == "RR":
+        return []
+    source = " (coefficient x |delta| / sd)" if kind == "OLS" else ""
+    return [f"The standardised difference d{source} is converted to a risk ratio as exp(0.91 d)."]
+
+
+def interval_notes(
+    ci: Numbers, rr: Numbers, lower: Numbers, upper: Numbers, null: Numbers
+) -> list[str]:
+    ci, rr, lower, upper, null = map(np.asarray, (ci, rr, lower, upper, null))
+    limited = ~(np.isnan(lower) & np.isnan(upper) | np.isnan(rr) | np.isnan(null))
+    shifted = (null != 1) & ~np.isnan(null)
+    return [
+        *for_some(shifted, "The E-values are for moving the estimate to `true`, not to the null"),
+        *for_some(ci == 1, "The interval already reaches `true`, so its E-value is 1"),
+        *for_some(
+            limited & np.isnan(ci),
+            "Only the limit far from `true` was given, so the interval has no E-value",
+        ),
+    ]
+
+
+def reference_note(biases: BiasSet) -> str:
+    """Names the parameters that an E-value is the common value of."""
+    names = (f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters)
+    return f"The E-values refer to {listing(names)}."

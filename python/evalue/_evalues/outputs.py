@@ -1,0 +1,50 @@
+"""Runs the core's E-value kernel, and holds its outputs for arrays."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.elementwise import Broadcast
+from .._base.errors import EValueError
+from .._base.inputs import Floats, Numbers, read_only
+from .._bounds.biases import Factors
+from .._effects.measures import ESTIMATE_NAMES, Scale
+
+# The kernel's outputs.
+POINT, CI, RR, RR_LOWER, RR_UPPER, NULL = range(6)
+# Above this many estimates, only the E-values are computed before they are asked for.
+_EAGER = 1 << 17
+
+
+@cache
+def kernel(factors: Factors, scale: Scale, solver: str, point_only: bool) -> _core.Kernel:
+    return factors.core.evalues(scale.core, solver, point_only)
+
+
+class ArrayOutputs:
+    """The kernel's outputs for arrays."""
+
+    def __init__(
+        self, factors: Factors, scale: Scale, solver: str, values: tuple[Any, ...]
+    ) -> None:
+        self.spec, self.call = (factors, scale, solver), Broadcast(ESTIMATE_NAMES, values)
+        self.evalues = {POINT} if scale.interval == "none" else {POINT, CI}
+        self.arrays = self._run(None if self.call.size <= _EAGER else self.evalues)
+
+    def _run(self, wanted: set[int] | None) -> dict[int, Floats]:
+        outputs = self.call.run(kernel(*self.spec, wanted == {POINT}), wanted)
+        return {i: read_only(array) for i, array in enumerate(outputs) if array is not None}
+
+    def fetch(self, *wanted: int) -> None:
+        if absent := set(wanted) - set(self.arrays):
+            # The inputs were not copied; the E-values coming out again shows they are unchanged.
+            fresh = self._run(absent | self.evalues)
+            if not all(np.array_equal(fresh[i], self.arrays[i], True) for i in self.evalues):
+                raise EValueError("the input arrays have changed since this result was computed")
+            self.arrays = fresh | self.arrays
+
+    def __getitem__(self, i: int) -> Numbers:
+        self.fetch(i)
+        return self.call.label(self.arrays[i])

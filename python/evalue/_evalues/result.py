@@ -1,0 +1,211 @@
+"""The result of an E-value calculation."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple
+
+import numpy as np
+
+from .._base import printing
+from .._base.errors import EValueError, listing
+from .._base.extras import Axes
+from .._base.inputs import Floats, N, Numbers, choice, scalar
+from .._bounds.biases import BiasSet
+from .._effects.measures import ESTIMATE_NAMES, Scale
+from .._effects.records import frame
+from .notes import conversion_notes, interval_notes, reference_note
+from .outputs import CI, NULL, POINT, RR, RR_LOWER, RR_UPPER, ArrayOutputs
+from .report import STYLES, write
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("point", "lower", "upper")
+FRAME_COLUMNS = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
+
+
+class Call(NamedTuple):
+    """What a result keeps of its call. Setting a frozen field costs a tenth of a scalar call."""
+
+    # The label of R's second row.
+    label: str
+    verbose: bool
+    scale: Scale
+    # The ESTIMATE_NAMES inputs.
+    values: tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EValue(Generic[N]):
+    """E-values for an estimate (``point``) and for its confidence interval (``ci``).
+
+    Printing shows R's matrix, and ``result["E-values", "point"]`` works with R's labels.
+
+    >>> result = evalue.evalue(evalue.RR(0.8), lo=0.71, hi=0.91)
+    >>> round(result.point, 2), round(result.ci, 2)
+    (1.81, 1.43)
+    """
+
+    biases: BiasSet
+    _outputs: Any
+    _call: Call
+
+    def _given(self, name: str) -> Any:
+        return self._call.values[ESTIMATE_NAMES.index(name)]
+
+    def _get(self, *wanted: int) -> list[Any]:
+        if isinstance(self._outputs, ArrayOutputs):
+            self._outputs.fetch(*wanted)
+        return [self._outputs[i] for i in wanted]
+
+    def _output(self, i: int) -> N:
+        value: N = self._outputs[i]
+        return value
+
+    @property
+    def point(self) -> N:
+        """The E-value of the estimate."""
+        return self._output(POINT)
+
+    @property
+    def ci(self) -> N:
+        """The E-value of the interval, from whichever limit is on the side of `true`."""
+        return self._output(CI)
+
+    @property
+    def lower(self) -> N:
+        """As in R: `ci` if it belongs to the lower limit, else NaN."""
+        return self._on_side(np.greater_equal)
+
+    @property
+    def upper(self) -> N:
+        """As in R: `ci` if it belongs to the upper limit, else NaN."""
+        return self._on_side(np.less)
+
+    def _on_side(self, compare: np.ufunc) -> N:
+        ci, rr, null = self._get(CI, RR, NULL)
+        values = np.where(compare(rr, null), ci, np.nan)
+        labelled: N = self._outputs.call.label(values) if values.ndim else float(values)
+        return labelled
+
+    @property
+    def rr(self) -> N:
+        """The estimate as a risk ratio."""
+        return self._output(RR)
+
+    @property
+    def rr_lower(self) -> N:
+        """The lower limit as a risk ratio."""
+        return self._output(RR_LOWER)
+
+    @property
+    def rr_upper(self) -> N:
+        """The upper limit as a risk ratio."""
+        return self._output(RR_UPPER)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The conversion used, anything special about the interval, and the parameters meant."""
+        return (
+            *conversion_notes(self._call.scale.measure, self._given("rare")),
+            *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
+            reference_note(self.biases),
+        )
+
+    def summary(self) -> N:
+        """`point`, as in R."""
+        return self.point
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``."""
+        return frame(self._columns())
+
+    def report(self, style: Literal["text", "markdown", "latex"] = "text") -> str:
+        """Sentences for a paper: the estimate, the biases and assumptions, and the E-values."""
+        self._require_single("report()")
+        if np.isnan(self.point):
+            raise EValueError("the estimate is missing, so there is nothing to report")
+        given = {name: scalar(name, self._given(name), missing=True) for name in ESTIMATE_NAMES}
+        measure, logged, _ = self._call.scale
+        with np.errstate(over="ignore"):
+            given |= {name: float(np.exp(given[name])) for name in ("est", "lo", "hi") if logged}
+        ratios, evalues = self._get(RR, RR_LOWER, RR_UPPER, NULL), self._get(POINT, CI)
+        chosen = choice("style", style, STYLES)
+        return write(chosen, self.biases, measure, given, ratios, evalues)
+
+    def plot(self, *, ax: Axes = None) -> Axes:
+        """The strengths that could explain the estimate away; for many estimates, a row each.
+
+        Needs the ``plot`` extra; gives the Axes, and shows nothing.
+        """
+        from .._plots import strengths
+
+        if self._is_single:
+            return strengths.single(self.biases, self.point, self.ci, None, ax)
+        table = frame({"point": self.point, "ci": self.ci})
+        return strengths.forest(
+            list(table.index), table["point"].to_numpy(), table["ci"].to_numpy(), ax
+        )
+
+    def _columns(self) -> dict[str, Numbers]:
+        values = self._get(RR, RR_LOWER, RR_UPPER, POINT, CI)
+        return dict(zip(FRAME_COLUMNS, values, strict=True))
+
+    @property
+    def _is_single(self) -> bool:
+        return isinstance(self.point, float)
+
+    def _require_single(self, what: str) -> None:
+        if not self._is_single:
+            raise EValueError(f"{what} is for one estimate; use .point, .ci or .to_frame()")
+
+    @property
+    def _rows(self) -> tuple[str, str]:
+        return "RR", self._call.label
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """R's 2x3 matrix, for one estimate."""
+        import pandas as pd
+
+        return pd.DataFrame(np.asarray(self), index=list(self._rows), columns=list(_COLUMNS))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        self._require_single("R's matrix")
+        rows = [[self.rr, self.rr_lower, self.rr_upper], [self.point, self.lower, self.upper]]
+        return np.array(rows, dtype=dtype)
+
+    def __getitem__(self, key: tuple[str, str]) -> float:
+        row, column = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
+        if not (isinstance(row, str) and isinstance(column, str)):
+            raise EValueError(
+                "R counts from 1 and Python from 0, so positions are refused: use .point and .ci, "
+                f"or labels, as in result[{self._rows[1]!r}, 'point']"
+            )
+        if row not in (*self._rows, "E-values") or column not in _COLUMNS:
+            raise EValueError(
+                f"the rows are {listing(map(repr, self._rows))} and the columns are "
+                f"{listing(map(repr, _COLUMNS))}; got {key!r}"
+            )
+        return float(np.asarray(self)[int(row != "RR"), _COLUMNS.index(column)])
+
+    def _cells(self) -> dict[str, list[str]]:
+        return dict(zip(_COLUMNS, map(printing.column, np.asarray(self).T.tolist()), strict=True))
+
+    def _shown_notes(self) -> tuple[str, ...]:
+        return self.notes if self._call.verbose else ()
+
+    def __repr__(self) -> str:
+        body = printing.matrix(self._rows, self._cells()) if self._is_single else self.to_frame()
+        return "\n".join([str(body), *self._shown_notes()])
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        table = (
+            pd.DataFrame(self._cells(), list(self._rows)) if self._is_single else self.to_frame()
+        )
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._shown_notes())
+        return table.to_html(max_rows=20) + notes

@@ -1,0 +1,1 @@
+"""Sensitivity analysis for meta-analyses."""

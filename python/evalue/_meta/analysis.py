@@ -1,0 +1,269 @@
+"""Sensitivity of a meta-analysis to confounding (Mathur and VanderWeele 2020)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.elementwise import Broadcast
+from .._base.errors import EValueError, listing, warn
+from .._base.frames import column
+from .._base.inputs import (
+    Floats,
+    Numbers,
+    choice,
+    flag,
+    fraction,
+    is_missing,
+    numbers,
+    require,
+    scalar,
+    vector,
+    whole,
+)
+from .._base.memory import require_memory
+from .._base.progress import progress
+from .._random.distribution import read_seed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_VALUES = ("Prop", "Tmin", "Gmin")
+_PARAMETRIC = ("q", "r", "muB", "sigB", "yr", "vyr", "t2", "vt2")
+_ONLY = {"parametric": _PARAMETRIC[3:], "calibrated": ("dat",)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """The arguments of `confounded_meta`, as the user gave them."""
+
+    method: Any
+    q: Any
+    r: Any
+    tail: Any
+    CI_level: Any
+    give_CI: Any
+    R: Any
+    muB: Any
+    muB_toward_null: Any
+    dat: Any
+    yi_name: Any
+    vi_name: Any
+    sigB: Any
+    yr: Any
+    vyr: Any
+    t2: Any
+    vt2: Any
+    seed: Any
+
+
+@dataclass
+class Analysis:
+    method: str
+    tail: str
+    # By value of muB, then Prop, Tmin and Gmin, then the estimate, standard error and limits.
+    table: Floats
+    # What is doubtful about the intervals.
+    doubts: list[str] = field(default_factory=list)
+    seed: int | None = None
+    # The parametric method's mean and standard deviation of the true effects, at the first muB.
+    true_effects: tuple[float, float] = (math.nan, math.nan)
+
+
+def _studies(names: tuple[str, str], given: Any, power: int) -> tuple[_core.Studies, Any]:
+    """The complete studies, and which they are. A spread to this `power` is a variance."""
+    estimates, spreads = (
+        np.array(numbers(name, values), dtype=np.float64, ndmin=1)
+        for name, values in zip(names, given, strict=True)
+    )
+    if estimates.ndim > 1 or estimates.shape != spreads.shape:
+        raise EValueError(f"{listing(names)} must be one-dimensional and of one length")
+    require(names[0], estimates, ~(np.abs(estimates) > 700), "must be a finite log risk ratio")
+    usable = ~((spreads < 1e-50) | (spreads > 1e50))
+    require(names[1], spreads, usable, "must be above 0 and finite")
+    kept = ~np.isnan(estimates + spreads)
+    if kept.sum() < 2:
+        raise EValueError(f"a meta-analysis needs at least two complete studies; got {kept.sum()}")
+    if not kept.all():
+        warn(f"leaving out {np.sum(~kept)} of {kept.size} studies, with no {listing(names, 'or')}")
+    return _core.Studies(estimates[kept], spreads[kept] ** power), kept
+
+
+def calib_ests(yi: ArrayLike, sei: ArrayLike) -> Numbers:
+    """Each study's estimate, shrunk so that together they spread as the true effects do.
+
+    With the DerSimonian-Laird tau^2 and the random-effects mean mu, it is
+    mu + sqrt(tau^2 / (tau^2 + sei^2)) (yi - mu). A study with a missing value gets NaN.
+
+    R: ``MetaUtility::calib_ests(c(-1, 0, 1), rep(0.6, 3))``
+
+    >>> evalue.calib_ests([-1, 0, 1], [0.6, 0.6, 0.6]).round(2)
+    array([-0.8,  0. ,  0.8])
+    """
+    call = Broadcast(("yi", "sei"), (yi, sei))
+    studies, kept = _studies(("yi", "sei"), np.broadcast_arrays(*call.operands), 2)
+    values = np.full(kept.size, np.nan)
+    values[kept] = studies.calibrated()[0]
+    return call.label(values)
+
+
+def _sides(given: Question, centre: float, source: str) -> tuple[str, tuple[bool, bool]]:
+    if is_missing(given.tail):
+        tail, sign = ("above", "positive") if centre > 0 else ("below", "not positive")
+        warn(f"assuming tail={tail!r}, as {source} is {sign}")
+    else:
+        tail = choice("tail", given.tail, ("above", "below"))
+    return tail, (tail == "above", flag("muB_toward_null", given.muB_toward_null))
+
+
+def _parametric(given: Question, alpha: float | None) -> Analysis:
+    if absent := [name for name in ("yr", "t2") if is_missing(getattr(given, name))]:
+        raise EValueError(f"the parametric method needs {listing(absent)}; the calibrated, dat")
+    values = {name: getattr(given, name) for name in _PARAMETRIC}
+    values |= {n: scalar(n, value, missing=True) for n, value in values.items() if n != "muB"}
+    if is_missing(values["sigB"]):
+        values["sigB"] = 0.0
+    tail, sides = _sides(given, values["yr"], "yr")
+    call = Broadcast((*values, "alpha"), (*values.values(), alpha))
+    *outputs, means, sds = call.run(_core.parametric(sides))
+    table = np.transpose(outputs).reshape(-1, 3, 4)
+    if alpha is None:
+        table[..., 1:] = np.nan
+    analysis = Analysis("parametric", tail, table, true_effects=(means[0], sds[0]))
+    if np.any((np.abs(table[:, 0, 0] - 0.5) > 0.35) & ~np.isnan(table[:, 0, 1])):
+        analysis.doubts.append(
+            "Prop is outside 0.15 to 0.85, where its parametric interval is unreliable; "
+            "the calibrated method does better"
+        )
+    return analysis
+
+
+def _calibrated(given: Question, alpha: float | None) -> Analysis:
+    if given.dat is None:
+        raise EValueError("the calibrated method needs dat, the studies' estimates and variances")
+    columns = [column(given.dat, getattr(given, key), key, "dat") for key in ("yi_name", "vi_name")]
+    studies, _ = _studies((given.yi_name, given.vi_name), columns, 1)
+    effects, tau2 = studies.calibrated()
+    if tau2 == 0:
+        warn("the studies show no heterogeneity (tau^2 is 0), so Prop can only be 0 or 1")
+    centre = float(np.median(effects)) if is_missing(given.tail) else math.nan
+    tail, sides = _sides(given, centre, "the median calibrated estimate")
+    biases, resampling = given.muB.tolist(), None
+    if alpha is not None:
+        count = whole("R", given.R, 2)
+        require_memory(24 * count * (len(biases) + 2), f"{count:,} resamples", "use a smaller R")
+        resampling = count, alpha, read_seed(given.seed)
+    with progress("resampling") as report:
+        rows = studies.rows(sides, (given.q, given.r, biases), resampling, report)
+    table = np.empty((len(biases), 3, 4))
+    table[:, 0], table[:, 1], table[:, 2] = [row for row, _ in rows[:-2]], rows[-2][0], rows[-1][0]
+    names = ["Prop"] * len(biases) + ["Tmin and Gmin"]
+    doubts = (
+        f"no interval for {n}: {why}" for n, (_, why) in zip(names, rows, strict=False) if why
+    )
+    seed = resampling[2] if resampling else None
+    return Analysis("calibrated", tail, table, list(dict.fromkeys(doubts)), seed)
+
+
+def analyse(given: Question) -> Analysis:
+    method = "parametric" if given.dat is None else "calibrated"
+    if not is_missing(given.method):
+        method = choice("method", given.method, tuple(_ONLY))
+    others = (name for other in _ONLY if other != method for name in _ONLY[other])
+    if spare := [name for name in others if not is_missing(getattr(given, name))]:
+        warn(f"ignoring {listing(spare)}, which the {method} method does not use")
+    if given.q is None:
+        raise EValueError("q must be given: the log risk ratio beyond which an effect matters")
+    q, r = scalar("q", given.q), scalar("r", given.r, missing=True)
+    require("q", q, math.isfinite(q), "must be finite")
+    require("r", r, not (r < 0 or r > 1), "must be between 0 and 1")
+    biases = np.array([math.nan]) if is_missing(given.muB) else vector("muB", given.muB)
+    rule = "must be finite and at least 0 (it is a logarithm; muB_toward_null sets its direction)"
+    require("muB", biases, ~((biases < 0) | np.isinf(biases)), rule)
+    alpha = 1 - fraction("CI_level", given.CI_level)
+    run = _parametric if method == "parametric" else _calibrated
+    given = replace(given, q=q, r=r, muB=biases)
+    return run(given, alpha if flag("give_CI", given.give_CI) else None)
+
+
+def confounded_meta(
+    method: str | None = None,
+    q: float | None = None,
+    r: float | None = None,
+    tail: str | None = None,
+    CI_level: float = 0.95,
+    give_CI: bool = True,
+    R: int = 1000,
+    muB: ArrayLike | None = None,
+    muB_toward_null: bool = False,
+    dat: Any = None,
+    yi_name: str = "yi",
+    vi_name: str = "vi",
+    sigB: float | None = None,
+    yr: float | None = None,
+    vyr: float | None = None,
+    t2: float | None = None,
+    vt2: float | None = None,
+    *,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """How confounding would change the share of meaningfully strong effects in a meta-analysis.
+
+    Everything is a log risk ratio. ``Prop`` is the share of true effects beyond `q`, in the `tail`
+    ``"above"`` or ``"below"``, once a bias of `muB` is removed. ``Tmin`` is the least bias factor,
+    and ``Gmin`` the least confounding strength, that would bring that share down to `r`. Bias is
+    taken to be away from the null, unless `muB_toward_null`. What cannot be determined is NaN.
+
+    The ``"calibrated"`` method reads estimates and variances from `dat`, and gives BCa intervals
+    from `R` resamples (``attrs["seed"]`` records the seed). The ``"parametric"`` one takes the
+    pooled estimate `yr`, the heterogeneity `t2`, their variances `vyr` and `vt2`, and the bias's
+    standard deviation `sigB`. An array as `muB` gives three rows for each value, and a column.
+
+    R: ``confounded_meta("parametric", q = 0.1, r = 0.2, tail = "above", muB = 0.2, sigB = 0, ...)``
+
+    >>> evalue.confounded_meta("parametric", q=0.1, r=0.2, tail="above", muB=0.2,
+    ...                        yr=0.3, vyr=0.01, t2=0.04, vt2=0.001).round(2)
+      Value   Est    SE  CI_lo  CI_hi
+    0  Prop  0.50  0.20   0.11   0.89
+    1  Tmin  1.45  0.17   1.11   1.79
+    2  Gmin  2.25  0.38   1.51   2.99
+    """
+    analysis = analyse(
+        Question(
+            method=method,
+            q=q,
+            r=r,
+            tail=tail,
+            CI_level=CI_level,
+            give_CI=give_CI,
+            R=R,
+            muB=muB,
+            muB_toward_null=muB_toward_null,
+            dat=dat,
+            yi_name=yi_name,
+            vi_name=vi_name,
+            sigB=sigB,
+            yr=yr,
+            vyr=vyr,
+            t2=t2,
+            vt2=vt2,
+            seed=seed,
+        )
+    )
+    import pandas as pd
+
+    for doubt in analysis.doubts:
+        warn(doubt)
+    columns: dict[str, Any] = {"Value": _VALUES * len(analysis.table)}
+    columns |= zip(("Est", "SE", "CI_lo", "CI_hi"), analysis.table.reshape(-1, 4).T, strict=True)
+    if muB is not None and np.ndim(muB):
+        columns["muB"] = np.repeat(vector("muB", muB), 3)
+    result = pd.DataFrame(columns)
+    if analysis.seed is not None:
+        result.attrs["seed"] = analysis.seed
+    return result

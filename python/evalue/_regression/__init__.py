@@ -1,0 +1,1 @@
+"""Formulas and model matrices, for the core's regression engine."""

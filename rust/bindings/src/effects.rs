@@ -1,0 +1,54 @@
+//! Effect measures and 2x2 tables.
+
+use evalue_core::effects::estimate::{self, Interval, Measure};
+use evalue_core::effects::two_by_two::Association;
+use pyo3::prelude::*;
+
+use crate::call::{guarded, named};
+use crate::exec::Kernel;
+
+#[pyclass(frozen, module = "evalue._core")]
+pub struct Scale(pub estimate::Scale);
+
+#[pymethods]
+impl Scale {
+    #[new]
+    fn new(measure: &str, log: bool, interval: &str) -> PyResult<Self> {
+        use {Interval::*, Measure::*};
+        let measures =
+            [("RR", Risk), ("OR", Odds), ("HR", Hazard), ("MD", Difference), ("OLS", Difference)];
+        let intervals = [("none", Absent), ("limits", Limits), ("se", StandardError)];
+        let (measure, interval) = (named(measure, &measures)?, named(interval, &intervals)?);
+        Ok(Scale(estimate::Scale { measure, log, interval }))
+    }
+
+    fn risk_ratios(&self) -> Kernel {
+        Kernel::of(self.0)
+    }
+}
+
+pub fn measure_named(name: &str) -> PyResult<Association> {
+    use Association::*;
+    named(name, &[("OR", OddsRatio), ("RR", RiskRatio), ("RD", RiskDifference)])
+}
+
+#[pyfunction]
+pub fn association(measure: &str) -> PyResult<Kernel> {
+    Ok(Kernel::of(measure_named(measure)?.kernel()))
+}
+
+#[pyfunction]
+pub fn wald(measure: &str, point: f64, error: f64, alpha: f64) -> PyResult<[f64; 4]> {
+    let measure = measure_named(measure)?;
+    guarded(|| Ok(measure.wald(point, error, alpha)))
+}
+
+#[pyfunction]
+pub fn standardised() -> Kernel {
+    Kernel::of(estimate::standardised())
+}
+
+#[pyfunction]
+pub fn distance(ratio: f64, null: f64) -> f64 {
+    estimate::distance(ratio, null)
+}

@@ -1,0 +1,81 @@
+//! An estimate moved toward the null by as much as a bound allows.
+
+use crate::bounds::bound::Factors;
+use crate::effects::estimate::{self, Scale};
+use crate::error::{Fault, Result};
+use crate::exec::kernel::{BLOCK, Kernel};
+use crate::exec::simd::vectorised;
+
+/// Moves `value`, which belongs to the estimate `ratio`, by `bound`.
+#[inline(always)]
+pub fn shift(value: f64, ratio: f64, bound: f64) -> f64 {
+    let moved = if ratio < 1.0 { value * bound } else { value / bound };
+    if ratio.is_nan() { ratio } else { moved }
+}
+
+/// From a bound to this risk ratio moved by it.
+pub struct Shift(pub f64);
+
+impl Kernel for Shift {
+    fn inputs(&self) -> usize {
+        1
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        let pairs = outputs[0].iter_mut().zip(inputs[0]);
+        vectorised(
+            #[inline(always)]
+            || pairs.for_each(|(out, &bound)| *out = shift(self.0, self.0, bound)),
+        );
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
+
+/// Inputs: the estimate's, then the parameters. Outputs: estimate, lower, upper and bound.
+pub struct Adjust {
+    pub factors: Factors,
+    pub scale: Scale,
+}
+
+impl Kernel for Adjust {
+    fn inputs(&self) -> usize {
+        estimate::INPUTS + self.factors.parameters()
+    }
+
+    fn outputs(&self) -> usize {
+        4
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        let [point, lower, upper, bound] = outputs else { unreachable!() };
+        let ratio = &mut [0.0; BLOCK][..point.len()];
+        // `true` plays no part here, so it lands where the bound will overwrite it.
+        self.scale.block(inputs, &mut [ratio, lower, upper, bound])?;
+        self.factors.bounds(inputs, estimate::INPUTS, bound)?;
+        point.copy_from_slice(ratio);
+        let moved = if self.scale.interval == estimate::Interval::Absent { 1 } else { 3 };
+        vectorised(
+            #[inline(always)]
+            || {
+                for values in [point, lower, upper].into_iter().take(moved) {
+                    for ((value, &ratio), &bound) in values.iter_mut().zip(&*ratio).zip(&**bound) {
+                        *value = shift(*value, ratio, bound);
+                    }
+                }
+            },
+        );
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,186 @@
+//! The multiple-bias bound: a product of at most four factors (Smith 2021, table 3.1).
+
+use crate::error::{Fault, Result, ensure};
+use crate::exec::kernel::Kernel;
+use crate::exec::simd::{AHEAD, LINE, prefetch, vectorised};
+
+/// A compiled bias set. Parameters come in this order: the pairs' members, then the singles.
+#[derive(Debug, Clone, Copy)]
+pub struct Factors {
+    /// Factors g(a, b).
+    pub pairs: usize,
+    /// Factors that are one parameter.
+    pub singles: usize,
+    /// Whether the last single is an odds ratio, which counts as the square of a risk ratio.
+    pub odds: bool,
+}
+
+impl Factors {
+    pub fn new(pairs: usize, singles: usize, odds: bool) -> Result<Self> {
+        let known = matches!((pairs, singles), (0, 1..=3) | (1, 0..=3) | (2 | 3, 0..=1));
+        ensure(known && (singles > 0 || !odds), "no bias set has these factors")?;
+        Ok(Factors { pairs, singles, odds })
+    }
+
+    pub fn parameters(&self) -> usize {
+        2 * self.pairs + self.singles
+    }
+
+    /// (n, d) such that the bound is e^n / (2e - 1)^d when every parameter has strength e.
+    pub fn degrees(&self) -> (usize, usize) {
+        (self.parameters() + usize::from(self.odds), self.pairs)
+    }
+
+    /// Writes the bound of each element. Faults number the parameters from `first`.
+    pub fn bounds(&self, inputs: &[&[f64]], first: usize, out: &mut [f64]) -> Result<(), Fault> {
+        let inputs = &inputs[first..];
+        let ordinary = vectorised(
+            #[inline(always)]
+            || match (self.pairs, self.singles) {
+                (0, 1) => fused::<0, 1>(inputs, out),
+                (0, 2) => fused::<0, 2>(inputs, out),
+                (0, _) => fused::<0, 3>(inputs, out),
+                (1, 0) => fused::<1, 0>(inputs, out),
+                (1, 1) => fused::<1, 1>(inputs, out),
+                (1, 2) => fused::<1, 2>(inputs, out),
+                (1, _) => fused::<1, 3>(inputs, out),
+                (2, 0) => fused::<2, 0>(inputs, out),
+                (2, _) => fused::<2, 1>(inputs, out),
+                (_, 0) => fused::<3, 0>(inputs, out),
+                (_, _) => fused::<3, 1>(inputs, out),
+            },
+        );
+        if ordinary {
+            return Ok(());
+        }
+        let (pairs, singles) = inputs[..self.parameters()].split_at(2 * self.pairs);
+        for (i, bound) in out.iter_mut().enumerate() {
+            for (j, values) in pairs.iter().chain(singles).enumerate() {
+                check_parameter(values[i], first + j).map_err(|fault| fault.offset(i))?;
+            }
+            if !bound.is_finite() {
+                let joints = pairs.chunks(2).map(|pair| joint(pair[0][i], pair[1][i]));
+                *bound = joints.chain(singles.iter().map(|values| values[i])).product();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Kernel for Factors {
+    fn inputs(&self) -> usize {
+        self.parameters()
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        self.bounds(inputs, 0, outputs[0])
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
+
+pub fn check_parameter(value: f64, input: usize) -> Result<(), Fault> {
+    Fault::when(value < 1.0, input, "must be at least 1")
+}
+
+/// The least bound that counts as reaching `target`. The 4 ulp of slack keep rounding from deciding
+/// round cases, such as g(2, 3) x 1.2 against 1.8.
+pub fn reached(target: f64) -> f64 {
+    if target.is_finite() { (0..4).fold(target, |value, _| value.next_down()) } else { target }
+}
+
+/// g(a, b) as a fraction. Subtracting first is exact, so g is symmetric and g(1, b) is exactly 1.
+#[inline(always)]
+fn fraction(a: f64, b: f64) -> (f64, f64) {
+    (a * b, (a - 1.0) + b)
+}
+
+/// g(a, b) = ab / (a + b - 1), without overflow and with g(inf, b) = b.
+#[inline(always)]
+pub fn joint(a: f64, b: f64) -> f64 {
+    let (top, bottom) = fraction(a, b);
+    if top != f64::INFINITY {
+        return top / bottom;
+    }
+    let (small, large) = (a.min(b), a.max(b));
+    if small == f64::INFINITY { small } else { small / (1.0 + (small - 1.0) / large) }
+}
+
+/// One pass and one division. False if some element is invalid or may have overflowed.
+#[inline(always)]
+fn fused<const PAIRS: usize, const SINGLES: usize>(inputs: &[&[f64]], out: &mut [f64]) -> bool {
+    let firsts: [&[f64]; PAIRS] = std::array::from_fn(|j| inputs[2 * j]);
+    let seconds: [&[f64]; PAIRS] = std::array::from_fn(|j| inputs[2 * j + 1]);
+    let singles: [&[f64]; SINGLES] = std::array::from_fn(|j| inputs[2 * PAIRS + j]);
+    let (lines, rest) = out.as_chunks_mut::<LINE>();
+    let mut ordinary = true;
+    for (i, line) in lines.iter_mut().enumerate() {
+        prefetch(line, AHEAD);
+        ordinary &= lanes(firsts, seconds, singles, i * LINE, line);
+    }
+    for (i, one) in rest.iter_mut().enumerate() {
+        ordinary &=
+            lanes(firsts, seconds, singles, lines.len() * LINE + i, std::array::from_mut(one));
+    }
+    ordinary
+}
+
+#[inline(always)]
+fn lanes<const PAIRS: usize, const SINGLES: usize, const N: usize>(
+    firsts: [&[f64]; PAIRS],
+    seconds: [&[f64]; PAIRS],
+    singles: [&[f64]; SINGLES],
+    at: usize,
+    out: &mut [f64; N],
+) -> bool {
+    let mut least = [1.0; N];
+    let mut load = |values: &[f64]| {
+        prefetch(values, at + AHEAD);
+        let lanes: [f64; N] = values[at..at + N].try_into().unwrap();
+        least = std::array::from_fn(|i| if lanes[i] < least[i] { lanes[i] } else { least[i] });
+        lanes
+    };
+    let (mut top, mut bottom) = ([1.0; N], [1.0; N]);
+    for j in 0..PAIRS {
+        let (a, b) = (load(firsts[j]), load(seconds[j]));
+        for i in 0..N {
+            let (product, sum) = fraction(a[i], b[i]);
+            (top[i], bottom[i]) = (top[i] * product, bottom[i] * sum);
+        }
+    }
+    let mut bounds: [f64; N] = std::array::from_fn(|i| top[i] / bottom[i]);
+    for values in singles {
+        let single = load(values);
+        bounds = std::array::from_fn(|i| bounds[i] * single[i]);
+    }
+    *out = bounds;
+    (0..N).fold(true, |ordinary, i| ordinary & (least[i] >= 1.0) & (top[i] < f64::INFINITY))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exec::kernel::run_one;
+
+    #[test]
+    fn matches_the_published_hiv_bound() {
+        let factors = Factors::new(2, 0, false).unwrap();
+        let bound = run_one(&factors, &[2.3, 2.5, 3.0, 2.0]).unwrap()[0];
+        assert!((bound - 2.269737).abs() < 5e-7);
+    }
+
+    #[test]
+    fn extremes_give_their_limits() {
+        assert_eq!(joint(f64::INFINITY, 3.0), 3.0);
+        assert_eq!(joint(1e300, 1e300), 5e299);
+        assert_eq!(joint(f64::INFINITY, f64::INFINITY), f64::INFINITY);
+        assert_eq!(joint(1.0, 1.1), 1.0);
+        assert!(joint(f64::INFINITY, f64::NAN).is_nan());
+    }
+}

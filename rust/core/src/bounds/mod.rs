@@ -1,0 +1,10 @@
+//! Bias bounds, and what is solved from them: E-values, tipping points and sweeps.
+
+pub mod adjust;
+pub mod bound;
+pub mod difference;
+pub mod evalue;
+pub mod misclassification;
+pub mod root;
+pub mod sweep;
+pub mod tipping;

@@ -1,0 +1,77 @@
+//! Measures of association in a 2x2 table, with Wald intervals.
+
+use crate::error::{Fault, Result};
+use crate::exec::inputs::{Input, inputs};
+use crate::exec::kernel::{Kernel, pointwise};
+use crate::numeric::normal;
+
+/// Exposed cases, unexposed cases, exposed non-cases, unexposed non-cases.
+pub type Cells = [f64; 4];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Association {
+    OddsRatio,
+    RiskRatio,
+    RiskDifference,
+}
+
+impl Association {
+    #[inline(always)]
+    pub fn point(self, [a, b, c, d]: Cells) -> f64 {
+        match self {
+            Self::OddsRatio => (a * d) / (b * c),
+            Self::RiskRatio => (a * (b + d)) / (b * (a + c)),
+            Self::RiskDifference => a / (a + c) - b / (b + d),
+        }
+    }
+
+    /// The standard error, of the logarithm for a ratio.
+    pub fn standard_error(self, [a, b, c, d]: Cells) -> f64 {
+        let variance = match self {
+            Self::OddsRatio => 1.0 / a + 1.0 / b + 1.0 / c + 1.0 / d,
+            Self::RiskRatio => c / (a * (a + c)) + d / (b * (b + d)),
+            Self::RiskDifference => a * c / (a + c).powi(3) + b * d / (b + d).powi(3),
+        };
+        variance.sqrt()
+    }
+
+    /// Point, lower, upper and standard error. A zero cell can leave the limits missing.
+    pub fn wald(self, point: f64, error: f64, alpha: f64) -> [f64; 4] {
+        let half = if error.is_finite() { normal::critical(alpha) * error } else { f64::NAN };
+        match self {
+            Self::RiskDifference => [point, point - half, point + half, error],
+            Self::OddsRatio | Self::RiskRatio => {
+                [point, point * libm::exp(-half), point * libm::exp(half), error]
+            }
+        }
+    }
+
+    /// Gives the outputs of [`Self::wald`].
+    pub fn kernel(self) -> impl Kernel {
+        pointwise(move |Asked { table, alpha }| {
+            let cells = table.checked()?;
+            Ok(self.wald(self.point(cells), self.standard_error(cells), alpha.fraction()?))
+        })
+    }
+}
+
+inputs! {
+    /// Each pair is (exposed, unexposed).
+    pub struct Table { cases: [Input; 2], noncases: [Input; 2] }
+}
+
+inputs! {
+    struct Asked { table: Table, alpha: Input }
+}
+
+impl Table {
+    pub fn checked(self) -> Result<Cells, Fault> {
+        let ([a, b], [c, d]) = (self.cases, self.noncases);
+        let cells = [a.count()?, b.count()?, c.count()?, d.count()?];
+        for (cases, others) in [(a, c), (b, d)] {
+            let empty = cases.value + others.value == 0.0;
+            cases.clash(others, empty, "leaves its exposure group empty")?;
+        }
+        Ok(cells)
+    }
+}

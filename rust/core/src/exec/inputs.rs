@@ -1,0 +1,112 @@
+//! A kernel's inputs as named fields, each of which knows how to blame itself.
+
+use std::array::from_fn;
+
+use crate::error::Fault;
+
+/// One element of one input. The checks give its value, and let NaN pass.
+#[derive(Debug, Clone, Copy)]
+pub struct Input {
+    pub value: f64,
+    place: usize,
+}
+
+impl Input {
+    /// Fails if the value is `broken`. `rule` completes a sentence that starts with its name.
+    #[inline]
+    pub fn refuse(self, broken: impl Fn(f64) -> bool, rule: &'static str) -> Result<f64, Fault> {
+        Fault::when(broken(self.value), self.place, rule).map(|()| self.value)
+    }
+
+    /// Fails if `broken`, citing `other` too.
+    #[inline]
+    pub fn clash(self, other: Input, broken: bool, rule: &'static str) -> Result<(), Fault> {
+        Fault::when(broken, self.place, rule).map_err(|f| Fault { other: Some(other.place), ..f })
+    }
+
+    pub fn finite(self) -> Result<f64, Fault> {
+        self.refuse(f64::is_infinite, "must be finite")
+    }
+
+    pub fn count(self) -> Result<f64, Fault> {
+        self.refuse(|n| n < 0.0 || n.is_infinite(), "must be a finite count, at least 0")
+    }
+
+    pub fn positive(self) -> Result<f64, Fault> {
+        self.refuse(|x| x <= 0.0 || x.is_infinite(), "must be above 0 and finite")
+    }
+
+    #[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
+    pub fn probability(self) -> Result<f64, Fault> {
+        self.refuse(|p| p < 0.0 || p > 1.0, "must be between 0 and 1")
+    }
+
+    pub fn fraction(self) -> Result<f64, Fault> {
+        self.refuse(|p| p <= 0.0 || p >= 1.0, "must be strictly between 0 and 1")
+    }
+}
+
+/// Inputs that stand side by side among a kernel's.
+pub trait Inputs {
+    const COUNT: usize;
+
+    /// Element `i` of the columns from `first` on.
+    fn read(columns: &[&[f64]], first: usize, i: usize) -> Self;
+}
+
+impl Inputs for Input {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn read(columns: &[&[f64]], first: usize, i: usize) -> Self {
+        Input { value: columns[first][i], place: first }
+    }
+}
+
+/// An input that is never at fault.
+impl Inputs for f64 {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn read(columns: &[&[f64]], first: usize, i: usize) -> Self {
+        columns[first][i]
+    }
+}
+
+impl<T: Inputs, const N: usize> Inputs for [T; N] {
+    const COUNT: usize = N * T::COUNT;
+
+    #[inline(always)]
+    fn read(columns: &[&[f64]], first: usize, i: usize) -> Self {
+        from_fn(|j| T::read(columns, first + j * T::COUNT, i))
+    }
+}
+
+/// Declares a struct whose fields, in order, are a kernel's inputs.
+macro_rules! inputs {
+    ($(#[$about:meta])* $open:vis struct $name:ident {
+        $($(#[$doc:meta])* $field:ident: $kind:ty),+ $(,)?
+    }) => {
+        $(#[$about])*
+        #[derive(Debug, Clone, Copy)]
+        $open struct $name {
+            $($(#[$doc])* pub $field: $kind),+
+        }
+
+        impl $crate::exec::inputs::Inputs for $name {
+            const COUNT: usize = 0 $(+ <$kind as $crate::exec::inputs::Inputs>::COUNT)+;
+
+            #[inline(always)]
+            fn read(columns: &[&[f64]], first: usize, i: usize) -> Self {
+                use $crate::exec::inputs::Inputs;
+                let mut _next = first;
+                $(
+                    let $field = <$kind as Inputs>::read(columns, _next, i);
+                    _next += <$kind as Inputs>::COUNT;
+                )+
+                $name { $($field),+ }
+            }
+        }
+    };
+}
+pub(crate) use inputs;

@@ -1,0 +1,4 @@
+//! Distributions and their draws.
+
+pub mod distribution;
+pub mod draws;

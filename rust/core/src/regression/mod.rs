@@ -1,0 +1,5 @@
+//! Weighted regression. It knows nothing of where the weights come from.
+
+pub mod design;
+pub mod logistic;
+pub mod newton;
