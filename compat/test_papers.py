@@ -25,6 +25,10 @@ def assert_all_print(values, printed):
 
 @each_case("episensr_tables")
 def test_episensr(case):
+    for step in case["steps"]:
+        step["kwargs"] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in step["kwargs"].items()
+        }
     adjusted = qba.adjust(table(*case["table"]), *(replay(step, qba) for step in case["steps"]))
     for name, wanted in case["r"].items():
         found = cells(adjusted.table) if name == "table" else getattr(adjusted, name)
@@ -94,7 +98,7 @@ class TestHowards:
     def test_probabilistic(self):
         shapes = dist.triangular(0.36, 0.49, 0.82), dist.triangular(0, 0.03, 0.06)
         step = qba.IncompleteAscertainment((14, 79), *self.KNOWN, *shapes)
-        summary = qba.simulate(self.TABLE, step, draws=1_000_000, seed=1).summary()
+        summary = qba.simulate(self.TABLE, step, draws=1_000_000, seed=1, error="added").summary()
         assert_prints(summary.loc["systematic", "median"], "1.22")
         assert_all_print(summary.loc["total", ["lower", "upper"]], "0.97 1.47")
 

@@ -1,5 +1,6 @@
 """The public surface."""
 
+import ast
 import inspect
 
 import pytest
@@ -18,8 +19,31 @@ def surface():
             yield from (f"{name}.{key}{signature(m)}" for key, m in attributes(member).items())
 
 
-def test_names_and_signatures_are_as_released():
-    assert sorted(surface()) == (ROOT / "tests" / "public_api.txt").read_text().splitlines()
+TODAY = {line.partition("(")[0]: line for line in surface()}
+LISTED = (ROOT / "tests" / "public_api.txt").read_text().splitlines()
+
+
+def test_the_surface_is_listed():
+    assert sorted(set(surface()) - set(LISTED)) == []
+
+
+def parameters(line):
+    """Each parameter's kind and default, and its position if it can be passed by that."""
+    found = ast.parse(f"def f({line.partition('(')[2] or ')'}: ...").body[0].args
+    defaults = [None] * (len(found.args) - len(found.defaults)) + found.defaults
+    places = [*range(len(found.args)), *[None] * len(found.kwonlyargs)]
+    named = zip(found.args + found.kwonlyargs, places, defaults + found.kw_defaults, strict=True)
+    rest = {star: (None, "") for star, one in (("*", found.vararg), ("**", found.kwarg)) if one}
+    return {a.arg: (place, default and ast.unparse(default)) for a, place, default in named} | rest
+
+
+@pytest.mark.parametrize("released", LISTED)
+def test_released_calls_still_work(released):
+    old, new = parameters(released), parameters(TODAY[released.partition("(")[0]])
+    for name, (place, default) in old.items():
+        assert place in (None, new[name][0])
+        assert default in (None, new[name][1])
+    assert all(new[name][1] is not None for name in new.keys() - old.keys())
 
 
 def test_nothing_is_public_by_accident():

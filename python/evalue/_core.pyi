@@ -15,6 +15,9 @@ SIMD: str
 class ElementFault(Exception):
     """The arguments are the input, the position, the rule and the conflicting input or None."""
 
+class FitFailure(Exception):
+    """The arguments are the kind of failure and the columns to blame."""
+
 def threads(count: int | None = None) -> int: ...
 def reached(target: float) -> float: ...
 def distance(ratio: float, null: float) -> float: ...
@@ -99,7 +102,9 @@ def ascertainment_weights() -> Kernel: ...
 @final
 class Step:
     @staticmethod
-    def confounding(measure: str, prevalence: _Pair, ratio: int) -> Step: ...
+    def categorical(measure: str, levels: Sequence[tuple[_Pair, int]]) -> Step: ...
+    @staticmethod
+    def continuous(measure: str, mean_difference: int, ratio: int) -> Step: ...
     @staticmethod
     def selection(chances: Sequence[int]) -> Step: ...
     @staticmethod
@@ -120,25 +125,42 @@ class Step:
 class Plan:
     def __new__(cls, steps: Sequence[Step], values: int) -> Plan: ...
     def kernel(self, measures: Sequence[str], tables: bool) -> Kernel: ...
+    def resampling(self, measure: str) -> Kernel: ...
+    def interval(self, measure: str, alpha: float) -> Kernel: ...
     def transfer(
         self, totals: Sequence[float], values: Sequence[float]
     ) -> tuple[list[list[float]], tuple[int, str] | None]: ...
 
 @final
+class Fit:
+    @property
+    def odds_ratio(self) -> tuple[float, float]: ...
+    @property
+    def coefficients(self) -> list[float]: ...
+    @property
+    def errors(self) -> list[float]: ...
+    @property
+    def start(self) -> list[float]: ...
+
+@final
 class Model:
     def __new__(
-        cls, exposed: _Floats, unexposed: _Floats, counts: _Floats, strata: Sequence[int]
+        cls,
+        exposed: _Floats,
+        unexposed: _Floats,
+        propensity: _Floats,
+        counts: _Floats,
+        strata: Sequence[int],
+        contrast: Sequence[float],
     ) -> Model: ...
-    def fit(
-        self, transfers: Sequence[list[list[float]]]
-    ) -> tuple[tuple[list[float], list[float], list[float]] | None, str, list[int]]: ...
+    def fit(self, method: str, plans: Sequence[Plan], values: Sequence[float]) -> Fit | None: ...
     def refit(
         self,
+        method: str,
         plans: Sequence[Plan],
         draws: Sequence[_Floats],
-        start: Sequence[float],
-        contrast: Sequence[float],
-        out: _Floats,
+        central: Fit,
+        out: Sequence[_Floats],
         progress: _Progress,
     ) -> int: ...
 

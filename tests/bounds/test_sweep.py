@@ -197,3 +197,8 @@ def test_bad_requests(call, message):
 def test_unneeded_parameters_are_no_axes():
     with warns("ignoring RRAYy"):
         assert sweep(confounding(), RRAYy=[1, 2], RRAUc=2, RRUcY=3).to_numpy().tolist() == 1.5
+
+
+def test_a_histogram_too_big_is_refused_with_its_size():
+    with raises("a histogram of 1,000,000,000,000 bins would need"):
+        sweep(confounding(), RRAUc=[1, 2], RRUcY=[2, 3]).histogram(10**12)

@@ -18,7 +18,9 @@ BY_SITE = ByStratum(
     "site", {"a": RECALL, "b": ExposureMisclassification(ppv=0.8, npv=0.9), "c": RECALL}
 )
 LOST = qba.IncompleteAscertainment("ended", (8, 46), (142, 372), (0.55, 0.5), 0.49, 0.03)
+PREDICTED = ExposureMisclassification(ppv=(0.9, 0.7), npv=0.95)
 ROLES = {"exposure": "x", "outcome": "y"}
+pytestmark = pytest.mark.filterwarnings("ignore:.*ignore covariates other than")
 
 
 @pytest.fixture
@@ -45,9 +47,9 @@ def df():
     "steps",
     [
         (),
-        (SELECTION, BY_SITE),
+        (SELECTION, ByStratum("site", BY_SITE.steps | {"a": PREDICTED, "c": PREDICTED})),
         (ByStratum("site", dict.fromkeys("abc", LOST)),),
-        (OutcomeMisclassification(0.9, 0.95), SELECTION, RECALL),
+        (OutcomeMisclassification(ppv=0.9, npv=0.95), SELECTION, PREDICTED),
     ],
 )
 @pytest.mark.filterwarnings("ignore:cov_type not fully supported")
@@ -128,7 +130,7 @@ def test_each_draw_is_a_refit(df, threads):
 
 def test_impossible_draws_are_reported(df):
     step = ExposureMisclassification(dist.uniform(0.5, 1), 1)
-    with warns("were impossible; in the first, ExposureMisclassification makes"):
+    with warns("on the boundary; in the first, ExposureMisclassification makes"):
         fit = qba.logistic(df, "y ~ x", step, exposure="x", draws=2000, seed=1)
     assert fit.discarded / 2000 == pytest.approx(2 * df.x[df.y == 1].mean() - 1, abs=0.03)
 

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from compat.test_papers import CELLS, cells, table
 from evalue import qba
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*ignore covariates other than")
+
 # A population is counts by (case, non-case) and (exposed, unexposed).
 
 

@@ -83,7 +83,7 @@ def test_a_single_value_is_one_draw_for_both_groups(threads):
 @pytest.mark.parametrize("measure", ["odds_ratio", "risk_ratio", "risk_difference"])
 def test_without_bias_total_is_the_wald_interval(measure):
     wald = getattr(TABLE, measure)(0.1)
-    drawn = qba.simulate(TABLE, seed=1, measure=wald.measure)
+    drawn = qba.simulate(TABLE, seed=1, measure=wald.measure, error="added")
     summary = pickle.loads(pickle.dumps(drawn)).summary(0.9)
     np.testing.assert_allclose(summary.loc["observed"], wald.summary().iloc[0])
     np.testing.assert_allclose(summary.loc["total"], wald.summary().iloc[0], rtol=0.005)
@@ -141,10 +141,10 @@ def test_arrays_sweep_and_impossible_ones_warn_once():
 
 def test_impossible_draws_are_counted():
     # Specificity must reach the share of non-cases recorded as unexposed.
-    with warns("makes exposed_noncases negative"):
+    with warns("makes exposed_noncases negative"), warns("from total alone"):
         drawn = qba.simulate(TABLE, ExposureMisclassification(1, dist.uniform(0.8, 0.9)), seed=1)
     assert drawn.discarded / 100_000 == pytest.approx((6297 / 7774 - 0.8) / 0.1, abs=0.003)
-    assert len(drawn.total) == len(drawn.parameters) == 100_000 - drawn.discarded
+    assert len(drawn.systematic) == len(drawn.parameters) == 100_000 - drawn.discarded
     assert drawn.summary().loc["systematic", "median"] == np.median(drawn.systematic)
     assert f"{drawn.discarded:,} were discarded" in repr(drawn)
 
@@ -155,7 +155,7 @@ def test_zero_cells():
     with warns("undefined"):
         assert math.isnan(qba.adjust(table(0, 0, 5, 5), SELECTION).odds_ratio)
     with warns("total is NaN"):
-        summary = qba.simulate(table(0, 5, 5, 5), STEPS[3], draws=9).summary()
+        summary = qba.simulate(table(0, 5, 5, 5), STEPS[3], draws=9, error="added").summary()
     assert summary["median"].isna().tolist() == [False, False, True]
     with warns("without an interval"):
         assert qba.mantel_haenszel([table(0, 5, 5, 5)]).point == 0

@@ -86,6 +86,10 @@ def table():
     return picked(qba.simulate(TABLE, *STEPS, draws=5000, seed=1).systematic)
 
 
+def resampled():
+    return picked(qba.simulate(TABLE, *STEPS, draws=5000, seed=1).total)
+
+
 def records():
     df = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [239, 690, 1477, 6297]}
     fit = qba.logistic(df, "y ~ x", *STEPS, exposure="x", count="n", draws=5000, seed=1)
@@ -101,7 +105,7 @@ def bootstrap():
 CASES = {
     **{name: alone(shape) for name, shape in SHAPES.items()},
     **{f"correlated {name}": paired(shape) for name, shape in SHAPES.items()},
-    **{call.__name__: call for call in (bounds, table, records, bootstrap)},
+    **{call.__name__: call for call in (bounds, table, resampled, records, bootstrap)},
 }
 
 

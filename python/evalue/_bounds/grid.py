@@ -38,6 +38,10 @@ def _needed(est: Observed, true: float | None) -> float:
     return _core.distance(ratio, null)
 
 
+# A bin's edge and its count, each in a list and in arrays.
+_BYTES_A_BIN = 120
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
     """The bound on a grid, from `sweep`. Nothing is computed until it is asked for.
@@ -215,8 +219,13 @@ class Sweep:
         """
         if np.ndim(edges) == 0:
             require("the greatest bound", self.max(), self.max() < math.inf, "must be finite")
-            edges = np.histogram_bin_edges([self.min(), self.max()], whole("edges", edges, 1))
+            bins = whole("edges", edges, 1)
+            require_memory(_BYTES_A_BIN * bins, f"a histogram of {bins:,} bins", "ask for fewer")
+            edges = np.histogram_bin_edges([self.min(), self.max()], bins)
         edges = vector("edges", edges).copy()
+        require_memory(
+            _BYTES_A_BIN * len(edges), f"a histogram of {len(edges):,} edges", "use fewer"
+        )
         require("edges", edges, np.r_[True, edges[1:] >= edges[:-1]], "must be in rising order")
         if len(edges) < 2:
             raise EValueError("edges must have at least two values")

@@ -157,6 +157,6 @@ def simulate(
     ratio, lower, upper, null = one_estimate(est, lo, hi, true)
     error = _log_error(ratio, lower, upper)
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
-    bound = drawn.run(biases._spec.core.bound(), drawn.sources())
-    adjusted = drawn.run(_core.shift(ratio), [bound])
+    (bound,) = drawn.run(biases._spec.core.bound(), drawn.sources())
+    (adjusted,) = drawn.run(_core.shift(ratio), [bound])
     return Simulation(biases, bound, adjusted, drawn, ratio, null, error)

@@ -17,9 +17,8 @@ from .._base.elementwise import apply
 from .._base.errors import EValueError
 from .._base.inputs import Floats, N, require, scalar, show, whole
 from .._base.memory import require_memory
-from .shapes import Shape, Trapezoid
+from .shapes import UNIT, Shape
 
-_UNIT = Trapezoid(low=0.0, mode_low=0.0, mode_high=1.0, high=1.0)
 # Probabilities given to another package's ppf at a time, so that Ctrl-C is heard between them.
 _PIECE = 1 << 15
 
@@ -153,7 +152,7 @@ def as_distribution(name: str, value: Any) -> Distribution | None:
     # SciPy's discrete distributions put ppf(0) one step below their least value.
     if hasattr(value, "pmf"):
         value = _Discrete(value)
-    return Distribution(f"the {family} distribution", _UNIT, value)
+    return Distribution(f"the {family} distribution", UNIT, value)
 
 
 @dataclass(frozen=True)

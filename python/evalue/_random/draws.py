@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from .._base.inputs import Floats, aligned, fraction, read_only, whole
 from .._base.memory import require_memory
 from .._base.progress import progress
 from .distribution import Distribution, materialise, read_seed
-from .shapes import Normal
+from .shapes import UNIT, Normal
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Input: TypeAlias = _core.Source | Floats | float
 # Parameters' streams count up from 0, and random error's is the last there is.
 _ERROR_STREAM = 2**64 - 1
 _STANDARD_NORMAL = Normal(mean=0.0, sd=1.0, low=-np.inf, high=np.inf)
@@ -44,7 +45,7 @@ class Draws:
         require_memory(8 * count * (kept + foreign), f"{count:,} draws", instead)
         return cls(parameters, count, read_seed(seed))
 
-    def sources(self) -> list[_core.Source | Floats | float]:
+    def sources(self) -> list[Input]:
         """An input for a kernel, for each parameter."""
         firsts = self._firsts()
         return [
@@ -68,18 +69,22 @@ class Draws:
                 firsts[lead] = firsts[follower] = lead
         return firsts
 
-    def run(self, kernel: _core.Kernel, inputs: Sequence[_core.Source | Floats | float]) -> Floats:
-        """The one output of `kernel` on every draw."""
+    def run(self, kernel: _core.Kernel, inputs: Sequence[Input]) -> list[Floats]:
+        """The outputs of `kernel` on every draw."""
         inputs = [aligned(x) if isinstance(x, np.ndarray) else x for x in inputs]
-        output = np.empty(self.count)
+        outputs = [np.empty(self.count) for _ in range(kernel.outputs)]
         with progress("drawing") as report:
-            kernel.run(self.count, inputs, [output], report)
-        return read_only(output)
+            kernel.run(self.count, inputs, outputs, report)
+        return [read_only(output) for output in outputs]
+
+    def keys(self) -> _core.Source:
+        """Random numbers, for a kernel that seeds generators of its own."""
+        return UNIT.core.source(self.seed, _ERROR_STREAM, None)
 
     def with_error(self, values: Floats, error: Floats | float, *, ratio: bool = True) -> Floats:
         """`values` with normal random error, on the log scale for a `ratio`."""
         noise = _STANDARD_NORMAL.core.source(self.seed, _ERROR_STREAM, None)
-        return self.run(_core.with_error(ratio), [values, error, noise])
+        return self.run(_core.with_error(ratio), [values, error, noise])[0]
 
     def columns(self) -> Iterator[Floats]:
         return (materialise(source, self.count) for source in self.sources())

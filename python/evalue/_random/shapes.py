@@ -50,3 +50,4 @@ class Beta(NamedTuple):
 
 
 Shape: TypeAlias = Trapezoid | Normal | LogNormal | Beta
+UNIT = Trapezoid(low=0.0, mode_low=0.0, mode_high=1.0, high=1.0)

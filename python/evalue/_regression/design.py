@@ -5,18 +5,30 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._base.errors import EValueError, listing
+from .._base.memory import require_memory
 
 
-def explain(failure: str, columns: Sequence[int], names: Sequence[str]) -> EValueError:
-    """Why there is no fit, from the core's kind of failure and the `columns` that it blames."""
-    if failure == "collinear":
-        return EValueError(f"{names[columns[0]]} is constant or collinear with earlier terms")
-    if failure == "separated":
-        blamed = [names[i] for i in columns if names[i] != "Intercept"]
+def explain(failure: _core.FitFailure, names: Sequence[str]) -> EValueError:
+    """Why there is no fit, for a design whose columns have these `names`."""
+    kind, columns = failure.args
+    blamed = [names[i] for i in columns]
+    if kind == "collinear":
+        return EValueError(f"{blamed[0]} is constant or collinear with other terms")
+    if kind == "unbounded":
         cause = f"{listing(blamed)} can predict" if blamed else "nothing varies in"
         return EValueError(f"separation: {cause} the outcome of some records, so no fit is finite")
-    return EValueError("the logistic fit did not converge; rescale or simplify the covariates")
+    return EValueError("the fit did not converge; simplify the covariates")
+
+
+def require_room(rows: int, width: int, copies: int, what: str) -> None:
+    """Refuse a design that, with its information matrix, would not fit in memory."""
+    require_memory(
+        8 * width * (copies * rows + 4 * width),
+        f"{what}, with {rows:,} rows and about {width:,} columns,",
+        "is a number or an identifier being read as a category?",
+    )
 
 
 def distinct_rows(*blocks: Any) -> tuple[Any, Any]:

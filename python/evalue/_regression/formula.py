@@ -1,13 +1,22 @@
-"""A model formula's outcome, terms and columns."""
+"""A model formula's outcome, terms, columns and matrix."""
 
 import ast
+import math
 import re
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from .._base.errors import EValueError
+import numpy as np
+
+from .._base.errors import EValueError, listing
 from .._base.extras import optional
+from .._base.inputs import Floats
+from .design import require_room
+from .storage import is_categorical, plain
+
+_BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert, ast.LShift, ast.RShift)
+_SIZES = ("df", "degree")
 
 
 @contextmanager
@@ -20,36 +29,117 @@ def reading(formula: object) -> Iterator[Any]:
         raise EValueError(f"cannot use the formula {formula!r}: {cause}") from None
 
 
-class Formula:
-    """A formula's `outcome` column, its `right` side, and the `columns` used there."""
+class Terms:
+    """A formula's right side, and the `columns` that it uses."""
 
-    def __init__(self, text: str, available: Collection[Hashable]) -> None:
-        self.text = text
+    def __init__(self, text: str, parsed: Any, available: Collection[Hashable]) -> None:
+        self.text, self._parsed = text, parsed
+        self._uses = {f.expr: _uses(f, available) for f in _factors(parsed)}
+        self.columns = sorted({name for use in self._uses.values() for name in use.columns})
+
+    @classmethod
+    def parse(cls, argument: str, text: object, available: Collection[Hashable]) -> "Terms":
         with reading(text) as formulaic:
             parsed = formulaic.Formula(text) if isinstance(text, str) else None
-            left = getattr(parsed, "lhs", None)
-            self.right: Any = getattr(parsed, "rhs", None)
-            simple = all(isinstance(side, formulaic.SimpleFormula) for side in (left, self.right))
-            outcomes = _factors(left) if simple else []
-            if len(outcomes) != 1 or outcomes[0].eval_method.value != "lookup":
-                raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {text!r}")
-            self.outcome: str = outcomes[0].expr
-            used = (name for factor in _factors(self.right) for name in _names(factor, available))
-            self.columns = sorted(set(used))
+            if not isinstance(parsed, formulaic.SimpleFormula):
+                rule = "must be a formula's right side, like 'age + sex'"
+                raise EValueError(f"{argument} {rule}; got {text!r}")
+            return cls(str(text), parsed, available)
+
+    def prepare(self, data: Any) -> Any:
+        """The columns that the terms use. Any in arithmetic are floats, which cannot wrap."""
+        import pandas as pd
+
+        uses = self._uses.values()
+        computed = {name for use in uses if use.computes for name in use.columns}
+        computed -= {name for use in uses if use.needs_integers for name in use.columns}
+        columns = {name: plain(data[name]).reset_index(drop=True) for name in self.columns}
+        for name in computed:
+            if columns[name].dtype.kind in "bi":
+                columns[name] = columns[name].astype(np.float64)
+        return pd.DataFrame(columns, range(len(data)))
+
+    def width(self, data: Any) -> int:
+        """At least the model matrix's number of columns, found without building it."""
+
+        def levels(use: _Use) -> int:
+            text = not use.computes and any(is_categorical(data[name]) for name in use.columns)
+            if use.columns and (use.categorical or text):
+                return min(math.prod(data[name].nunique() for name in use.columns), len(data))
+            return use.degrees
+
+        widths = {expr: levels(use) for expr, use in self._uses.items()}
+        return sum(math.prod(widths[f.expr] for f in term.factors) for term in self._parsed)
+
+    def matrices(
+        self, data: Any, changes: Iterable[dict[str, Any]]
+    ) -> tuple[list[str], list[Floats]]:
+        """The columns' names, and the model matrix of `prepare`'s data with each change made."""
+        require_room(len(data), self.width(data), 8, f"the design of {self.text!r}")
+        # An empty context keeps the caller's variables out of the formula.
+        options = {"context": {}, "output": "numpy", "na_action": "ignore"}
+        with reading(self.text), np.errstate(all="ignore"):
+            spec = self._parsed.get_model_matrix(data, **options).model_spec
+            built = (spec.get_model_matrix(data.assign(**c), context={}) for c in changes)
+            matrices = [np.asarray(matrix, dtype=np.float64) for matrix in built]
+        names = list(spec.column_names)
+        if not (finite := np.all([np.isfinite(m).all(axis=0) for m in matrices], axis=0)).all():
+            raise EValueError(f"{listing(np.array(names)[~finite])} is not finite for some records")
+        return names, matrices
+
+
+def split(text: str, available: Collection[Hashable]) -> tuple[str, Terms]:
+    """A formula's outcome column and its right side."""
+    with reading(text) as formulaic:
+        parsed = formulaic.Formula(text) if isinstance(text, str) else None
+        left, right = getattr(parsed, "lhs", None), getattr(parsed, "rhs", None)
+        simple = all(isinstance(side, formulaic.SimpleFormula) for side in (left, right))
+        outcomes = _factors(left) if simple else []
+        if len(outcomes) != 1 or outcomes[0].eval_method.value != "lookup":
+            raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {text!r}")
+        return outcomes[0].expr, Terms(text, right, available)
 
 
 def _factors(terms: Any) -> list[Any]:
     return [factor for term in terms for factor in term.factors]
 
 
-def _names(factor: Any, available: Collection[Hashable]) -> list[str]:
-    """A factor's columns. formulaic's own list misses those in bs(), and one called C or scale."""
+class _Use(NamedTuple):
+    """What one factor does with which columns."""
+
+    columns: list[str]
+    computes: bool = False
+    categorical: bool = False
+    # Bits cannot be taken of floats, and a level's name should not gain a ".0".
+    needs_integers: bool = False
+    # Of a spline or a polynomial.
+    degrees: int = 1
+
+
+def _uses(factor: Any, available: Collection[Hashable]) -> _Use:
+    """formulaic's own list of columns misses those in bs(), and one called C or scale."""
     if factor.eval_method.value != "python":
-        return [factor.expr] if factor.eval_method.value == "lookup" else []
-    quoted = re.findall(r"`([^`]*)`", factor.expr) + re.findall(
-        r"""Q\(['"](.*?)['"]\)""", factor.expr
-    )
+        return _Use([factor.expr] if factor.eval_method.value == "lookup" else [])
+    quoted = re.findall(r"`([^`]*)`", factor.expr)
+    quoted += re.findall(r"""Q\(['"](.*?)['"]\)""", factor.expr)
     nodes = list(ast.walk(ast.parse(re.sub(r"`[^`]*`", "_", factor.expr))))
-    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    called = [call.func for call in calls]
     bare = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
-    return [name for name in quoted + bare if name in available]
+    categorical = factor.expr.startswith("C(")
+    bitwise = any(isinstance(node, _BITWISE) for node in nodes)
+    compares = any(isinstance(node, ast.Compare) for node in nodes)
+    sizes = [
+        size.value
+        for call in calls
+        if getattr(call.func, "id", None) in ("bs", "cc", "cr", "cs", "poly")
+        for size in call.args + [named.value for named in call.keywords if named.arg in _SIZES]
+        if isinstance(size, ast.Constant) and isinstance(size.value, int)
+    ]
+    return _Use(
+        [name for name in quoted + bare if name in available],
+        computes=not factor.expr.startswith("Q("),
+        categorical=categorical and not compares and len(calls) == 1,
+        needs_integers=categorical or bitwise,
+        degrees=max(sizes, default=1),
+    )

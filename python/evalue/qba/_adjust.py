@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, warn
-from .._base.inputs import Numbers, at
-from .._effects.records import frame
+from .._base.inputs import Numbers, at, fraction
+from .._effects.records import Estimate, frame
 from ._plan import TablePlan
 from ._steps import Step
 from ._table import Table, cells_of, computed
@@ -25,7 +25,7 @@ class Adjustment:
     """The adjusted ``table``, ``odds_ratio`` and ``risk_ratio``, from `adjust`.
 
     ``steps`` holds the table after each step is undone, so it ends with ``table``. A table's own
-    intervals take its counts as observed, and are not valid for an adjusted one: use `simulate`.
+    intervals take its counts as observed, and are not valid for an adjusted one: use `estimate`.
 
     >>> table = evalue.qba.Table(exposed_cases=8, unexposed_cases=4,
     ...                          exposed_noncases=92, unexposed_noncases=96)
@@ -39,10 +39,41 @@ class Adjustment:
     risk_ratio: Numbers
     steps: tuple[Table[Any], ...]
 
+    # The observed table and the steps, which `adjust` sets. It is no field, so no argument.
+    _source: ClassVar[tuple[Table[Any], tuple[Step, ...]] | None] = None
+
+    @functools.cached_property
+    def risk_difference(self) -> Numbers:
+        """The adjusted risk difference. It is NaN after a confounding step."""
+        plan, call = _prepare(*self._source or (self.table, ()))
+        return call.label(call.run(plan.core.kernel(["RD"], False))[0])
+
+    def estimate(self, measure: str = "OR", alpha: float = 0.05) -> Estimate[Any]:
+        """The adjusted ``"OR"``, ``"RR"`` or ``"RD"``, with an interval by the delta method.
+
+        The interval takes the bias parameters as known. For their uncertainty, use `simulate`.
+        """
+        if self._source is None:
+            raise EValueError("only an Adjustment from adjust() knows its observed table")
+        plan, call = _prepare(*self._source)
+        measure = plan.measure(measure)
+        kernel = plan.core.interval(measure, fraction("alpha", alpha))
+        point, lower, upper, _ = call.run(kernel, range(3))
+        if (lost := np.isnan(lower) & ~np.isnan(point)).any():
+            where = at(int(np.argmax(lost)), call.shape)
+            warn(f"an adjusted cell of 0 leaves the {measure} without an interval{where}")
+        return Estimate(measure, *map(call.label, (point, lower, upper)))
+
     def summary(self) -> pd.DataFrame:
         """The adjusted counts and ratios, a row per set of parameters."""
         ratios = frame({"odds_ratio": self.odds_ratio, "risk_ratio": self.risk_ratio})
         return self.table.summary().set_axis(ratios.index).assign(**ratios)
+
+
+def _prepare(table: Table[Any], steps: tuple[Step, ...]) -> tuple[TablePlan, Broadcast]:
+    cells, plan = cells_of(table), TablePlan(steps)
+    plan.refuse_distributions("simulate() takes those, and adjust() takes numbers")
+    return plan, Broadcast(plan.labels, plan.inputs(cells, list(plan.values.values())))
 
 
 def _report_impossible(plan: TablePlan, call: Broadcast, failed: Any) -> None:
@@ -71,9 +102,7 @@ def adjust(table: Table[Any], *steps: Step) -> Adjustment:
     >>> round(evalue.qba.adjust(table, smoking).odds_ratio, 2)
     1.35
     """
-    cells, plan = cells_of(table), TablePlan(steps)
-    plan.refuse_distributions("simulate() takes those, and adjust() takes numbers")
-    call = Broadcast(plan.labels, plan.inputs(cells, list(plan.values.values())))
+    plan, call = _prepare(table, steps)
     outputs = call.run(plan.core.kernel(["OR", "RR"], True))
     failed = np.isnan(outputs[-1]) if steps else np.False_
     _report_impossible(plan, call, failed)
@@ -82,4 +111,6 @@ def adjust(table: Table[Any], *steps: Step) -> Adjustment:
             warn(f"zero cells leave the adjusted {measure} undefined")
     odds_ratio, risk_ratio, *counts = map(call.label, outputs)
     tables = tuple(computed(counts[i : i + 4]) for i in range(0, len(counts), 4))
-    return Adjustment(tables[-1] if tables else table, odds_ratio, risk_ratio, tables)
+    adjusted = Adjustment(tables[-1] if tables else table, odds_ratio, risk_ratio, tables)
+    vars(adjusted)["_source"] = table, steps
+    return adjusted

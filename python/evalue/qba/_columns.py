@@ -55,12 +55,13 @@ class Records:
         counts = np.ones(len(data)) if count is None else data[count]
         self.counts: Floats = np.asarray(checked(f"the count column {count!r}", counts, COUNT))
 
-    def coded(self, name: str, values: NDArray[np.bool_]) -> Any:
-        """Assigned values, in the type of the column `name`."""
-        import pandas as pd
 
-        dtype: Any = self.data[name].infer_objects().dtype
-        if isinstance(dtype, pd.CategoricalDtype):
-            plain = pd.Series(values).astype(dtype.categories.dtype)
-            return (plain.astype(dtype) if len(dtype.categories) == 2 else plain).array
-        return pd.Series(values).astype(dtype).array
+def coded(like: Any, values: NDArray[np.bool_]) -> Any:
+    """Assigned values, in the type of the column `like`."""
+    import pandas as pd
+
+    dtype: Any = like.infer_objects().dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        plain = pd.Series(values).astype(dtype.categories.dtype)
+        return (plain.astype(dtype) if len(dtype.categories) == 2 else plain).array
+    return pd.Series(values).astype(dtype).array

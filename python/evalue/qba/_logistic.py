@@ -1,4 +1,4 @@
-"""Multiple-bias analysis by weighted logistic regression."""
+"""Multiple-bias analysis by logistic regression."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from .. import _core
 from .._base.errors import EValueError, warn
 from .._base.extras import Axes
 from .._base.frames import as_pandas
-from .._base.inputs import Floats, fraction, read_only
+from .._base.inputs import fraction, read_only
 from .._base.progress import progress
 from .._effects.records import Estimate
 from .._random.distribution import Distribution
 from .._random.draws import Draws
-from .._regression.formula import Formula
+from .._regression.formula import Terms, split
 from ._design import Design
 from ._plan import Plan
 from ._simulation import Simulation, first_discarded, report_discarded
@@ -29,18 +29,18 @@ if TYPE_CHECKING:
 
 _KNOWN = "The adjusted odds_ratio's interval takes the bias parameters as known."
 _MEDIANS = "odds_ratio is at each distribution's median; summary() has the draws."
-_POOLED = (
-    "Predictive values come from sensitivity and specificity within each group and ByStratum "
-    "stratum, and do not vary with other covariates."
-)
+_METHODS = {
+    "likelihood": "It is from the likelihood of the records as they were observed.",
+    "weighted": "It is from weighted records, with a sandwich variance.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LogisticFit:
     """The exposure's adjusted ``odds_ratio``, from `logistic`.
 
-    Its 95% interval, like the ``se`` in ``coefficients``, is from a sandwich variance clustered on
-    the original record, and takes the bias parameters as known. ``simulation`` has any draws.
+    Its 95% interval, like the ``se`` in ``coefficients``, takes the bias parameters as known.
+    ``notes`` names the method, and ``simulation`` has any draws.
 
     >>> records = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [40, 60, 25, 75]}
     >>> evalue.qba.logistic(records, "y ~ x", exposure="x", count="n").coefficients.round(2)
@@ -53,7 +53,7 @@ class LogisticFit:
     coefficients: pd.DataFrame
     simulation: Simulation | None
     notes: tuple[str, ...]
-    # The odds ratio and its logarithm's standard error, without and with the weights.
+    # The odds ratio and its logarithm's standard error, without and with the steps.
     _fits: dict[str, tuple[float, float]]
 
     @property
@@ -86,33 +86,44 @@ class LogisticFit:
         return "\n".join([str(self.simulation or self.summary()), *self.notes])
 
 
-def _unconfounded(plan: Plan, values: list[Any], count: int) -> Floats:
-    """What the confounding step, if there is one, multiplies an odds ratio by."""
-    factors = np.ones(count)
-    if plan.confounded:
-        kernel = plan.compile([s for s in plan.steps[:1] if isinstance(s, Step)]).kernel(
-            ["OR"], False
-        )
-        kernel.run(count, [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, *values], [factors], None)
-    return factors
-
-
-def _refit(weighting: Weighting, design: Design, start: Floats, drawn: Draws) -> tuple[Floats, int]:
-    """The odds ratio in each draw, and how many have none."""
-    columns, ratios = list(drawn.columns()), np.empty(drawn.count)
-    contrast = design.contrast.tolist()
+def _simulation(
+    design: Design, central: _core.Fit, drawn: Draws, observed: tuple[float, float]
+) -> Simulation:
+    """A refit for each draw."""
+    weighting, ratios, errors = design.weighting, np.empty(drawn.count), np.empty(drawn.count)
     with progress("refitting") as report:
         unfitted = design.model.refit(
-            weighting.plans, columns, start.tolist(), contrast, ratios, report
+            weighting.method,
+            weighting.plans,
+            list(drawn.columns()),
+            central,
+            [ratios, errors],
+            report,
         )
-    ratios *= _unconfounded(weighting.plan, columns, drawn.count)
     if discarded := int(np.count_nonzero(np.isnan(ratios))):
-        flaw = weighting.attempt(first_discarded(drawn, ratios))[1]
-        causes = [f"{discarded - unfitted:,} were impossible"] * (discarded > unfitted)
-        causes += [f"{unfitted:,} had separation or did not converge"] * bool(unfitted)
-        causes += [f"in the first, {flaw}"] * bool(flaw)
+        causes = []
+        if discarded > unfitted:
+            causes.append(f"{discarded - unfitted:,} were impossible")
+        if unfitted and weighting.method == "likelihood":
+            causes.append(f"{unfitted:,} were impossible, with a maximum on the boundary")
+        elif unfitted:
+            causes.append(f"{unfitted:,} had separation or did not converge")
+        if flaw := weighting.attempt(first_discarded(drawn, ratios))[1]:
+            causes.append(f"in the first, {flaw}")
         report_discarded(discarded, drawn.count, "; ".join(causes))
-    return read_only(ratios), discarded
+    totals = drawn.with_error(ratios, errors)
+    return Simulation("OR", discarded, drawn, read_only(ratios), totals, observed)
+
+
+def _exposure_terms(text: object, roles: tuple[str, str], data: pd.DataFrame) -> Terms | None:
+    if text is None:
+        return None
+    if isinstance(text, str) and text.partition("~")[0].strip(" `") == roles[0]:
+        text = text.partition("~")[2] or text
+    terms = Terms.parse("exposure_model", text, data.columns)
+    if set(roles) & set(terms.columns):
+        raise EValueError("exposure_model takes covariates, and not the exposure or the outcome")
+    return terms
 
 
 def logistic(
@@ -123,13 +134,17 @@ def logistic(
     count: str | None = None,
     draws: int | None = None,
     seed: int | None = None,
+    exposure_model: str | None = None,
 ) -> LogisticFit:
-    """Logistic regression on `weight_records`' weights, which adjusts for measured confounders too.
+    """Logistic regression that undoes the `steps`, and so adjusts for measured confounders too.
+
+    With a sensitivity and specificity it maximises the likelihood of what was observed (Lyles and
+    Lin 2010). A misclassified exposure then needs a model of its own, `exposure_model`, which by
+    default has the formula's other terms and each `ByStratum` column. Otherwise, and in any chain
+    with predictive values or `IncompleteAscertainment`, it fits `weight_records`' weights.
 
     `count` names a column of how many people a row is. With `draws`, parameters may be
     distributions, and the model is refitted for each draw. Needs the ``models`` extra.
-
-    R: ``glm(y ~ x, binomial, duplicated_records, weights = weight)``
 
     >>> records = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [40, 60, 25, 75]}
     >>> recall = evalue.qba.ExposureMisclassification(sensitivity=(1, 0.8), specificity=1)
@@ -140,51 +155,44 @@ def logistic(
     import pandas as pd
 
     plan, data = Plan(steps), as_pandas(df, "df")
-    terms = Formula(formula, data.columns)
+    outcome, terms = split(formula, data.columns)
+    exposure_terms = _exposure_terms(exposure_model, (exposure, outcome), data)
     if draws is None:
         plan.refuse_distributions("say how many draws to make, as in draws=1000")
     if plan.confounded == "RR":
-        raise EValueError("a logistic model gives an odds ratio, so Confounding needs odds_ratio")
-    weighting = Weighting(
-        data, plan, (exposure, terms.outcome, count), dict.fromkeys(terms.columns, "a term")
-    )
+        raise EValueError(
+            f"a logistic model gives an odds ratio, so {plan.names[0]} needs odds_ratio"
+        )
+    columns = terms.columns + (exposure_terms.columns if exposure_terms else [])
+    weighting = Weighting(data, plan, (exposure, outcome, count), dict.fromkeys(columns, "a term"))
     drawn = None if draws is None else Draws.of(plan.values, draws, seed, len(plan.values) + 4)
-    design = Design(weighting, terms)
-    contrast = design.contrast
-
-    def odds_ratio(beta: Floats, covariance: Floats) -> tuple[float, float]:
-        return math.exp(contrast @ beta), math.sqrt(contrast @ covariance @ contrast)
-
-    central = [
-        float(v.ppf(0.5)) if isinstance(v, Distribution) else v for v in plan.values.values()
-    ]
+    design = Design(weighting, terms, exposure_terms)
+    given = list(plan.values.values())
+    central = [float(v.ppf(0.5)) if isinstance(v, Distribution) else v for v in given]
     try:
-        beta, _, sandwich = design.fit(weighting.transfers(central))
+        fit = design.fit(central)
     except EValueError as error:
-        if central == list(plan.values.values()):
+        if central == given:
             raise
         raise EValueError(f"at the distributions' medians, {error}") from None
-    point, error_of_log = odds_ratio(beta, sandwich)
-    adjusted = point * float(_unconfounded(plan, central, 1)[0]), error_of_log
+    if exposure_terms and not weighting.models_exposure:
+        warn("exposure_model is not used: only a likelihood with a misread exposure has one")
+    if weighting.method == "weighted":
+        weighting.warn_of_pooling(set(terms.columns) - {exposure})
     try:
-        unweighted = _core.Plan([], 0).transfer([0.0] * 6, [])[0]
-        observed = odds_ratio(*design.fit([unweighted] * len(weighting.plans))[:2])
+        observed = design.observed()
     except EValueError as error:
-        warn(
-            f"there is no observed odds ratio, and so no total error; without the weights, {error}"
-        )
+        warn(f"there is no observed odds ratio; without the steps, {error}")
         observed = math.nan, math.nan
 
-    simulation = None
+    notes = [_KNOWN, _METHODS[weighting.method]]
     if drawn:
-        ratios, discarded = _refit(weighting, design, beta, drawn)
-        simulation = Simulation("OR", discarded, drawn, ratios, observed)
-    errors = np.sqrt(np.diag(design.to_original @ sandwich @ design.to_original.T))
-    derived = len(terms.columns) > 1 and any("sensitivity" in label for label in plan.values)
+        notes.append(_MEDIANS)
+    coefficients = np.transpose([fit.coefficients, fit.errors])[np.argsort(design.order)]
     return LogisticFit(
-        Estimate("OR", *_core.wald("OR", *adjusted, 0.05)[:3]),
-        pd.DataFrame({"coef": design.to_original @ beta, "se": errors}, design.names),
-        simulation,
-        (_KNOWN, *[_MEDIANS] * bool(drawn), *[_POOLED] * derived),
-        {"observed": observed, "adjusted": adjusted},
+        Estimate("OR", *_core.wald("OR", *fit.odds_ratio, 0.05)[:3]),
+        pd.DataFrame(coefficients, design.names, ["coef", "se"]),
+        _simulation(design, fit, drawn, observed) if drawn else None,
+        tuple(notes),
+        {"observed": observed, "adjusted": fit.odds_ratio},
     )

@@ -5,9 +5,11 @@ from typing import Any
 
 from .. import _core
 from .._base.errors import EValueError
-from .._base.inputs import Numbers, show
+from .._base.inputs import Numbers, choice, show
 from .._random.distribution import Distribution
 from ._steps import CELLS, ByStratum, Confounding, IncompleteAscertainment, Step
+
+MEASURES = ("OR", "RR", "RD")
 
 
 def _kind(step: Step | ByStratum) -> type:
@@ -68,6 +70,16 @@ class Plan:
         """The only measure that the steps can give, if they include confounding."""
         first = self.steps[0] if self.steps else None
         return first._measure if isinstance(first, Confounding) else None
+
+    def measure(self, measure: object) -> str:
+        """The measure that was asked for, if the steps can give it."""
+        chosen = choice("measure", measure, MEASURES)
+        if self.confounded not in (None, chosen):
+            raise EValueError(
+                f"this {self.names[0]} step adjusts only the {self.confounded}; pass "
+                f"measure={self.confounded!r}, or give the confounder's ratio on the other scale"
+            )
+        return chosen
 
     def refuse_distributions(self, instead: str) -> None:
         for label, value in self.values.items():

@@ -17,10 +17,22 @@ from .._effects.records import MEASURE_NAMES
 from .._random.draws import Draws, quantiles, summary_frame
 from ._plan import TablePlan
 from ._steps import Step
-from ._table import MEASURES, Table, cells_of
+from ._table import Table, cells_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+# The share of draws whose loss moves no limit enough to warn of.
+_FEW = 0.001
+
+
+def _missing(values: Floats) -> int:
+    return int(np.count_nonzero(np.isnan(values)))
+
+
+def _kept(values: Floats) -> Floats:
+    return read_only(values[~np.isnan(values)]) if _missing(values) else values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +40,7 @@ class Simulation:
     """The adjusted estimate in each draw of the bias parameters, from `simulate` or `logistic`.
 
     ``systematic`` has the draws that were possible, and ``discarded`` counts the others.
+    ``total`` has their random error too, and lacks a further ``dropped_from_total``.
 
     >>> table = evalue.qba.Table(exposed_cases=40, unexposed_cases=60,
     ...                          exposed_noncases=25, unexposed_noncases=75)
@@ -42,6 +55,7 @@ class Simulation:
     _draws: Draws
     # By draw, with NaN for those discarded.
     _estimates: Floats
+    _totals: Floats
     # The observed estimate and its standard error, of the logarithm for a ratio.
     _observed: tuple[float, float]
 
@@ -55,22 +69,20 @@ class Simulation:
         """The number of draws, with those discarded."""
         return self._draws.count
 
-    def _kept(self, values: Floats) -> Floats:
-        return read_only(values[~np.isnan(self._estimates)]) if self.discarded else values
-
-    def _with_error(self) -> Floats:
-        error = self._observed[1] if math.isfinite(self._observed[1]) else math.nan
-        return self._draws.with_error(self._estimates, error, ratio=self.measure != "RD")
-
     @property
     def systematic(self) -> Floats:
         """The adjusted estimates."""
-        return self._kept(self._estimates)
+        return _kept(self._estimates)
 
     @property
     def total(self) -> Floats:
-        """`systematic` with normal random error, as large as the observed estimate's."""
-        return self._kept(self._with_error())
+        """The adjusted estimates with random error."""
+        return _kept(self._totals)
+
+    @property
+    def dropped_from_total(self) -> int:
+        """The number of draws that are in `systematic`, but have no value with random error."""
+        return _missing(self._totals) - self.discarded
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -81,7 +93,7 @@ class Simulation:
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """The ``observed`` estimate and interval, and those of `systematic` and `total`."""
         observed = _core.wald(self.measure, *self._observed, 1 - fraction("level", level))
-        drawn = {"systematic": self._estimates, "total": self._with_error()}
+        drawn = {"systematic": self._estimates, "total": self._totals}
         rows = {name: quantiles(values, level) for name, values in drawn.items()}
         return summary_frame({"observed": observed[:3], **rows})
 
@@ -90,15 +102,17 @@ class Simulation:
         from .._plots import draws
 
         series = {"Systematic error": self._estimates}
-        if math.isfinite(self._observed[1]):
-            series["With random error"] = self._with_error()
+        if not np.isnan(self._totals).all():
+            series["With random error"] = self._totals
         title, ratio = f"Adjusted {MEASURE_NAMES[self.measure]}", self.measure != "RD"
         return draws.plot(series, title, float(ratio), level, ax, ratio=ratio)
 
     def __repr__(self) -> str:
+        dropped = self.dropped_from_total
+        more = f", and {dropped:,} more dropped from total" if dropped else ""
         return (
             f"{self.summary()}\nThe {MEASURE_NAMES[self.measure]} in {self.draws:,} draws "
-            f"(seed {self.seed}), of which {self.discarded:,} were discarded."
+            f"(seed {self.seed}), of which {self.discarded:,} were discarded{more}."
         )
 
 
@@ -120,10 +134,15 @@ def simulate(
     draws: int = 100_000,
     seed: int | None = None,
     measure: str = "OR",
+    error: str = "resample",
 ) -> Simulation:
     """Undo the `steps` once for each draw of their parameters, which may be distributions.
 
     `measure` is ``"OR"``, ``"RR"`` or ``"RD"``. Impossible draws are discarded, with a warning.
+
+    For ``total``, each draw resamples the observed counts before the steps are undone.
+    ``error="added"`` instead adds the observed estimate's normal error afterwards, as Howards et
+    al. do; that is too narrow under misclassification, and for a risk difference under selection.
 
     episensr: ``probsens``, ``probsens.sel`` and ``probsens_conf``
 
@@ -138,22 +157,39 @@ def simulate(
     """
     cells, plan = cells_of(table, single=True), TablePlan(steps)
     plan.refuse_arrays()
-    measure = choice("measure", measure, MEASURES)
-    if plan.confounded not in (None, measure):
-        raise EValueError(
-            f"this Confounding step adjusts only the {plan.confounded}; "
-            f"pass measure={plan.confounded!r}, or give the confounder's ratio on the other scale"
-        )
+    measure, error = plan.measure(measure), choice("error", error, ("resample", "added"))
     observed = _core.association(measure).one((*cells, 0.05))
     if observed is None:
         raise EValueError("the table has no exposed people, or no unexposed people")
+    point, *_, spread = observed
     drawn = Draws.of(plan.values, draws, seed, kept=3)
-    kernel = plan.core.kernel([measure], False)
-    estimates = drawn.run(kernel, plan.inputs(cells, drawn.sources()))
-    if discarded := int(np.count_nonzero(np.isnan(estimates))):
+    inputs = plan.inputs(cells, drawn.sources())
+    if error == "resample":
+        estimates, totals = drawn.run(plan.core.resampling(measure), [*inputs, drawn.keys()])
+        lack = "they are impossible once the counts are resampled, so its interval may be off"
+    else:
+        (estimates,) = drawn.run(plan.core.kernel([measure], False), inputs)
+        totals, lack = _with_added_error(drawn, estimates, spread, measure)
+    if discarded := _missing(estimates):
         flaw = plan.flaw(plan.inputs(cells, first_discarded(drawn, estimates)))
         cause = flaw or f"zero cells leave the {measure} undefined"
         report_discarded(discarded, drawn.count, f"in the first, {cause}")
-    if not math.isfinite(observed[3]):
-        warn(f"a zero cell leaves the observed {measure} without a standard error, so total is NaN")
-    return Simulation(measure, discarded, drawn, estimates, (observed[0], observed[3]))
+    result = Simulation(measure, discarded, drawn, estimates, totals, (point, spread))
+    if (dropped := result.dropped_from_total) == drawn.count - discarded:
+        warn(f"total is NaN, as no draw is left: {lack}")
+    elif dropped >= _FEW * drawn.count:
+        warn(f"dropped {dropped:,} of {drawn.count:,} draws from total alone: {lack}")
+    return result
+
+
+def _with_added_error(
+    drawn: Draws, estimates: Floats, spread: float, measure: str
+) -> tuple[Floats, str]:
+    """The estimates with normal error, and why any has none."""
+    if not math.isfinite(spread):
+        lack = f"a zero cell leaves the observed {measure} without a standard error"
+        return np.full(drawn.count, np.nan), lack
+    if measure != "RD":
+        estimates = np.where((estimates == 0) | np.isinf(estimates), np.nan, estimates)
+    lack = f"an adjusted cell of 0 leaves the {measure} with no logarithm to add error to"
+    return drawn.with_error(estimates, spread, ratio=measure != "RD"), lack

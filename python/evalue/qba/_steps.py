@@ -125,7 +125,9 @@ class _Misclassification(Step):
 class ExposureMisclassification(_Misclassification):
     """Error in the exposure: `sensitivity` and `specificity`, or else `ppv` and `npv`.
 
-    A pair is (cases, non-cases). A single value is non-differential, and one draw serves both.
+    A pair is (cases, non-cases), and a single value, or draw, serves both. One sensitivity and one
+    specificity make the error non-differential. Predictive values vary with the prevalence, so
+    single ones do not.
 
     episensr: ``misclass(table, type = "exposure", bias_parms = c(0.9, 0.8, 0.98, 0.98))``
 
@@ -150,7 +152,7 @@ class Confounding(Step):
 
     `prevalence` is (exposed, unexposed), and `risk_ratio` or `odds_ratio` is the confounder's with
     the outcome; for an odds ratio, the prevalence is among non-cases. That measure is divided by
-    (1 + p1 (R - 1)) / (1 + p0 (R - 1)), the other becomes NaN, and the table stays as it is.
+    (1 + p1 (R - 1)) / (1 + p0 (R - 1)), the others become NaN, and the table stays as it is.
 
     episensr: ``confounders(table, type = "OR", bias_parms = c(1.5, 0.4, 0.2))``
 
@@ -176,7 +178,7 @@ class Confounding(Step):
 
     def _compile(self, places: Mapping[str, Any]) -> _core.Step:
         ratio = places["risk_ratio" if self.odds_ratio is None else "odds_ratio"]
-        return _core.Step.confounding(self._measure, places["prevalence"], ratio)
+        return _core.Step.categorical(self._measure, [(places["prevalence"], ratio)])
 
 
 @dataclass(frozen=True)

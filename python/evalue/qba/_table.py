@@ -14,13 +14,12 @@ from .._base.inputs import N, choice, fraction
 from .._effects.records import Estimate, frame
 from .._effects.two_by_two import association
 from ._columns import Records
+from ._plan import MEASURES
 from ._steps import CELLS
 from ._values import COUNT, checked
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MEASURES = ("OR", "RR", "RD")
 
 
 @dataclass(frozen=True, kw_only=True)

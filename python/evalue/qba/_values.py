@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import EValueError
+from .._base.errors import EValueError, warn
 from .._base.inputs import numbers, require, scalar
-from .._random.distribution import as_distribution
+from .._random.distribution import Distribution, as_distribution
 
 
 class Range(NamedTuple):
@@ -43,7 +43,13 @@ def single(name: str, value: object, allowed: Range) -> Any:
 def paired(name: str, value: object, allowed: Range) -> Any:
     """As `single`, but a tuple or list of two gives a tuple, with a value for each group."""
     if isinstance(value, tuple | list) and len(value) == 2:
-        return tuple(single(f"{name}[{i}]", member, allowed) for i, member in enumerate(value))
+        pair = tuple(single(f"{name}[{i}]", member, allowed) for i, member in enumerate(value))
+        if isinstance(value, list) and not any(isinstance(one, Distribution) for one in pair):
+            warn(
+                f"{name} is a list of two, which is read as a pair, a value for each group, and "
+                "not as a sweep; pass a tuple for a pair, or an array for a sweep"
+            )
+        return pair
     if isinstance(value, tuple):
         raise EValueError(f"{name} must be one value or a pair; got a tuple of {len(value)}")
     return single(name, value, allowed)

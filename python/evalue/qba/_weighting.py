@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import EValueError, listing
+from .._base.errors import EValueError, listing, warn
 from .._base.frames import column
-from ._columns import Records, binary
+from ._columns import Records, binary, coded
 from ._plan import Plan
-from ._steps import ByStratum, Step
+from ._steps import ByStratum, ExposureMisclassification, Step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ class Weighting:
             raise EValueError(
                 "ByStratum cannot be by the exposure or the outcome; use pairs for those"
             )
-        self.plan = plan
+        self.plan, self.columns = plan, columns
         self.records = Records(df, *roles, {**more, **dict.fromkeys(columns, "ByStratum's column")})
         data = self.records.data
         self.strata: Any = np.zeros(len(data), dtype=np.intp)
@@ -39,10 +39,41 @@ class Weighting:
             )
         firsts = np.unique(self.strata, return_index=True)[1]
         self.keys = [{name: _plain(data[name].iloc[row]) for name in columns} for row in firsts]
-        self.plans = [plan.compile([_step_for(s, key) for s in plan.steps]) for key in self.keys]
+        by_stratum = [[_step_for(step, key) for step in plan.steps] for key in self.keys]
+        self.plans = [plan.compile(steps) for steps in by_stratum]
+        used = [step for steps in by_stratum for step in steps]
+        self.sensitive = [step for step in used if getattr(step, "sensitivity", None) is not None]
+        self.predictive = [step for step in used if getattr(step, "ppv", None) is not None]
+        forwards = not (self.predictive or plan.ascertainments)
+        self.method = "likelihood" if self.sensitive and forwards else "weighted"
+        self.models_exposure = self.method == "likelihood" and any(
+            isinstance(step, ExposureMisclassification) for step in self.sensitive
+        )
         self.classes = self.records.cells + 4 * self._terminated()
         slots = 6 * self.strata + self.classes
         self.totals = np.bincount(slots, self.records.counts, 6 * len(firsts)).reshape(-1, 6)
+
+    def warn_of_pooling(self, covariates: Collection[str]) -> None:
+        """Weights are right only if predictive values hold within every pattern of covariates."""
+        if self.sensitive:
+            strata = listing(self.columns or ["none"])
+            warn(
+                f"weights from a sensitivity ignore covariates other than the strata ({strata}), "
+                "so a model with such covariates can be biased; logistic() avoids that when no "
+                "step has predictive values or is IncompleteAscertainment"
+            )
+            return
+        ignored: set[str] = set()
+        for step in self.plan.steps:
+            own = step.steps.values() if isinstance(step, ByStratum) else [step]
+            if {id(one) for one in own} & {id(one) for one in self.predictive}:
+                ignored |= set(covariates) - {getattr(step, "column", None)}
+        if ignored:
+            warn(
+                f"the predictive values ignore covariates other than their strata "
+                f"({listing(sorted(ignored))}), which biases the fit if those predict the "
+                "misclassified variable; give them ByStratum, or give a sensitivity and specificity"
+            )
 
     def _terminated(self) -> Any:
         named = [step.terminated_cases for step in self.plan.ascertainments]
@@ -66,12 +97,6 @@ class Weighting:
                 return [], where + self.plan.explain(flaw)
             transfers.append(transfer)
         return transfers, None
-
-    def transfers(self, values: Sequence[float]) -> list[Any]:
-        transfers, flaw = self.attempt(values)
-        if flaw:
-            raise EValueError(flaw)
-        return transfers
 
 
 def _plain(value: Any) -> Any:
@@ -97,6 +122,8 @@ def weight_records(
     Under misclassification each record appears once for each value that it is assigned, and keeps
     its index label, on which standard errors should be clustered. The weight is its predictive
     value times its inverse selection probability, times its `count` if there is one.
+    Predictive values that come from a sensitivity are pooled over all covariates but the
+    `ByStratum` columns, so that warns; `logistic` does not pool them.
 
     >>> records = {"smokes": [1, 0], "ill": [1, 1]}
     >>> recall = evalue.qba.ExposureMisclassification(ppv=0.9, npv=0.75)
@@ -117,7 +144,10 @@ def weight_records(
     records = weighting.records
     if "weight" in records.data.columns and count != "weight":
         raise EValueError("df already has a column called 'weight'; rename it")
-    transfers = np.array(weighting.transfers(list(plan.values.values())))
+    transfers, flaw = weighting.attempt(list(plan.values.values()))
+    if flaw:
+        raise EValueError(flaw)
+    weighting.warn_of_pooling(())
     # A cell's number has a bit for being unexposed and a bit for being a non-case.
     uncertain = sum(
         bit
@@ -130,6 +160,6 @@ def weight_records(
     result = records.data.take(rows)
     for bit, name in ((1, exposure), (2, outcome)):
         if uncertain & bit:
-            result[name] = records.coded(name, assigned & bit == 0)
-    weights = transfers[weighting.strata[rows], weighting.classes[rows], assigned]
+            result[name] = coded(records.data[name], assigned & bit == 0)
+    weights = np.array(transfers)[weighting.strata[rows], weighting.classes[rows], assigned]
     return result.assign(weight=weights * records.counts[rows])

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use evalue_core::error::{Error, Result};
+use evalue_core::error::{Error, Failure, Result};
 use evalue_core::exec::runner::{Pool, Runner};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyRuntimeError};
@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 pyo3::import_exception!(evalue._base.errors, EValueError);
 pyo3::create_exception!(evalue._core, ElementFault, PyException);
+pyo3::create_exception!(evalue._core, FitFailure, PyException);
 
 pub type Array<'py> = PyReadonlyArray1<'py, f64>;
 pub type Output<'py> = Bound<'py, PyArray1<f64>>;
@@ -36,6 +37,11 @@ fn to_python(error: Error) -> PyErr {
     match error {
         Error::Element(at) => ElementFault::new_err((at.input, at.position, at.rule, at.other)),
         Error::Input(message) => EValueError::new_err(message),
+        Error::Fit(failure) => FitFailure::new_err(match failure {
+            Failure::Collinear(column) => ("collinear", vec![column]),
+            Failure::Unbounded(columns) => ("unbounded", columns),
+            Failure::NotConverged => ("not converged", vec![]),
+        }),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
     }
 }

@@ -23,12 +23,14 @@ mod _core {
             Factors, Grid, Tally, interaction, misclassification_ratio, reached, risk_difference,
             shift,
         },
-        call::ElementFault,
+        call::{ElementFault, FitFailure},
         effects::{Scale, association, distance, standardised, wald},
         exec::{Kernel, Source, threads},
         meta::{PyStudies, parametric},
         numeric::quantiles,
-        qba::{Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions},
+        qba::{
+            Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
+        },
         random::{Distribution, identity, with_error},
         text::{csv_lines, parse_cells},
     };

@@ -1,18 +1,19 @@
 //! Bias adjustment of tables and records.
 
 use evalue_core::effects::two_by_two::Cells;
+use evalue_core::qba::adjustment::{Adjustment, Interval, Resampling};
 use evalue_core::qba::ascertainment::{self, Ascertainment};
 use evalue_core::qba::bias::Classes;
-use evalue_core::qba::confounding::Confounding;
-use evalue_core::qba::logistic::{self, Fit};
+use evalue_core::qba::confounding::{Confounder, Confounding, Level};
+use evalue_core::qba::logistic::{self, Analysis, Method};
 use evalue_core::qba::misclassification::{Form, Misclassification, Variable};
-use evalue_core::qba::plan::{self, Adjustment, Flaw, Transfer};
+use evalue_core::qba::patterns::{Patterns, Rows};
+use evalue_core::qba::plan::{self, Flaw, Transfer};
 use evalue_core::qba::selection::Selection;
 use evalue_core::qba::{step, tables};
-use evalue_core::regression::newton::Failure;
 use pyo3::prelude::*;
 
-use crate::call::{Array, Output, Progress, detached, guarded, slices, writable};
+use crate::call::{Array, Output, Progress, detached, guarded, named, slices, writable};
 use crate::effects::measure_named;
 use crate::exec::Kernel;
 
@@ -23,6 +24,11 @@ type Pair = [usize; 2];
 pub struct Step(step::Step<usize>);
 
 impl Step {
+    fn confounded(measure: &str, confounder: Confounder<usize>) -> PyResult<Self> {
+        let measure = measure_named(measure)?;
+        Ok(Step(step::Step::Confounding(Confounding { measure, confounder })))
+    }
+
     fn misclassified(of_exposure: bool, form: Form, positive: Pair, negative: Pair) -> Self {
         let of = if of_exposure { Variable::Exposure } else { Variable::Outcome };
         Step(step::Step::Misclassification(Misclassification { of, form, positive, negative }))
@@ -32,9 +38,14 @@ impl Step {
 #[pymethods]
 impl Step {
     #[staticmethod]
-    fn confounding(measure: &str, prevalence: Pair, ratio: usize) -> PyResult<Self> {
-        let measure = measure_named(measure)?;
-        Ok(Step(step::Step::Confounding(Confounding { measure, prevalence, ratio })))
+    fn categorical(measure: &str, levels: Vec<(Pair, usize)>) -> PyResult<Self> {
+        let levels = levels.into_iter().map(|(prevalence, ratio)| Level { prevalence, ratio });
+        Self::confounded(measure, Confounder::Categorical(levels.collect()))
+    }
+
+    #[staticmethod]
+    fn continuous(measure: &str, mean_difference: usize, ratio: usize) -> PyResult<Self> {
+        Self::confounded(measure, Confounder::Continuous { mean_difference, ratio })
     }
 
     #[staticmethod]
@@ -88,6 +99,14 @@ impl Plan {
         Ok(Kernel::of(Adjustment { plan: self.0.clone(), measures, tables }))
     }
 
+    fn resampling(&self, measure: &str) -> PyResult<Kernel> {
+        Ok(Kernel::of(Resampling { plan: self.0.clone(), measure: measure_named(measure)? }))
+    }
+
+    fn interval(&self, measure: &str, alpha: f64) -> PyResult<Kernel> {
+        Ok(Kernel::of(Interval { plan: self.0.clone(), measure: measure_named(measure)?, alpha }))
+    }
+
     fn transfer(&self, totals: Classes, values: Vec<f64>) -> PyResult<(Transfer, Option<Flaw>)> {
         guarded(|| match self.0.transfer(totals, &values) {
             Ok(transfer) => Ok((transfer, None)),
@@ -96,45 +115,88 @@ impl Plan {
     }
 }
 
+#[pyclass(frozen, get_all, module = "evalue._core")]
+pub struct Fit {
+    odds_ratio: (f64, f64),
+    coefficients: Vec<f64>,
+    errors: Vec<f64>,
+    start: Vec<f64>,
+}
+
 #[pyclass(frozen, module = "evalue._core")]
-pub struct Model(logistic::Model);
+pub struct Model {
+    patterns: Patterns,
+    contrast: Vec<f64>,
+}
+
+impl Model {
+    fn analysis<'a>(&'a self, method: &str, plans: &'a [plan::Plan]) -> PyResult<Analysis<'a>> {
+        use Method::*;
+        let methods = [("plain", Plain), ("weighted", Weighted), ("likelihood", Likelihood)];
+        let Model { patterns, contrast } = self;
+        Ok(Analysis { patterns, method: named(method, &methods)?, plans, contrast })
+    }
+}
+
+fn unwrapped(plans: &[Bound<Plan>]) -> Vec<plan::Plan> {
+    plans.iter().map(|plan| plan.get().0.clone()).collect()
+}
 
 #[pymethods]
 impl Model {
     #[new]
-    fn new(exposed: Array, unexposed: Array, counts: Array, strata: Vec<usize>) -> PyResult<Self> {
-        let (rows, counts) = ([exposed.as_slice()?, unexposed.as_slice()?], counts.as_slice()?);
-        guarded(|| logistic::Model::new(rows, counts, &strata)).map(Model)
+    fn new(
+        exposed: Array,
+        unexposed: Array,
+        propensity: Array,
+        counts: Array,
+        strata: Vec<usize>,
+        contrast: Vec<f64>,
+    ) -> PyResult<Self> {
+        let rows = Rows {
+            exposed: exposed.as_slice()?,
+            unexposed: unexposed.as_slice()?,
+            propensity: propensity.as_slice()?,
+            counts: counts.as_slice()?,
+            strata: &strata,
+        };
+        let patterns = detached(counts.py(), None, |runner| Patterns::new(rows, runner))?;
+        Ok(Model { patterns, contrast })
     }
 
-    /// The fit, or else the kind of failure and the columns to blame.
     fn fit(
         &self,
         py: Python,
-        transfers: Vec<Transfer>,
-    ) -> PyResult<(Option<Fit>, &str, Vec<usize>)> {
-        Ok(match detached(py, None, |runner| self.0.fit(&transfers, runner))? {
-            Ok(fit) => (Some(fit), "", vec![]),
-            Err(Failure::Collinear(column)) => (None, "collinear", vec![column]),
-            Err(Failure::Separated(columns)) => (None, "separated", columns),
-            Err(Failure::NotConverged) => (None, "not converged", vec![]),
-        })
+        method: &str,
+        plans: Vec<Bound<Plan>>,
+        values: Vec<f64>,
+    ) -> PyResult<Option<Fit>> {
+        let plans = unwrapped(&plans);
+        let analysis = self.analysis(method, &plans)?;
+        let found = detached(py, None, |runner| analysis.fit(&values, runner))?;
+        Ok(found.map(|logistic::Fit { odds_ratio, coefficients, errors, start }| Fit {
+            odds_ratio,
+            coefficients,
+            errors,
+            start,
+        }))
     }
 
     fn refit(
         &self,
+        method: &str,
         plans: Vec<Bound<Plan>>,
         draws: Vec<Array>,
-        start: Vec<f64>,
-        contrast: Vec<f64>,
-        out: Output,
+        central: &Fit,
+        out: [Output; 2],
         progress: Progress,
     ) -> PyResult<usize> {
-        let plans: Vec<_> = plans.iter().map(|plan| plan.get().0.clone()).collect();
-        let (draws, mut borrowed) = (slices(&draws)?, writable(&out)?);
-        let ratios = borrowed.as_slice_mut()?;
-        detached(out.py(), progress, |runner| {
-            self.0.refit(&plans, &draws, [&start, &contrast], ratios, runner)
+        let (plans, draws) = (unwrapped(&plans), slices(&draws)?);
+        let analysis = self.analysis(method, &plans)?;
+        let (mut ratios, mut errors) = (writable(&out[0])?, writable(&out[1])?);
+        let outputs = [ratios.as_slice_mut()?, errors.as_slice_mut()?];
+        detached(out[0].py(), progress, |runner| {
+            analysis.refit(&draws, &central.start, outputs, runner)
         })
     }
 }

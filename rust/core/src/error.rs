@@ -8,8 +8,19 @@ pub enum Error {
     Element(Fault),
     #[error("{0}")]
     Input(String),
+    #[error("there is no fit: {0:?}")]
+    Fit(Failure),
     #[error("interrupted")]
     Interrupted,
+}
+
+/// Why a regression has no fit, with the columns to blame.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Failure {
+    Collinear(usize),
+    /// The likelihood rises for ever as these columns' coefficients run off.
+    Unbounded(Vec<usize>),
+    NotConverged,
 }
 
 /// One bad element of one input. The caller knows the inputs' names and words the message.

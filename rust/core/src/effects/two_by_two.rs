@@ -4,6 +4,7 @@ use crate::error::{Fault, Result};
 use crate::exec::inputs::{Input, inputs};
 use crate::exec::kernel::{Kernel, pointwise};
 use crate::numeric::normal;
+use crate::numeric::number::Number;
 
 /// Exposed cases, unexposed cases, exposed non-cases, unexposed non-cases.
 pub type Cells = [f64; 4];
@@ -17,7 +18,7 @@ pub enum Association {
 
 impl Association {
     #[inline(always)]
-    pub fn point(self, [a, b, c, d]: Cells) -> f64 {
+    pub fn point<N: Number>(self, [a, b, c, d]: [N; 4]) -> N {
         match self {
             Self::OddsRatio => (a * d) / (b * c),
             Self::RiskRatio => (a * (b + d)) / (b * (a + c)),
@@ -37,7 +38,12 @@ impl Association {
 
     /// Point, lower, upper and standard error. A zero cell can leave the limits missing.
     pub fn wald(self, point: f64, error: f64, alpha: f64) -> [f64; 4] {
-        let half = if error.is_finite() { normal::critical(alpha) * error } else { f64::NAN };
+        self.within(point, error, normal::critical(alpha))
+    }
+
+    /// As [`Self::wald`], with limits `critical` standard errors away.
+    pub fn within(self, point: f64, error: f64, critical: f64) -> [f64; 4] {
+        let half = if error.is_finite() { critical * error } else { f64::NAN };
         match self {
             Self::RiskDifference => [point, point - half, point + half, error],
             Self::OddsRatio | Self::RiskRatio => {

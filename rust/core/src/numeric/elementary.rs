@@ -1,29 +1,87 @@
-//! Elementary functions without branches, so that loops over them are vectorised.
+//! Elementary functions without branches. The library's have some, which keep a loop over them from
+//! being vectorised.
 
-/// exp(-x) for x >= 0, to about 1e-16 and never below 1e-304. Written out because the library's has
-/// branches, which keep the loop that takes most of a fit's time from being vectorised.
+/// Adding this leaves a whole number in the low bits.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+/// ln 2, split so that multiples of the first part are exact.
+const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+
+/// 2 to the power of a whole number that has had [`ROUNDER`] added.
 #[inline(always)]
-pub fn decay(x: f64) -> f64 {
-    // Adding this leaves a whole number in the low bits. ln 2 is split so that its multiples are
-    // exact.
-    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
-    const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-    let x = if x > 700.0 { 700.0 } else { x };
-    let shifted = ROUNDER - x * std::f64::consts::LOG2_E;
-    let r = (-x - (shifted - ROUNDER) * LN_2[0]) - (shifted - ROUNDER) * LN_2[1];
+fn power_of_two(shifted: f64) -> f64 {
+    f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
+/// exp(x) as a number near 1, and a power of 2 with [`ROUNDER`] added.
+#[inline(always)]
+fn split_exp(x: f64) -> (f64, f64) {
+    let shifted = ROUNDER + x * std::f64::consts::LOG2_E;
+    let r = (x - (shifted - ROUNDER) * LN_2[0]) - (shifted - ROUNDER) * LN_2[1];
     // The Pade approximant of order 6 is (even + odd) / (even - odd).
     let square = r * r;
     let even = 665_280.0 + square * (75_600.0 + square * (840.0 + square));
     let odd = r * (332_640.0 + square * (10_080.0 + square * 42.0));
-    (even + odd) / (even - odd) * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+    (1.0 + (odd + odd) / (even - odd), shifted)
+}
+
+/// exp(-x) for x >= 0, never below 1e-304.
+#[inline(always)]
+pub fn decay(x: f64) -> f64 {
+    let (near, shifted) = split_exp(if x > 700.0 { -700.0 } else { -x });
+    near * power_of_two(shifted)
+}
+
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    let x = if x > 710.0 { 710.0 } else { x };
+    let (near, shifted) = split_exp(if x < -746.0 { -746.0 } else { x });
+    // In two halves, as the whole power may be out of range when the result is not.
+    let half = (shifted - ROUNDER) * 0.5 + ROUNDER;
+    near * power_of_two(half) * power_of_two(shifted - half + ROUNDER)
+}
+
+#[inline(always)]
+pub fn log(x: f64) -> f64 {
+    let tiny = x < f64::MIN_POSITIVE;
+    let scaled = if tiny { x * (1u64 << 54) as f64 } else { x };
+    // x = 2^power m, with m between the square roots of a half and of two.
+    let least = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let bits = scaled.to_bits().wrapping_add(1f64.to_bits() - least);
+    let m = f64::from_bits((bits & ((1 << 52) - 1)) + least);
+    let power = f64::from_bits(ROUNDER.to_bits() | bits >> 52) - ROUNDER;
+    let power = power - if tiny { 1077.0 } else { 1023.0 };
+    // log m = 2 atanh s = 2 s + s tail, and 2 s = f - s f.
+    let f = m - 1.0;
+    let s = f / (2.0 + f);
+    let (z, w) = (s * s, (s * s) * (s * s));
+    let odd = 2.0 / 3.0 + w * (2.0 / 7.0 + w * (2.0 / 11.0 + w * (2.0 / 15.0 + w * (2.0 / 19.0))));
+    let even = 2.0 / 5.0 + w * (2.0 / 9.0 + w * (2.0 / 13.0 + w * (2.0 / 17.0)));
+    let found = power * LN_2[0] + (f - (s * (f - (z * odd + w * even)) - power * LN_2[1]));
+    let special = if x == 0.0 { f64::NEG_INFINITY } else { x };
+    let special = if x < 0.0 { f64::NAN } else { special };
+    if (x > 0.0) & (x < f64::INFINITY) { found } else { special }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    fn agree(ours: f64, theirs: f64) -> bool {
+        let close = (ours - theirs).abs() <= 4e-16 * theirs.abs() + 1e-323;
+        close || ours == theirs || ours.is_nan() && theirs.is_nan()
+    }
+
     #[test]
-    fn decay_is_the_exponential() {
-        for x in (0..70_000).map(|i| f64::from(i) / 100.0) {
-            assert!((super::decay(x) / libm::exp(-x) - 1.0).abs() < 1e-15, "at {x}");
+    fn they_agree_with_the_library() {
+        let special =
+            [0.0, -0.0, 1.0, 5e-324, f64::MAX, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+        let wide = (-80_000..80_000).map(|i| f64::from(i) / 100.3);
+        for x in wide.clone().chain(wide.map(|x| x * 1e-9)).chain(special) {
+            assert!(agree(exp(x), libm::exp(x)), "exp at {x}");
+            assert!(!(0.0..700.0).contains(&x) || decay(x) == exp(-x), "decay at {x}");
+            for x in [x, libm::exp(x)] {
+                assert!(agree(log(x), libm::log(x)), "log at {x}");
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What a bias step does to counts. Impossible parameters give NaN, so that loops need no branches.
 
+use crate::effects::two_by_two::Cells;
 use crate::numeric::number::Number;
 
 /// The four cells without the terminated cases, then the exposed and unexposed terminated cases.
@@ -22,6 +23,11 @@ pub trait Bias {
     /// What becomes of `part` of the classes when the bias is undone on the whole.
     fn carry<N: Number>(&self, part: Classes<N>, _whole: Classes<N>) -> Classes<N> {
         self.undo(part)
+    }
+
+    /// What the bias makes of true cells, if its parameters say that without the data.
+    fn impose(&self, _truth: Cells) -> Option<Cells> {
+        None
     }
 
     /// Why undoing it gave no finite counts, to follow the step's name.

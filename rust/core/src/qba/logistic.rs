@@ -1,164 +1,200 @@
-//! Logistic regression on records that are weighted to undo their biases.
-//!
-//! Records are collapsed to patterns of covariates. A pattern has two rows in the model matrix, as
-//! exposed and as unexposed, and a count of its records in each class.
+//! An odds ratio from biased records, for fixed parameters and for each of many draws.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
-use super::bias::Classes;
-use super::plan::{Plan, Transfer};
+use super::forecast::Forecast;
+use super::likelihood::Misread;
+use super::patterns::Patterns;
+use super::plan::Plan;
+use super::weighted::Weighted;
+use crate::effects::two_by_two::Association;
 use crate::error::{Result, ensure};
 use crate::exec::runner::Runner;
-use crate::exec::simd::vectorised;
-use crate::regression::design::{Column, Design, ROWS, predictors};
-use crate::regression::logistic::{Logistic, chances};
-use crate::regression::newton::{Failure, Likelihood};
+use crate::regression::design::Column;
+use crate::regression::newton::{Likelihood, Maximum, Stuck};
 
-/// Coefficients, then their model-based and sandwich covariances, each matrix flat.
-pub type Fit = (Vec<f64>, Vec<f64>, Vec<f64>);
-
-pub struct Model {
-    /// For each block of patterns, its exposed rows and then its unexposed rows.
-    design: Design,
-    counts: Vec<[Column; 6]>,
-    /// The stratum of each run of patterns: its block, its rows there, and the stratum.
-    runs: Vec<(usize, std::ops::Range<usize>, usize)>,
-    totals: Vec<Classes>,
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Method {
+    /// Weights, with the model's own variance. It is right only with no steps.
+    Plain,
+    /// Weights, with a sandwich variance clustered on the original record.
+    Weighted,
+    /// The likelihood of what was observed, with the observed information.
+    Likelihood,
 }
 
-impl Model {
-    /// `rows` are the two model matrices and `counts` the classes, by pattern. Sorted strata are
-    /// fastest.
-    pub fn new(rows: [&[f64]; 2], counts: &[f64], strata: &[usize]) -> Result<Model> {
-        let (len, width) = (strata.len(), rows[0].len() / strata.len().max(1));
-        let fits = rows.iter().all(|rows| rows.len() == len * width) && counts.len() == 6 * len;
-        ensure(fits && width > 0, "the model matrices do not fit the counts")?;
-        let column = |matrix: &[f64], width: usize, block: usize, j: usize| -> Column {
-            std::array::from_fn(|i| *matrix.get((block * ROWS + i) * width + j).unwrap_or(&0.0))
+pub struct Analysis<'a> {
+    pub patterns: &'a Patterns,
+    pub method: Method,
+    /// One for each stratum.
+    pub plans: &'a [Plan],
+    /// Times the coefficients, this is the exposure's log odds ratio.
+    pub contrast: &'a [f64],
+}
+
+pub struct Fit {
+    /// With its logarithm's standard error.
+    pub odds_ratio: (f64, f64),
+    pub coefficients: Vec<f64>,
+    pub errors: Vec<f64>,
+    /// Where refits start.
+    pub start: Vec<f64>,
+}
+
+/// A maximum, and what its variances need.
+struct Solved<'a> {
+    maximum: Maximum,
+    sandwich: Option<Weighted<'a>>,
+}
+
+enum Problem<'a> {
+    Weighted(Weighted<'a>),
+    Misread(Misread<'a>),
+}
+
+impl Solved<'_> {
+    /// A linear function of the outcome's coefficients, and its standard error.
+    fn estimate(&self, function: DVector<f64>) -> (f64, f64) {
+        let Maximum { beta, information } = &self.maximum;
+        // Scaled, so that a coefficient's square cannot overflow.
+        let size = function.amax();
+        let function = (function / size).resize_vertically(beta.len(), 0.0);
+        let direction = information.solve(&function);
+        let variance = match &self.sandwich {
+            Some(weighted) => weighted.scatter(beta, &direction),
+            None => function.dot(&direction),
         };
-        let (mut blocks, mut by_block, mut runs) = (vec![], vec![], vec![]);
-        for (block, strata) in strata.chunks(ROWS).enumerate() {
-            for matrix in rows {
-                blocks.extend((0..width).map(|j| column(matrix, width, block, j)));
-            }
-            by_block.push(std::array::from_fn(|class| column(counts, 6, block, class)));
-            let mut start = 0;
-            for run in strata.chunk_by(PartialEq::eq) {
-                runs.push((block, start..start + run.len(), run[0]));
-                start += run.len();
-            }
-        }
-        let mut totals = vec![[0.0; 6]; strata.iter().max().map_or(0, |last| last + 1)];
-        for (&stratum, counts) in strata.iter().zip(counts.chunks(6)) {
-            totals[stratum].iter_mut().zip(counts).for_each(|(total, count)| *total += count);
-        }
-        Ok(Model { design: Design { width, blocks }, counts: by_block, runs, totals })
+        (size * function.dot(beta), size * variance.sqrt())
+    }
+}
+
+impl<'a> Analysis<'a> {
+    fn check(&self) -> Result<()> {
+        let fits = self.plans.len() == self.patterns.totals.len()
+            && self.contrast.len() == self.patterns.outcome.width;
+        ensure(fits, "each stratum needs its steps, and each column its contrast")
     }
 
-    fn weigh(&self, transfers: &[Transfer], weights: &mut Vec<[Column; 2]>) {
-        weights.clear();
-        weights.resize(2 * self.counts.len(), [[0.0; ROWS]; 2]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (block, rows, stratum) in &self.runs {
-                    for (counts, cells) in self.counts[*block].iter().zip(&transfers[*stratum]) {
-                        for (cell, &weight) in cells.iter().enumerate().filter(|w| *w.1 != 0.0) {
-                            let sums = &mut weights[2 * block + cell % 2][cell / 2][rows.clone()];
-                            for (sum, count) in sums.iter_mut().zip(&counts[rows.clone()]) {
-                                *sum += weight * count;
-                            }
-                        }
-                    }
-                }
-            },
-        );
+    /// None if the values are impossible.
+    fn problem(&self, values: &[f64], space: &'a mut Vec<[Column; 2]>) -> Option<Problem<'a>> {
+        let Analysis { patterns, plans, .. } = *self;
+        Some(match self.method {
+            _ if plans[0].confounding(Association::OddsRatio, |i| values[i]).is_nan() => {
+                return None;
+            }
+            Method::Likelihood => Problem::Misread(Misread::new(patterns, plans, values)?),
+            Method::Plain | Method::Weighted => {
+                Problem::Weighted(Weighted::new(patterns, plans, values, space)?)
+            }
+        })
     }
 
-    /// The sum over records of the outer product of each one's score, its copies taken together.
-    fn scatter(&self, transfers: &[Transfer], beta: &[f64]) -> DMatrix<f64> {
-        let width = self.design.width;
-        let (mut sum, mut score) = (DMatrix::zeros(width, width), DVector::zeros(width));
-        for (block, rows, stratum) in &self.runs {
-            let sides =
-                [0, 1].map(|side| &self.design.blocks[(2 * block + side) * width..][..width]);
-            let predictors = sides.map(|side| predictors(side, beta));
-            for (counts, cells) in self.counts[*block].iter().zip(&transfers[*stratum]) {
-                for i in rows.clone().filter(|&i| counts[i] > 0.0) {
-                    let residuals = [0, 1].map(|side| {
-                        let (p, q) = chances(predictors[side][i]);
-                        cells[side] * q - cells[2 + side] * p
-                    });
-                    for j in 0..width {
-                        score[j] = residuals[0] * sides[0][j][i] + residuals[1] * sides[1][j][i];
-                    }
-                    sum.ger(counts[i], &score, &score, 1.0);
+    fn solved(&self, problem: Problem<'a>, maximum: Maximum) -> Result<Solved<'a>, Stuck> {
+        match problem {
+            Problem::Weighted(weighted) => {
+                Ok(Solved { maximum, sandwich: (self.method != Method::Plain).then_some(weighted) })
+            }
+            Problem::Misread(_) => {
+                // On the boundary the gradient can round to 0, which passes for a maximum.
+                let people: f64 = self.patterns.totals.iter().flatten().sum();
+                let covariance = maximum.information.inverse();
+                let (loosest, variance) = covariance.diagonal().argmax();
+                match variance > 1e4 && variance * people > 1e8 {
+                    true => Err(Stuck::Running(covariance.column(loosest).into())),
+                    false => Ok(Solved { maximum, sandwich: None }),
                 }
             }
         }
-        sum
     }
 
-    /// The fit under one transfer for each stratum.
-    pub fn fit(&self, transfers: &[Transfer], runner: &Runner) -> Result<Result<Fit, Failure>> {
-        ensure(transfers.len() == self.totals.len(), "each stratum needs its weights")?;
-        let mut weights = vec![];
-        self.weigh(transfers, &mut weights);
-        let model = Logistic { design: &self.design, weights: &weights };
-        Ok(model.fit(&|| runner.check(0.0))?.and_then(|beta| {
-            let information = model.slopes(&beta).1;
-            let plain = information.cholesky().ok_or(Failure::NotConverged)?.inverse();
-            let sandwich = &plain * self.scatter(transfers, beta.as_slice()) * &plain;
-            Ok((beta.data.into(), plain.data.into(), sandwich.data.into()))
-        }))
+    fn odds_ratio(&self, solved: &Solved, values: &[f64]) -> (f64, f64) {
+        let contrast = DVector::from_column_slice(self.contrast);
+        let (log, error) = solved.estimate(self.patterns.basis.to_given.tr_mul(&contrast));
+        let confounding = self.plans[0].confounding(Association::OddsRatio, |i| values[i]);
+        (libm::exp(log) / confounding, error)
     }
 
-    /// Writes the odds ratio exp(contrast . beta) for each draw of the values, or NaN. Gives the
-    /// number of draws that were possible and yet had no fit.
+    /// None if the values are impossible.
+    pub fn fit(&self, values: &[f64], runner: &Runner) -> Result<Option<Fit>> {
+        self.check()?;
+        let (basis, mut space, check) = (&self.patterns.basis, vec![], || runner.check(0.0));
+        let Some(problem) = self.problem(values, &mut space) else { return Ok(None) };
+        let found = match &problem {
+            Problem::Weighted(weighted) => weighted.model().fit(&check)?,
+            Problem::Misread(model) => model.fit(&check)?,
+        };
+        let solved = found.and_then(|maximum| self.solved(problem, maximum));
+        let solved = solved.map_err(|stuck| basis.blame(stuck))?;
+        let each = (basis.to_given.row_iter())
+            .map(|row| check().map(|()| solved.estimate(row.transpose())));
+        let (coefficients, errors) = each.collect::<Result<_>>()?;
+        let odds_ratio = self.odds_ratio(&solved, values);
+        Ok(Some(Fit { odds_ratio, coefficients, errors, start: solved.maximum.beta.data.into() }))
+    }
+
+    /// Writes the odds ratio and its logarithm's standard error for each draw of the values, or
+    /// NaN. Gives the number of draws that were possible and yet had no fit.
     pub fn refit(
         &self,
-        plans: &[Plan],
         draws: &[&[f64]],
-        [start, contrast]: [&[f64]; 2],
-        out: &mut [f64],
+        start: &[f64],
+        [ratios, errors]: [&mut [f64]; 2],
         runner: &Runner,
     ) -> Result<usize> {
-        ensure(plans.len() == self.totals.len(), "each stratum needs its steps")?;
-        let [start, contrast] = [start, contrast].map(DVector::from_column_slice);
-        let step = 64usize.div_ceil(self.counts.len());
-        let failures =
-            runner.map(out.chunks_mut(step).enumerate(), Vec::new, |weights, (task, out)| {
-                let mut failures = 0;
-                for (draw, out) in (task * step..).zip(out) {
-                    let values: Vec<_> = draws.iter().map(|values| values[draw]).collect();
-                    let each =
-                        plans.iter().zip(&self.totals).map(|(plan, &n)| plan.transfer(n, &values));
-                    *out = f64::NAN;
-                    if let Ok(transfers) = each.collect::<Result<Vec<_>, _>>() {
-                        self.weigh(&transfers, weights);
-                        match (Logistic { design: &self.design, weights }).refit(&start) {
-                            Some(beta) => *out = libm::exp(contrast.dot(&beta)),
-                            None => failures += 1,
-                        }
+        self.check()?;
+        let mut forecast = Forecast::new(draws, start);
+        let (step, lessons) = (64usize.div_ceil(self.patterns.counts.len()), forecast.lessons());
+        let mut failures = 0;
+        for part in [0..lessons.min(ratios.len()), lessons.min(ratios.len())..ratios.len()] {
+            let outputs =
+                ratios[part.clone()].chunks_mut(step).zip(errors[part.clone()].chunks_mut(step));
+            let done =
+                runner.map(part.step_by(step).zip(outputs), Vec::new, |space, (first, out)| {
+                    let (mut failures, mut fits) = (0, vec![]);
+                    for (draw, (ratio, error)) in (first..).zip(out.0.iter_mut().zip(out.1)) {
+                        let values: Vec<_> = draws.iter().map(|values| values[draw]).collect();
+                        (*ratio, *error) = (f64::NAN, f64::NAN);
+                        let Some(problem) = self.problem(&values, space) else { continue };
+                        let Some(solved) = self.solve_near(problem, &forecast.start(draw)) else {
+                            failures += 1;
+                            continue;
+                        };
+                        (*ratio, *error) = self.odds_ratio(&solved, &values);
+                        fits.extend((draw < lessons).then_some((draw, solved.maximum.beta)));
                     }
-                }
-                Ok(failures)
-            })?;
-        Ok(failures.iter().sum())
+                    Ok((failures, fits))
+                })?;
+            failures += done.iter().map(|task| task.0).sum::<usize>();
+            forecast.learn(&Vec::from_iter(done.into_iter().flat_map(|task| task.1)));
+        }
+        Ok(failures)
+    }
+
+    fn solve_near(&self, problem: Problem<'a>, start: &DVector<f64>) -> Option<Solved<'a>> {
+        let maximum = match &problem {
+            Problem::Weighted(weighted) => weighted.model().refit(start)?,
+            Problem::Misread(model) => model.refit(start)?,
+        };
+        self.solved(problem, maximum).ok()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::qba::patterns::Rows;
 
     #[test]
-    fn a_plain_table_gives_its_odds_ratio_and_woolfs_variance() {
-        let model = Model::new([&[1.0, 1.0], &[1.0, 0.0]], &[8.0, 2.0, 4.0, 5.0, 0.0, 0.0], &[0]);
-        let unbiased = Plan::new(vec![], 0).unwrap().transfer([1.0; 6], &[]).unwrap();
-        let (beta, plain, sandwich) =
-            model.unwrap().fit(&[unbiased], &Runner::unwatched(1)).unwrap().unwrap();
-        assert!((beta[1].exp() - 5.0).abs() < 1e-12);
-        assert!((plain[3] - 1.075).abs() < 1e-12 && (sandwich[3] - 1.075).abs() < 1e-12);
+    fn each_method_gives_a_plain_tables_odds_ratio_and_woolfs_variance() {
+        let (runner, counts) = (Runner::unwatched(1), &[8.0, 2.0, 4.0, 5.0, 0.0, 0.0]);
+        let (exposed, unexposed) = (&[1.0, 1.0], &[1.0, 0.0]);
+        let rows = Rows { exposed, unexposed, propensity: &[1.0], counts, strata: &[0] };
+        let patterns = &Patterns::new(rows, &runner).unwrap();
+        let plans = &[Plan::new(vec![], 0).unwrap()];
+        for method in [Method::Plain, Method::Weighted, Method::Likelihood] {
+            let analysis = Analysis { patterns, method, plans, contrast: &[0.0, 1.0] };
+            let (ratio, error) = analysis.fit(&[], &runner).unwrap().unwrap().odds_ratio;
+            assert!((ratio - 5.0).abs() < 1e-12 && (error * error - 1.075).abs() < 1e-12);
+        }
     }
 }

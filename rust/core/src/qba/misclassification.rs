@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::bias::{Bias, Classes, NOT_FINITE, ROUNDING, cells};
+use crate::effects::two_by_two::Cells;
 use crate::numeric::number::Number;
 
 const CELLS: [&str; 4] =
@@ -124,6 +125,26 @@ impl Bias for Misclassification<f64> {
 
     fn carry<N: Number>(&self, part: Classes<N>, whole: Classes<N>) -> Classes<N> {
         self.apply(part, Some(whole))
+    }
+
+    fn impose(&self, [a, b, c, d]: Cells) -> Option<Cells> {
+        let record = |group: usize, yes: f64, no: f64| {
+            let [sensitivity, specificity] = self.accuracy(group);
+            let positive = sensitivity * yes + (1.0 - specificity) * no;
+            let negative = (1.0 - sensitivity) * yes + specificity * no;
+            (sensitivity + specificity - 1.0 > ROUNDING).then_some([positive, negative])
+        };
+        match (self.form, self.of) {
+            (Form::Predictive, _) => None,
+            (Form::Sensitivity, Variable::Exposure) => {
+                let ([a, b], [c, d]) = (record(0, a, b)?, record(1, c, d)?);
+                Some([a, b, c, d])
+            }
+            (Form::Sensitivity, Variable::Outcome) => {
+                let ([a, c], [b, d]) = (record(0, a, c)?, record(1, b, d)?);
+                Some([a, b, c, d])
+            }
+        }
     }
 
     fn flaw(&self, classes: Classes) -> String {

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::bias::{Bias, Classes};
+use crate::effects::two_by_two::Cells;
 use crate::numeric::number::Number;
 
 #[derive(Debug, Clone, Copy)]
@@ -22,5 +23,9 @@ impl Bias for Selection<f64> {
     #[inline(always)]
     fn undo<N: Number>(&self, classes: Classes<N>) -> Classes<N> {
         from_fn(|i| classes[i] / self.chances[i % 4])
+    }
+
+    fn impose(&self, truth: Cells) -> Option<Cells> {
+        Some(from_fn(|i| truth[i] * self.chances[i]))
     }
 }

@@ -2,10 +2,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::design::{Column, Design, ROWS, dot, predictors};
-use super::newton::Likelihood;
+use super::design::{Column, Design, ROWS, add_dots, column_of, predictors, product};
+use super::newton::{Likelihood, Loss};
 use crate::exec::simd::vectorised;
-use crate::numeric::elementary::decay;
+use crate::numeric::elementary::{decay, log};
 
 pub struct Logistic<'a> {
     pub design: &'a Design,
@@ -40,35 +40,42 @@ impl Likelihood for Logistic<'_> {
                         residuals[i] = cases[i] * q - others[i] * p;
                         variances[i] = (cases[i] + others[i]) * p * q;
                     }
+                    add_dots(gradient.as_mut_slice(), &residuals, block);
                     for (j, column) in block.iter().enumerate() {
-                        gradient[j] += dot(column, &residuals);
-                        let mut weighted = variances;
-                        weighted.iter_mut().zip(column).for_each(|(w, x)| *w *= x);
-                        for (k, other) in block[..=j].iter().enumerate() {
-                            information[(j, k)] += dot(&weighted, other);
-                        }
+                        add_dots(
+                            column_of(&mut information, j),
+                            &product(&variances, column),
+                            &block[..=j],
+                        );
                     }
                 }
             },
         );
-        information.fill_upper_triangle_with_lower_triangle();
+        information.fill_lower_triangle_with_upper_triangle();
         (gradient, information)
     }
 
-    fn loss(&self, beta: &DVector<f64>) -> (f64, f64) {
-        let (mut loss, mut largest) = (0.0, 0.0f64);
-        for (block, [cases, others]) in
-            self.design.blocks.chunks(self.design.width).zip(self.weights)
-        {
-            for (i, predictor) in predictors(block, beta.as_slice()).into_iter().enumerate() {
-                if cases[i] + others[i] > 0.0 {
-                    let against = if predictor > 0.0 { others[i] } else { cases[i] };
-                    let shared = libm::log1p(libm::exp(-predictor.abs()));
-                    loss += (cases[i] + others[i]) * shared + against * predictor.abs();
-                    largest = largest.max(predictor.abs());
+    fn loss(&self, beta: &DVector<f64>) -> Loss {
+        let mut loss = Loss::default();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (block, [cases, others]) in self.weights.iter().enumerate() {
+                    let predictors = predictors(self.design.block(block), beta.as_slice());
+                    let (mut losses, mut sizes) = ([0.0; ROWS], [0.0; ROWS]);
+                    for i in 0..ROWS {
+                        let (size, all) = (predictors[i].abs(), cases[i] + others[i]);
+                        let against = if predictors[i] > 0.0 { others[i] } else { cases[i] };
+                        // log(1 + odds), with what the sum rounded away put back.
+                        let odds = decay(size);
+                        let shared = log(1.0 + odds) + (odds - ((1.0 + odds) - 1.0));
+                        losses[i] = all * shared + against * size;
+                        sizes[i] = if all > 0.0 { size } else { 0.0 };
+                    }
+                    loss.add(&losses, &sizes);
                 }
-            }
-        }
-        (loss, largest)
+            },
+        );
+        loss
     }
 }

@@ -1,5 +1,6 @@
 //! Weighted regression. It knows nothing of where the weights come from.
 
+pub mod basis;
 pub mod design;
 pub mod logistic;
 pub mod newton;

@@ -1,77 +1,133 @@
 //! Maximises a likelihood by Newton's method.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
+use super::design::{Column, ROWS, dot};
 use crate::error::Result;
 
-/// A step this small, on standardised columns, leaves an error of about its square.
+/// A step this small, on orthonormal columns, leaves an error of about its square.
 const SETTLED: f64 = 1e-5;
 /// A column with less than this share of its variance its own depends on the others.
 const DEPENDENT: f64 = 1e-12;
 
-/// Why there is no fit, with the columns to blame.
+/// Why there is no maximum.
 #[derive(Debug, PartialEq)]
-pub enum Failure {
+pub enum Stuck {
     Collinear(usize),
-    Separated(Vec<usize>),
-    NotConverged,
+    /// The likelihood keeps rising in this direction.
+    Running(DVector<f64>),
+    Lost,
+}
+
+pub struct Maximum {
+    pub beta: DVector<f64>,
+    /// In a refit, as it was before the last step, which is too small to matter.
+    pub information: Cholesky<f64, Dyn>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Loss {
+    /// Minus the log likelihood.
+    pub value: f64,
+    /// The largest predictor in size that carries weight.
+    pub largest: f64,
+}
+
+impl Loss {
+    /// Takes in a block of rows' losses, and the sizes of their predictors.
+    #[inline(always)]
+    pub fn add(&mut self, losses: &Column, sizes: &Column) {
+        self.value += dot(losses, &[1.0; ROWS]);
+        self.largest = sizes.iter().fold(self.largest, |most, &size| most.max(size));
+    }
+}
+
+/// The factors of the first `size` rows and columns, unless one depends on those before it.
+fn factor(information: &DMatrix<f64>, size: usize) -> Option<Cholesky<f64, Dyn>> {
+    let factor = information.view((0, 0), (size, size)).into_owned().cholesky()?;
+    let own = |j| factor.l_dirty()[(j, j)].powi(2) > DEPENDENT * information[(j, j)];
+    (0..size).all(own).then_some(factor)
+}
+
+/// A step uphill where the likelihood curves the wrong way: Newton's, with each curvature's size.
+fn uphill(gradient: &DVector<f64>, information: DMatrix<f64>) -> Option<DVector<f64>> {
+    let curved = information.try_symmetric_eigen(f64::EPSILON, 10_000)?;
+    let least = DEPENDENT * curved.eigenvalues.amax();
+    let along = curved.eigenvectors.tr_mul(gradient);
+    Some(curved.eigenvectors * along.zip_map(&curved.eigenvalues, |g, c| g / c.abs().max(least)))
 }
 
 pub trait Likelihood {
+    /// If not, it may have plateaus, and a maximum on its boundary is approached ever more slowly.
+    const CONCAVE: bool = true;
+
     /// The number of coefficients.
     fn width(&self) -> usize;
 
     /// The log likelihood's gradient, and the information matrix.
     fn slopes(&self, beta: &DVector<f64>) -> (DVector<f64>, DMatrix<f64>);
 
-    /// Minus the log likelihood, and the largest predictor in size that carries weight.
-    fn loss(&self, beta: &DVector<f64>) -> (f64, f64);
-
-    /// Newton's step, or the first column that depends on those before it.
-    fn step(&self, beta: &DVector<f64>) -> Result<DVector<f64>, usize> {
-        let (gradient, information) = self.slopes(beta);
-        let factor = |size: usize| {
-            let factor = information.view((0, 0), (size, size)).into_owned().cholesky()?;
-            let own = |j| factor.l_dirty()[(j, j)].powi(2) > DEPENDENT * information[(j, j)];
-            (0..size).all(own).then_some(factor)
-        };
-        let solved = factor(self.width()).map(|factor| factor.solve(&gradient));
-        solved.ok_or_else(|| (0..self.width()).take_while(|&j| factor(j + 1).is_some()).count())
-    }
+    fn loss(&self, beta: &DVector<f64>) -> Loss;
 
     /// From 0, halving any step that lowers the likelihood. `check` is called between steps.
-    fn fit(&self, check: &dyn Fn() -> Result<()>) -> Result<Result<DVector<f64>, Failure>> {
-        let mut beta = DVector::zeros(self.width());
+    fn fit(&self, check: &dyn Fn() -> Result<()>) -> Result<Result<Maximum, Stuck>> {
+        let width = self.width();
+        let mut beta = DVector::zeros(width);
         let (mut state, mut last) = (self.loss(&beta), beta.clone());
-        for iteration in 0..60 {
+        let negligible = 1e-9 * state.value.min(1.0);
+        for iteration in 0..80 {
             check()?;
-            last = match self.step(&beta) {
-                Ok(step) if step.amax() < SETTLED / 100.0 => return Ok(Ok(beta + step)),
-                Ok(step) => step,
-                Err(column) if iteration == 0 => return Ok(Err(Failure::Collinear(column))),
-                Err(_) => break,
+            let (gradient, information) = self.slopes(&beta);
+            let step = match factor(&information, width) {
+                Some(information) => {
+                    let step = information.solve(&gradient);
+                    if step.iter().all(|change| change.abs() < SETTLED / 100.0) {
+                        beta += step;
+                        let information =
+                            factor(&self.slopes(&beta).1, width).unwrap_or(information);
+                        return Ok(Ok(Maximum { beta, information }));
+                    }
+                    Some(step)
+                }
+                None if !Self::CONCAVE => uphill(&gradient, information),
+                None if iteration == 0 => {
+                    let sizes = Vec::from_iter(1..=width);
+                    let column =
+                        sizes.partition_point(|&size| factor(&information, size).is_some());
+                    return Ok(Err(Stuck::Collinear(column)));
+                }
+                None => None,
             };
-            let mut tries = (0..30).map(|halvings| &beta + &last / f64::from(1 << halvings));
+            let Some(step) = step else { break };
+            let flat = step.dot(&gradient) < negligible && step.amax() > last.amax() / 2.0;
+            if !Self::CONCAVE && flat && state.largest > 8.0 {
+                return Ok(Err(Stuck::Running(step)));
+            }
+            last = step;
+            let mut tries = (0..40).map(|halvings| &beta + &last / (1u64 << halvings) as f64);
             let no_worse = |next| {
                 let found = self.loss(&next);
-                (found.0 <= state.0 * (1.0 + 1e-10)).then_some((next, found))
+                let near = Self::CONCAVE || found.largest <= 1.5 * state.largest + 3.0;
+                (near && found.value <= state.value * (1.0 + 1e-10)).then_some((next, found))
             };
             let Some(next) = tries.find_map(no_worse) else { break };
             (beta, state) = next;
         }
         // Under separation the steps never shrink, and some fitted risks run off to 0 or 1.
-        let running = (0..self.width()).filter(|&j| last[j].abs() > 0.01 * last.amax()).collect();
-        Ok(Err(if state.1 > 20.0 { Failure::Separated(running) } else { Failure::NotConverged }))
+        let far = if Self::CONCAVE { 20.0 } else { 8.0 };
+        Ok(Err(if state.largest > far { Stuck::Running(last) } else { Stuck::Lost }))
     }
 
     /// From a nearby fit, where plain steps almost always do.
-    fn refit(&self, start: &DVector<f64>) -> Option<DVector<f64>> {
+    fn refit(&self, start: &DVector<f64>) -> Option<Maximum> {
         let mut beta = start.clone();
         for _ in 0..8 {
-            let Ok(step) = self.step(&beta) else { break };
+            let (gradient, information) = self.slopes(&beta);
+            let Some(information) = factor(&information, self.width()) else { break };
+            let step = information.solve(&gradient);
             beta += &step;
             if step.iter().all(|change| change.abs() < SETTLED) {
-                return Some(beta);
+                return Some(Maximum { beta, information });
             }
         }
         self.fit(&|| Ok(())).ok()?.ok()
