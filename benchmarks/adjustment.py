@@ -77,7 +77,7 @@ def statsmodels_fits(df, parameters):
 
 
 def scipy_fits(df, parameters):
-    """BFGS with the exact gradient, started from the last fit, then differences for its variance."""
+    """BFGS with the exact gradient, from the last fit, then differences for the variance."""
     z = df[[*"abcd", "age"]].to_numpy(float)
     z = sm.add_constant((z - z.mean(axis=0)) / z.std(axis=0))
     cell, ratios, variances = (3 - df.x - 2 * df.y).to_numpy(), [], []

@@ -1,4 +1,5 @@
 import csv
+import datetime
 import io
 import json
 import os
@@ -59,15 +60,16 @@ def test_a_workbook_holds_text_and_numbers(command):
     assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [
         (x, "s") for x in ["=term", *LABELS]
     ]
-    assert (sheet["B2"].value, sheet["F2"].value, sheet["G2"].value) == ("1.80", 3, None)
+    assert (sheet["B2"].value, sheet["F2"].value, sheet["G2"].value) == (1.8, 3, None)
+    assert sheet["B2"].number_format == "0.00"
 
 
 @pytest.mark.parametrize(
     ("kind", "parts"),
     [
-        ("html", ["<td>&lt;b&gt;</td>", "<td>a_b &amp; c</td>", "<td>3.00</td>"]),
+        ("html", ["<td>&lt;b&gt;</td>", "<td>a_b &amp; c</td>", ">3.00</td>"]),
         ("tex", [r"\textless{}b\textgreater{} &", r"a\_b \& c &", r"evalue\_ci"]),
-        ("md", ["| &lt;b&gt; |", r"| a\_b &amp; c |", r"c\|d"]),
+        ("md", ["| &lt;b&gt; ", r"| a\_b &amp; c ", r"c\|d"]),
     ],
 )
 def test_markup_is_escaped(command, kind, parts):
@@ -125,3 +127,36 @@ def test_pipes():
     with open("in.csv") as file:
         done = subprocess.run([*arguments, "-o", "in.csv"], stdin=file, capture_output=True)
     assert b"is the input" in done.stderr
+
+
+def test_a_workbook_survives_the_round_trip(command):
+    book = openpyxl.Workbook()
+    rows = [["id", "day", "RR"], ["007", datetime.datetime(2020, 1, 2), 1.8]]
+    for row in [*rows, [8, None, "#DIV/0!"], [9, None, "=EXP(B2)"]]:
+        book.active.append([None, *row])
+    book.save("in.xlsx")
+    assert command("table in.xlsx --measure RR --estimate 4 -o out.xlsx").status == 1
+    found = list(openpyxl.load_workbook("out.xlsx").active.iter_rows())
+    assert [[cell.value for cell in row[:4]] for row in found[:2]] == [[None, *row] for row in rows]
+    assert [(row[3].value, row[3].data_type) for row in found[2:]] == [
+        ("#DIV/0!", "s"),
+        ("=EXP(B2)", "s"),
+    ]
+    assert "error value" in found[2][-1].value
+    assert "a formula with no stored result" in found[3][-1].value
+
+
+def test_a_csv_survives_the_round_trip(command):
+    text = 'term,MD (95% CI)\ncafé,"-0.50 (-0.9, -0.1)"\n-1-2,-0.2 (-0.3 to -0.1)\n'
+    Path("in.csv").write_text(text, encoding="utf-8-sig")
+    command("table in.csv --measure MD -o out.csv")
+    lines = Path("out.csv").read_text(encoding="utf-8").splitlines()
+    expected = ("\ufeff" + text.replace("-1-2", "'-1-2")).splitlines()
+    assert [line[: len(start)] for line, start in zip(lines, expected, strict=True)] == expected
+
+
+def test_all_takes_every_estimate(command, refused):
+    Path("in.csv").write_text("term,RR,aRR\na,2,1.8\n")
+    assert "take them all with --all" in refused(LINE)
+    rows = json.loads(command(f"{LINE} --all --json").out)
+    assert [(row["estimate_column"], row["rr"]) for row in rows] == [("RR", 2), ("aRR", 1.8)]

@@ -12,7 +12,7 @@ NA = math.nan
 
 def read(text):
     parsed = cells.parse([text])
-    return parsed.kinds[0], parsed.values[0].tolist()
+    return parsed.kinds[0], parsed.values[:, 0].tolist()
 
 
 @pytest.mark.parametrize(
@@ -36,6 +36,12 @@ def read(text):
         ("1.2, 95% CI 1.0-1.5", [1.2, 1, 1.5]),
         ("3 (1.2, Inf)", [3, 1.2, math.inf]),
         ("3 [NA, 4]", [3, NA, 4]),
+        ("1.4 (95% CI 1.1 to 1.8)", [1.4, 1.1, 1.8]),
+        ("1.4 (1.1-1.8, p=0.01)", [1.4, 1.1, 1.8]),
+        ("1,4 (IC 95 % 1,1 à 1,8); P < 0,001", [1.4, 1.1, 1.8]),
+        ("aOR = 1.4ᵃ [1.1, 1.8]†,b", [1.4, 1.1, 1.8]),
+        ("1.4a (1.1-1.8)²", [1.4, 1.1, 1.8]),
+        ("1.4¹", [1.4, NA, NA]),
         ("1.00 (–)", [1, NA, NA]),
     ],
 )
@@ -46,7 +52,10 @@ def test_forms(text, values):
 @pytest.mark.parametrize(
     ("kind", "texts"),
     [
-        (cells.MISSING, ["", " ", "NA", "nan", "—", ".", " [NA, NA]", "#N/A"]),
+        (cells.MISSING, ["", " ", "NA", "nan", "—", ".", " [NA, NA]"]),
+        (cells.FAULT, ["#N/A", "#DIV/0!", "#WERT!", "=EXP(B2)", "Err:502"]),
+        (cells.REFERENCE, ["1,00 (Referenz)", "Référence", "1.00 (对照)"]),
+        (cells.TEXT, ["OR1", "5 g", "1.5 mg", "100 (all)", "1.2 (1.0-1.5) vs 2", "10 (ten)"]),
         (cells.REFERENCE, ["ref", "1.00 (ref)", "1 [Reference]", "Ref.", "(base)", "1,0 (ref.)"]),
         (cells.TEXT, ["<0.001", ">999.999", "19.2% (2.0)", "1.2 (0.3)", "1.2 (1.0-1.5", "2 (ref)"]),
         (

@@ -26,7 +26,7 @@ def check(data, **options):
     assert found.attrs["invalid"] == 0
     found = found[found.evalue.notna()]
     np.testing.assert_allclose(found[["evalue", "evalue_ci"]], EVALUES)
-    assert found.iloc[0, 0].strip() == "Café, black"
+    assert "Café, black" in [str(cell).strip() for cell in found.iloc[0]]
     return found
 
 
@@ -105,7 +105,7 @@ CELLS |= {"B2": "Table 2", "C5": 1.8}
 
 
 def test_workbooks():
-    assert check(workbook(Results=CELLS)).RR.tolist() == [1.8, "0.25"]
+    assert check(workbook(Results=CELLS), estimate=3).RR.tolist() == [1.8, "0.25"]
     both = workbook(Notes={"A1": "see over"}, Results=CELLS)
     check(both, sheet="results"), check(both, sheet=3)
     with raises("several sheets; choose 'Notes' or 'Results' with `sheet`"):

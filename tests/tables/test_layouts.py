@@ -211,7 +211,7 @@ def test_doubts_are_warnings(text, options, message):
         ("RR\n2", {"measure": None}, "`measure` must say"),
         ("OR\n2", {"measure": "OR"}, "an OR needs `rare`"),
         ("RR\n2", {"true": -1}, "true must be above 0"),
-        ("RR\n2", {"sheet": 1}, "only to an XLSX workbook"),
+        ("RR\n2", {"sheet": 1}, "only to a workbook"),
         ("term,RR\n", {}, "no rows"),
         ("\n\n", {}, "empty"),
         ("", {}, "empty"),
@@ -220,3 +220,28 @@ def test_doubts_are_warnings(text, options, message):
 def test_what_is_in_doubt_stops(text, options, message):
     with raises(message):
         table(text, **options)
+
+
+def test_a_number_with_no_limits():
+    text = "term,RR,lower,upper\na,2,,\nP for trend,0.01,,\nb,1.8,1.125,3\nc,2,,\n"
+    assert table(text).evalue.notna().tolist() == [True, False, True, False]
+    framed = evalue_table(pd.read_csv(io.StringIO(text)), "RR")
+    assert framed.evalue.notna().tolist() == [True, False, True, True]
+    assert framed.note[3] == "no limit on the side of the null"
+
+
+def test_every_estimate_column_is_named():
+    text = "term,Crude,Adjusted,Median (IQR)\na,2 (1-4),1.8 (1.125-3),5 (3-9)\n"
+    found = table(text, all_estimates=True)
+    assert found[["estimate_column", "rr"]].to_numpy().tolist() == [["Crude", 2], ["Adjusted", 1.8]]
+    assert "'Median (IQR)' (column 4) by its header is no ratio." in found.attrs["notes"]
+    with raises("with `all_estimates`, leave out `estimate`"):
+        table(text, all_estimates=True, estimate=2)
+
+
+def test_a_long_table_is_judged_from_a_sample_and_read_whole():
+    ratios = np.random.default_rng(1).lognormal(0, 0.5, 40_000)
+    frame = pd.DataFrame({"u": ratios * 1.5, "v": ratios, "w": ratios / 1.5})
+    found = table(frame.to_csv(index=False).replace(str(ratios[30_123]), "oops"))
+    np.testing.assert_array_equal(found.rr.drop(30_123), np.delete(ratios, 30_123))
+    assert "cannot read 'oops'" in found.note[30_123]

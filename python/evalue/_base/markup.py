@@ -2,6 +2,7 @@
 
 import re
 
+_PLAIN, _RAISED = "0123456789abcdefghijklmnoprstuvwxy", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸ"
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -12,7 +13,12 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "≤": r"$\le$",
     "≥": r"$\ge$",
     "−": "$-$",
+    "∞": r"$\infty$",
+    "β": r"$\beta$",
+    "\u2009": r"\,",
+    "\u202f": r"\,",
 }
+_LATEX |= {up: rf"\textsuperscript{{{plain}}}" for plain, up in zip(_PLAIN, _RAISED, strict=True)}
 
 
 def latex(text: str) -> str:
@@ -22,3 +28,8 @@ def latex(text: str) -> str:
 def markdown(text: str) -> str:
     escaped = re.sub(r"([\\`*_\[\]|~$])", r"\\\1", " ".join(text.split()))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def raised(text: str) -> str:
+    """Superscript text, in which a footnote's digit cannot join the number before it."""
+    return text.translate(str.maketrans(_PLAIN, _RAISED))

@@ -35,7 +35,8 @@ def write_csv(cells: Cells, columns: Mapping[str, Moved], file: BinaryIO) -> Non
     file.write(",".join([*cells.axes, *columns]).encode() + b"\n")
     with closing(cells.pieces(columns, _CSV_ROWS)) as pieces:
         for piece in pieces:
-            file.writelines(_core.csv_lines(list(piece.values())))
+            values = list(piece.values())
+            file.writelines(_core.csv_lines(values, 0, len(values[0]), ord(",")))
 
 
 def to_csv(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:

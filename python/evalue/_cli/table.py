@@ -6,13 +6,15 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+import numpy as np
+
 from .._base.errors import EValueError
 from .._base.files import as_path, replacing
 from .._plots import strengths
 from .._tables import writing
-from .._tables.cells import TEXT, parse, text
-from .._tables.rows import INVALID
-from .._tables.table import evalue_table
+from .._tables.cells import TEXT
+from .._tables.result import Annotated
+from .._tables.table import Request, annotate
 from . import options as shared
 from .options import Command, number
 from .output import note, plotting, print_records, standard_output
@@ -27,16 +29,17 @@ _COLUMNS = {
 
 
 def _configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="a CSV, TSV or XLSX file, or - for standard input")
+    parser.add_argument("file", help="a file with a table, or - for standard input")
     parser.add_argument("--measure", help="required: RR, OR, HR, MD, or a column that holds those")
     shared.add_rarity(parser).add_argument(
         "--rare-column", dest="rare", metavar="COLUMN", help="a true/false column that says which"
     )
     for name, meaning in _COLUMNS.items():
         parser.add_argument(f"--{name}", metavar="COLUMN", help=f"the column of {meaning}")
+    parser.add_argument("--all", action="store_true", help="take every column of estimates")
     parser.add_argument("--log", action="store_true", help="the ratios and limits are logarithms")
     parser.add_argument("--true", type=number, help="the value to move to (default: no effect)")
-    parser.add_argument("--sheet", help="a workbook's sheet, by name or position from 1")
+    parser.add_argument("--sheet", help="a sheet or a document's table, by name or position from 1")
     parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
     formats = " ".join(writing.WRITERS)
     parser.add_argument("-o", "--output", metavar="FILE", help=f"a file to write: {formats}")
@@ -56,13 +59,15 @@ def _protect_input(options: Namespace) -> None:
                 raise EValueError(f"{output} is the input; choose another name for the output")
 
 
-def _forest(result: Any) -> Any:
-    points, limits = (
-        result[result.attrs["added"][name]].to_numpy() for name in ("evalue", "evalue_ci")
-    )
-    inputs = (column for _, column in result.iloc[:201, :-6].items())
-    wordy = [column for column in inputs if parse(column).kind == TEXT][:2]
-    labels = [", ".join(filter(None, map(text, cells))) for cells in zip(*wordy, strict=True)]
+def _forest(result: Annotated) -> Any:
+    points, limits = (np.asarray(result.new[name].numbers) for name in ("evalue", "evalue_ci"))
+    first = np.arange(min(len(result), 201))
+    inputs = (column.take(first) for column in result.inputs)
+    wordy = [column for column in inputs if column.parse().kind == TEXT][:2]
+    if "estimate_column" in result.new:
+        wordy.append(result.new["estimate_column"].take(first))
+    cells = zip(*(column.texts.tolist() for column in wordy), strict=True)
+    labels = [", ".join(filter(None, row)) for row in cells]
     return strengths.forest(
         labels if len(labels) == len(result) else range(1, len(result) + 1), points, limits, None
     )
@@ -71,33 +76,38 @@ def _forest(result: Any) -> Any:
 def table(options: Namespace) -> int:
     """Add E-values to a table of estimates, and print it as CSV.
 
-    Columns are found from their headers. If that is in doubt, give a COLUMN's header, or its
+    Columns are found from their values. If that is in doubt, give a COLUMN's header, or its
     position from 1. Rows that are not valid estimates get a note, and make the exit status 1.
     """
     if options.output and options.json:
         raise EValueError("give -o or --json, not both")
-    write = writing.writer(options.output or "standard.csv")
+    write = writing.writer(options.output) if options.output else writing.delimited
     _protect_input(options)
-    keys = (*_COLUMNS, "measure", "rare", "true", "log", "sheet", "encoding")
-    result = evalue_table(
-        getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file,
-        biases=shared.biases(options),
-        **{key: getattr(options, key) for key in keys},
+    asked = Request(
+        options.measure,
+        options.rare,
+        shared.biases(options),
+        options.true,
+        options.log,
+        {key: getattr(options, key) for key in _COLUMNS},
+        options.sheet,
+        options.encoding,
+        options.all,
     )
+    source = getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file
+    result = annotate(source, asked)
     with plotting(options.plot, lambda: _forest(result)):
         if options.json:
-            columns = (column for _, column in result.items())
-            print_records([dict(zip(writing.distinct_names(result), columns, strict=True))])
+            print_records([dict(zip(writing.distinct_names(result), result.columns, strict=True))])
         else:
             with replacing(options.output) if options.output else standard_output() as file:
                 write(result, file)
     sys.stdout.flush()
-    note(*result.attrs["notes"])
-    if invalid := result.attrs["invalid"]:
-        row, cause = next(
-            (i, n) for i, n in enumerate(result.iloc[:, -1], 1) if n.startswith(INVALID)
-        )
-        note(f"evalue: {invalid:,} of {len(result):,} rows invalid; row {row} is {cause}")
+    note(*result.report)
+    if invalid := len(result.invalid):
+        row = int(result.invalid[0])
+        cause = result.new["note"].at(row)
+        note(f"evalue: {invalid:,} of {len(result):,} rows invalid; row {row + 1} is {cause}")
     return int(bool(invalid))
 
 

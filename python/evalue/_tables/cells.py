@@ -1,8 +1,10 @@
-"""A column's cells, read as numbers."""
+"""A column of cells, and those cells read as numbers."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,55 +13,100 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.inputs import Floats, is_missing
 
-# The core's kinds of cell, and of decimal mark.
-MISSING, NUMBER, INTERVAL, BOTH, REFERENCE, TEXT = range(6)
+# The core's kinds of cell; then an interval that has been moved to the estimate above it.
+MISSING, NUMBER, INTERVAL, BOTH, REFERENCE, TEXT, FAULT, MOVED = range(8)
 DOUBTFUL_POINT, POINT, DOUBTFUL_COMMA, COMMA = range(1, 5)
-
-_PIECE = 1 << 16
 
 
 @dataclass(frozen=True)
 class Cells:
     kinds: NDArray[np.uint8]
     marks: NDArray[np.uint8]
-    # A row per cell: its estimate, lower limit and upper limit.
+    # Three rows: the estimates, the lower limits and the upper limits.
     values: Floats
 
     @property
     def numeric(self) -> NDArray[np.bool_]:
-        return np.isin(self.kinds, (NUMBER, INTERVAL, BOTH))
+        return (self.kinds >= NUMBER) & (self.kinds <= BOTH)
 
     @property
     def kind(self) -> int:
         """The commonest kind of numeric cell, or else TEXT or MISSING."""
         counts = np.bincount(self.kinds, minlength=TEXT + 1)
         if not counts[NUMBER : BOTH + 1].any():
-            return TEXT if counts[TEXT] else MISSING
+            return TEXT if counts[TEXT : FAULT + 1].any() else MISSING
         # Reference rows put bare numbers among estimates with intervals.
         return BOTH if counts[BOTH] else NUMBER if counts[NUMBER] > counts[INTERVAL] else INTERVAL
 
 
 def text(value: object) -> str:
     """A cell as it would be written, with nothing for a missing value."""
-    return value if isinstance(value, str) else "" if is_missing(value) else str(value)
+    if isinstance(value, str):
+        return value
+    return "" if is_missing(value) or type(value).__name__ == "NaTType" else str(value)
 
 
-def parse(cells: Any) -> Cells:
-    """From a Series or a list."""
-    kinds, marks = np.zeros((2, len(cells)), np.uint8)
-    values = np.full((len(cells), 3), np.nan)
-    if getattr(cells, "dtype", np.dtype(object)).kind in "fiu":
-        values[:, 0] = cells.to_numpy(np.float64, na_value=np.nan)
-        kinds[~np.isnan(values[:, 0])] = NUMBER
-        return Cells(kinds, marks, values)
-    for start in range(0, len(cells), _PIECE):
-        rows = slice(start, start + _PIECE)
-        piece = cells[rows] if isinstance(cells, list) else cells.iloc[rows].tolist()
+class Column:
+    """Text that the core holds, or an array. With `codes`, each row picks one of those."""
+
+    def __init__(
+        self, cells: _core.Texts | NDArray[Any], codes: NDArray[np.uint32] | None = None
+    ) -> None:
+        self.cells, self.codes = cells, codes
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> Column:
+        if all(type(cell) is str for cell in cells):
+            return cls(_core.Texts(cells))
+        return cls(np.fromiter(cells, object, len(cells)))
+
+    def __len__(self) -> int:
+        return len(self.cells if self.codes is None else self.codes)
+
+    @property
+    def numbers(self) -> NDArray[Any] | None:
+        """The cells, if they are stored as numbers."""
+        cells = self.cells
+        return cells if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu" else None
+
+    @cached_property
+    def texts(self) -> _core.Texts:
+        if isinstance(self.cells, _core.Texts):
+            return self.cells if self.codes is None else self.cells.take(self.codes.tolist())
         try:
-            codes, numbers = _core.parse_cells(piece)
+            return _core.Texts(self.tolist())
         except TypeError:
-            codes, numbers = _core.parse_cells([text(cell) for cell in piece])
+            return _core.Texts([text(cell) for cell in self.tolist()])
+
+    def objects(self) -> NDArray[Any]:
+        cells = np.fromiter(self.cells.tolist(), object, len(self.cells))
+        return cells if self.codes is None else cells[self.codes]
+
+    def tolist(self) -> list[Any]:
+        cells: list[Any] = (self.cells if self.codes is None else self.objects()).tolist()
+        return cells
+
+    def take(self, rows: NDArray[np.intp]) -> Column:
+        if self.codes is not None:
+            return Column(self.cells, self.codes[rows])
+        cells = self.cells
+        return Column(cells[rows] if isinstance(cells, np.ndarray) else cells.take(rows.tolist()))
+
+    def at(self, row: int) -> str:
+        return text(self.take(np.array([row])).tolist()[0])
+
+    def parse(self) -> Cells:
+        if self.numbers is not None:
+            values = np.full((3, len(self)), np.nan)
+            values[0] = self.numbers
+            kinds = np.where(np.isnan(values[0]), MISSING, NUMBER).astype(np.uint8)
+            return Cells(kinds, np.zeros_like(kinds), values)
+        (kinds, marks), values = self.texts.parse()
+        if isinstance(self.cells, np.ndarray):
             # What was never text has no decimal mark to be in doubt about.
-            codes[1::2] *= np.array([isinstance(cell, str) for cell in piece])
-        kinds[rows], marks[rows], values[rows] = codes[::2], codes[1::2], numbers.reshape(-1, 3)
-    return Cells(kinds, marks, values)
+            marks *= np.array([isinstance(cell, str) for cell in self.tolist()], np.uint8)
+        return Cells(kinds, marks, values)
+
+
+def parse(cells: Sequence[Any]) -> Cells:
+    return Column.of(cells).parse()

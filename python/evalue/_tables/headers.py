@@ -25,6 +25,10 @@ _STATISTIC = _words(
     "p pval pvalue sig z t se sd std stderr err error var variance evalue e n value"
 )
 _DESCRIPTIVE = _words("median mean iqr range prevalence prev incidence")
+_NO_RATIO = _DESCRIPTIVE | _words("difference rd proportion percentage survival auc q1 q3")
+# These hold even beside a ratio's name, as in "Effectiveness (1 - RR)".
+_DERIVED = re.compile(r"effectiveness|efficacy|^ve\b|(%|percent\w*) ?(change|diff|reduc|incr|exce)")
+_PERCENT = re.compile(r"(?<![\d.])(?<!\d )%(?! ?95)|(?<!\d )\bpercent\b")
 _KNOWN = _RATIO | _LOG | _PLAIN | _LOWER | _UPPER | _INTERVAL | _FILLER
 
 # SAS and R run words together, as in HRLOWERCL.
@@ -35,6 +39,7 @@ _PARTS = (
 _TAIL = re.compile(r"(?<![\d.])(?:(0?\.025|2[.,_]5|0?\.05|5(?= ?%))|(0?\.975|97[.,_]5))(?!\d)")
 # What pandas calls an empty header, and sample sizes.
 _UNNAMED = re.compile(r"^unnamed: \d+.*|\(n ?=[^)]*\)")
+_FOOTNOTE = re.compile("[ʰ-ʸᴬ-ᵡᶜᶠ¹²³⁰-⁹]")
 _LEVEL = re.compile(r"(?<!\d)(?:0?\.)?(?:90|95|99)(?:\.0)?(?!\d)")
 
 
@@ -48,6 +53,8 @@ class Header:
     # The remaining words, which tie limits to their estimate: "adjusted", "model", "2".
     rest: frozenset[str] = frozenset()
     mentions_interval: bool = False
+    # Whether it says that the column is something other than a ratio.
+    no_ratio: bool = False
 
     @property
     def is_wanted(self) -> bool:
@@ -91,7 +98,7 @@ def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
 def read(name: str, group: str = "") -> Header:
     """The meaning of a header, which may stand under one that spans several columns."""
     text = " ".join(name[:200].casefold().split())
-    text = _UNNAMED.sub("", text)
+    text = _FOOTNOTE.sub("", _UNNAMED.sub("", text))
     tail = _TAIL.search(text)
     words = _split(_LEVEL.sub(" ", _TAIL.sub(" ", text)))
     role = _role(text, words, tail) or ("upper" if re.fullmatch(r"95 ?%", text) else "")
@@ -105,4 +112,17 @@ def read(name: str, group: str = "") -> Header:
     measure = next((measure for measure, names in _MEASURES.items() if found & names), "")
     rest = frozenset({*words, *above} - _KNOWN - {"b"})
     interval = bool(set(words) & _INTERVAL or tail or _LEVEL.search(text))
-    return Header(role, scale, measure, rest, interval)
+    whole = f"{text} {group[:200].casefold()}"
+    described = set(words) & _NO_RATIO or set(above) & _NO_RATIO or _PERCENT.search(whole)
+    excused = (
+        scale or role in ("lower", "upper") or (found & {"adjusted", "model"} and "for" in found)
+    )
+    no_ratio = bool(_DERIVED.search(whole) or (described and not excused))
+    return Header(role, scale, measure, rest, interval, no_ratio)
+
+
+def denies(cell: str) -> bool:
+    """Whether a cell says that there is no value, as "Not estimable" does."""
+    return bool(
+        re.fullmatch(r"\W*(not?|non|did not) [^\W\d_]{3,}( [^\W\d_]+)?\W*", cell.casefold())
+    )

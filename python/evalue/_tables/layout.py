@@ -1,162 +1,187 @@
-"""Finds the header among a file's first rows, and makes the table below it."""
-
-from __future__ import annotations
+"""Finds the header among a grid's first rows, from where its numbers stand."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._base.errors import EValueError
 from . import headers
-from .cells import TEXT, parse, text
+from .cells import BOTH, INTERVAL, NUMBER, REFERENCE, TEXT, parse, text
+from .grid import COLUMN_LIMIT, Grid, Rows, check_span, trimmed
+from .sheet import Sheet
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-# The rows that are searched for a header.
-TOP = 200
 # Headers that are numbers: statsmodels' and R's names for the limits.
-_NUMERIC_HEADERS = ([0, 1], [0.025, 0.975], [2.5, 97.5])
-_PIECE = 1 << 9
+NUMERIC_HEADERS = ([0, 1], [0.025, 0.975], [2.5, 97.5], [0.05, 0.95])
 
 
-@dataclass
-class Sheet:
-    """A table, and what is known of where it came from."""
+class _Top:
+    """The first rows, with the columns that hold values and the row where those start."""
 
-    frame: pd.DataFrame
-    # Each column's own header, and the one that spans it.
-    headers: list[tuple[str, str]]
-    # Rows with more cells than the header, whose values may be in the wrong columns.
-    overlong: list[int] = field(default_factory=list)
-    # Whether the file's separator shows that its writer uses decimal commas.
-    decimal_comma: bool = False
-    notes: list[str] = field(default_factory=list)
+    def __init__(self, rows: Rows, named: Iterable[object]) -> None:
+        width = max(map(len, rows))
+        check_span(len(rows), width)
+        padded = [[*row, *[""] * (width - len(row))] for row in rows]
+        self.words = [[text(cell) for cell in row] for row in padded]
+        self.wanted = {name.strip().casefold() for name in named if isinstance(name, str)}
+        cells = parse(list(itertools.chain(*padded)))
+        self.kinds, self.numeric = cells.kinds.reshape(-1, width), cells.numeric.reshape(-1, width)
+        self.values = cells.values[0].reshape(-1, width)
+        counts = self.numeric.sum(axis=0)
+        self.of_values = (3 * counts >= counts.max()) & (counts > 0)
+        weights = np.select([self.kinds == kind for kind in (NUMBER, INTERVAL, BOTH)], [1, 2, 3])
+        weights = weights.sum(axis=1)
+        typical = np.quantile(weights[weights > 0], 0.75) if weights.any() else 0
+        # A title may have a number too, as in "Mean age, 54.3", but has fewer than a row of data.
+        full = np.flatnonzero(2 * weights > typical).tolist()
+        self.start: int = next(itertools.chain(filter(self.has_data, full), full[-1:]), len(rows))
 
-    @classmethod
-    def of(cls, frame: pd.DataFrame) -> Sheet:
-        levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
-        parts = ([text(part) for part in level if text(part)] or [""] for level in levels)
-        return cls(frame, [(words[-1], " ".join(words[:-1])) for words in parts])
+    def has_data(self, row: int) -> bool:
+        """Whether it has numbers that could be no header."""
+        numbers = self.values[row, self.numeric[row]].tolist()
+        named = numbers in NUMERIC_HEADERS and self.numeric[row + 1 :].any()
+        return not (named or all(number.is_integer() for number in numbers))
 
-    @property
-    def names(self) -> list[str]:
-        return [_joined(own, group) for own, group in self.headers]
+    def names(self, row: int) -> list[str]:
+        """The words that stand over values. "<0.001" and "12 (3.4)" are none."""
+        cells = itertools.compress(self.words[row], self.of_values & (self.kinds[row] == TEXT))
+        return [cell for cell in cells if not re.fullmatch(r"[\d\s.,()<>=]{4,}", cell)]
+
+    def score(self, row: int) -> tuple[float, bool]:
+        """How many columns of values it names, with more if it names an estimate; and if so."""
+        names, cells = self.names(row), self.words[row]
+        later = [cell for cell in cells[1:] if cell.strip()]
+        unpadded = self.start < len(self.words) and any(
+            c.strip() == c != "" for c in self.words[self.start][1:]
+        )
+        # A sentence that was split at its commas has a space after each.
+        sentence = unpadded and " " in cells[0] and later and all(c[0] == " " for c in later)
+        if self.has_data(row) or (sentence and any(map(self.names, range(row + 1, self.start)))):
+            return 0, False
+        says = any(
+            name.strip().casefold() in self.wanted
+            or (headers.read(name).role == "estimate" and not headers.denies(name))
+            for name in names
+        )
+        numbers = self.values[row, self.numeric[row]].tolist()
+        counted = len(set(names)) + (2 if numbers in NUMERIC_HEADERS and numbers != [0, 1] else 0)
+        return counted + 1.5 * says, says
+
+    def header(self) -> int:
+        """The likeliest row. Of two alike it is the earlier, so that no data is lost."""
+        filled = [row for row in range(len(self.words)) if trimmed(self.words[row])]
+        best, most = None, 0.0
+        for row in (row for row in filled if row < self.start):
+            score, says = self.score(row)
+            apart = best is not None and not all(map(trimmed, self.words[best:row]))
+            if score > most or (score == most > 0 and (says or apart)):
+                best, most = row, score
+        if best is None:
+            over = (r for r in filled if r < self.start and any(map(str.strip, self.words[r][1:])))
+            best = next(over, filled[0])
+        if self.has_data(best):
+            raise EValueError(
+                "the table starts with numbers; add a header row that names its columns"
+            )
+        return best
+
+    def continues(self, row: int) -> bool:
+        """Whether `row` is a further line of the header above it, as "Lower" is under "95% CI"."""
+        if row >= self.start or not self.names(row) or self.has_data(row):
+            return False
+        labels = itertools.compress(
+            zip(*self.words[row - 1 : row + 1], strict=True), ~self.of_values
+        )
+        stacked = any(a.strip() and b.strip() and a != b for a, b in labels)
+        first = next((cell for cell in self.words[row] if cell.strip()), "")
+        labelled = first not in self.names(row) and first not in self.words[row - 1]
+        one_label = len(self.names(row)) < 2 and self.of_values.sum() > 1
+        blocked = stacked or (self.kinds[row] == REFERENCE).any() or (labelled and one_label)
+        # A label beside one word, under a header with no label, is as likely to be a reference row.
+        known = any(headers.read(name).is_wanted for name in self.names(row))
+        return not blocked and (known or not labelled or len(set(self.names(row))) > 1)
+
+    def spans(self, row: int) -> bool:
+        """Whether `row`, above the header, names groups of its columns and is no title."""
+        above, own = self.words[row], self.words[row + 1]
+        first = next(
+            (i for i, pair in enumerate(zip(above, own, strict=True)) if "".join(pair).strip()), 0
+        )
+        if not any(cell.strip() for cell in above[first + 1 :]) or self.has_data(row):
+            return False
+        named = [name.strip() for name in own if name.strip()]
+        gaps = (group.strip() and not name.strip() for group, name in zip(above, own, strict=True))
+        completes = any(itertools.compress(gaps, self.of_values))
+        return not above[first].strip() or completes or len(set(named)) < len(named)
 
 
-def _joined(own: str, group: str) -> str:
-    return f"{group.strip()} {own.strip()}".strip() if group else own
-
-
-def _rank(row: Sequence[Any], below: list[Any], wanted: set[str]) -> tuple[int, bool]:
-    """2 if a row names an estimate and 1 if only limits; and whether it has several cells."""
-    cells, words = parse(list(row)), [text(cell).strip() for cell in row]
-    texts = [word for word, kind in zip(words, cells.kinds, strict=True) if kind == TEXT]
-    meanings = [headers.read(word) for word in texts]
-    named = any(m.role == "estimate" for m in meanings) or any(
-        t.casefold() in wanted for t in texts
-    )
-    wide = bool((cells.kinds[1:] == TEXT).any() or cells.numeric[1:].any())
-    # A lone first cell is a title, unless numbers stand under it.
-    if not (wide or parse(below).numeric.any()):
-        return 0, False
-    return 2 if named else int(any(meaning.is_wanted for meaning in meanings)), wide
-
-
-def _numbers(row: Sequence[Any]) -> list[float]:
-    cells = parse(list(row))
-    numbers: list[float] = cells.values[cells.numeric, 0].tolist()
-    return numbers
-
-
-def find_header(rows: Sequence[Sequence[Any]], named: Iterable[object] = ()) -> int:
-    """The position of the last header row. `named` are headers that the user has given.
-
-    It is the row most like a header before the numbers start; the later, if two are alike.
-    """
-    wanted = {name.strip().casefold() for name in named if isinstance(name, str)}
-    best, best_rank, after_numbers = 0, (0, False), False
-    for i, row in enumerate(rows):
-        rank = _rank(row, [other[0] for other in rows[i + 1 : i + 4] if other], wanted)
-        numbers, titled = _numbers(row), best_rank[0] < 2
-        if numbers and not (rank[0] and titled and numbers in _NUMERIC_HEADERS):
-            if not titled:
-                break
-            # They may yet belong to a title, as in "Participants, 1200".
-            after_numbers = best_rank[1]
-        elif rank[0] == 1 and i == best + 1 and not text(row[0]).strip():
-            # A second header row, such as "Lower" and "Upper" under "95% CI".
-            best, best_rank = i, max(rank, best_rank)
-        elif any(rank) and rank >= best_rank and (rank[0] == 2 or not after_numbers):
-            best, best_rank = i, rank
-    return best
-
-
-def _headers(above: list[str], own: list[str]) -> list[tuple[str, str]] | None:
-    """Two header rows together, or None if the row `above` is only a title."""
-    pairs = list(itertools.zip_longest(own, above, fillvalue=""))
-    named = [name.strip() for name in own if name.strip()]
-    completes = any(group.strip() and not name.strip() for name, group in pairs[1 : len(own)])
-    if not any(group.strip() for group in above[1:]):
-        return None
-    if above[0].strip() and not completes and len(set(named)) == len(named):
-        return None
-    merged, span = [], ""
-    for i, (name, group) in enumerate(pairs):
-        span = (group if i and name.strip() else "") if group.strip() else span
-        merged.append((name, span or group) if name.strip() else (group, ""))
+def _joined(lines: list[list[str]]) -> list[tuple[str, str]]:
+    """Each column's own header, and the ones that span it."""
+    merged, spans = [], [""] * len(lines)
+    for i, cells in enumerate(zip(*lines, strict=True)):
+        last = max((level for level, cell in enumerate(cells) if cell.strip()), default=0)
+        for level, cell in enumerate(cells):
+            if cell.strip():
+                spans[level:] = [
+                    cell if i and level < last else "",
+                    *[""] * (len(lines) - level - 1),
+                ]
+        groups = (
+            cell.strip() or span.strip() for cell, span in zip(cells[:last], spans, strict=False)
+        )
+        merged.append((cells[last], " ".join(filter(None, groups))))
     return merged
 
 
-def _trimmed(row: Sequence[Any]) -> int:
-    """The length of a row without its empty cells at the end."""
-    return next((i + 1 for i in reversed(range(len(row))) if text(row[i]).strip()), 0)
+def _lacks_first_cell(grid: Grid, own: list[str], body: Rows) -> bool:
+    """Whether the header has no cell for the rows' names, as R writes it."""
+    if {(len(row), trimmed(row)) for row in body if trimmed(row)} != {(len(own) + 1,) * 2}:
+        return False
+    if grid.quoted:
+        return True
+    # Otherwise the extra cell could be half of a decimal comma's number, or could be the last.
+    if grid.separator == "," and not any("." in cell for row in body for cell in row[1:]):
+        return False
+    roles = [headers.read(name).role for name in own]
+    first = parse([row[0] for row in body]).kind
+    if (roles[0] and first == TEXT) or "estimate" not in roles:
+        return True
+    place = roles.index("estimate") + 1
+    shifted = [
+        parse([row[i] for row in body if row[i:]])
+        for i in range(place, min(place + 3, len(own) + 1))
+    ]
+    if len(shifted) < 3 or {cells.kind for cells in shifted} != {NUMBER}:
+        return shifted[0].kind == BOTH or [cells.kind for cells in shifted[:2]] == [
+            NUMBER,
+            INTERVAL,
+        ]
+    point, lower, upper = (cells.values[0] for cells in shifted)
+    return bool(np.mean((lower <= point) & (point <= upper)) > 0.5)
 
 
-def build(
-    rows: Iterator[list[Any]], named: Iterable[object], separator: str, row_names: bool
-) -> Sheet:
-    """The table in `rows`. With `row_names`, the header may lack its first cell, as R writes it."""
-    import pandas as pd
-
-    top = list(itertools.islice(rows, TOP))
-    if not any(map(_trimmed, top)):
+def build(grid: Grid, named: Iterable[object]) -> Sheet:
+    """The table in `grid`. `named` are headers that the user has given."""
+    if not any(map(trimmed, grid.top)):
         raise EValueError("the table is empty")
-    place = find_header(top, named)
-    numbers = _numbers(top[place])
-    if numbers not in _NUMERIC_HEADERS and not all(number.is_integer() for number in numbers):
-        raise EValueError("the table starts with numbers; add a header row that names its columns")
-    own, body = [text(cell) for cell in top[place]], top[place + 1 :]
-    if row_names and {(len(row), _trimmed(row)) for row in body if row} == {(len(own) + 1,) * 2}:
-        own.insert(0, "")
-    merged = _headers([text(cell) for cell in top[place - 1]], own) if place else None
-    titles = sum(bool(_trimmed(row)) for row in top[: place - bool(merged)])
-    names = merged or [(name, "") for name in own]
-    # Separators at the end of every line make no columns.
-    used = max([_trimmed([name for name, _ in names]), *map(_trimmed, body)])
-    names = names[:used]
-
-    columns: list[list[Any]] = [[] for _ in names]
-    overlong, rest, width = [], itertools.chain(body, rows), len(names)
-    while piece := list(itertools.islice(rest, _PIECE)):
-        for i, row in enumerate(piece):
-            if len(row) != width:
-                if (length := _trimmed(row)) > width:
-                    overlong.append(len(columns[0]) + i)
-                    row[width - 1] = separator.join(map(text, row[width - 1 : length]))
-                piece[i] = row[:width] + [""] * (width - len(row))
-        for column, cells in zip(columns, zip(*piece, strict=True), strict=True):
-            column.extend(cells)
-    while columns[0] and not _trimmed([column[-1] for column in columns]):
-        for column in columns:
-            column.pop()
-    frame = pd.DataFrame(dict(enumerate(np.array(column, dtype=object) for column in columns)))
-    sheet = Sheet(frame, names, overlong, separator == ";")
-    frame.columns = pd.Index(sheet.names)
-    sheet.notes += [f"Left out {titles} title line{'s' * (titles > 1)} above the header."] * bool(
-        titles
-    )
+    top = _Top([row[: COLUMN_LIMIT + 1] for row in grid.top], named)
+    first = last = top.header()
+    while last - first < 2 and top.continues(last + 1):
+        last += 1
+    while first and last - first < 2 and top.spans(first - 1):
+        first -= 1
+    width, body = max(map(len, grid.top[first : last + 1])), grid.top[last + 1 :]
+    lines = [row[:width] for row in top.words[first : last + 1]]
+    if grid.separator and first == last and _lacks_first_cell(grid, lines[0], body):
+        lines[0].insert(0, "")
+    names = _joined(lines)
+    if grid.separator:
+        # Separators at the end of every line make no columns.
+        names = names[: max([trimmed([name for name, _ in names]), *map(trimmed, body)])]
+    columns, overlong = grid.body(last + 1, len(names))
+    sheet = Sheet(columns, names, None, overlong, grid.separator == ";", notes=list(grid.notes))
+    if titles := [" ".join(" ".join(row).split()) for row in top.words[:first] if trimmed(row)]:
+        count = "1 title line" if len(titles) == 1 else f"{len(titles)} title lines"
+        sheet.notes.append(f"Left out {count} above the header, from {titles[0][:60]!r} on.")
     return sheet

@@ -1,54 +1,20 @@
-"""Decides what each row is, and computes the E-values of those that are estimates."""
-
-from __future__ import annotations
+"""Decides what each row is: an estimate, something else, or a fault."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.inputs import Floats, show
-from .._bounds.biases import BiasSet
-from .._effects import measures as _measures
-from .._evalues.functions import multi_evalue
-from .._evalues.result import FRAME_COLUMNS
 from . import cells as kinds
-from .cells import parse, text
-from .columns import Choice, Columns
+from . import headers, labels
+from .columns import BRACKETED_NUMBER, Choice, Columns
+from .notes import Notes
 
-INVALID = "invalid: "
-
+_UNSURE = "could have a decimal or a thousands separator"
 _HEADING = "section heading or footnote"
-_INTERCEPTS = {"intercept", "(intercept)", "const", "_cons", "constant", "(constant)"}
 _FOOTNOTE = re.compile(
     r"\s*([*†‡§#]|(notes?|abbrev\w*|source|adjusted|[a-d])\b[ :.)])", re.IGNORECASE
 )
-
-
-class Notes:
-    """Each row's note. A row that is set aside keeps its first note, and gets no E-value."""
-
-    def __init__(self, rows: int) -> None:
-        self.texts: NDArray[Any] = np.full(rows, "", dtype=object)
-        self.open: NDArray[np.bool_] = np.ones(rows, dtype=bool)
-
-    def set_aside(self, where: Any, note: str | Callable[[int], str]) -> None:
-        rows = np.flatnonzero(where & self.open)
-        self.texts[rows] = note if isinstance(note, str) else [note(row) for row in rows.tolist()]
-        self.open[rows] = False
-
-    def refuse(self, where: Any, cause: Callable[[int], str]) -> None:
-        self.set_aside(where, lambda row: INVALID + cause(row))
-
-    def add(self, where: Any, note: str) -> None:
-        rows = where & self.open
-        self.texts[rows] = [f"{old}; {note}" if old else note for old in self.texts[rows]]
-
-
-def intercepts(labels: Iterable[object]) -> NDArray[np.bool_]:
-    return np.array([isinstance(x, str) and x.strip().lower() in _INTERCEPTS for x in labels], bool)
 
 
 def _describe(row: list[str], header: set[str], empty: bool) -> str:
@@ -69,123 +35,111 @@ def _describe(row: list[str], header: set[str], empty: bool) -> str:
     return _HEADING if row[0].strip() and (alone or split or _FOOTNOTE.match(row[0])) else ""
 
 
-def _set_aside_others(columns: Columns, used: list[int], notes: Notes) -> None:
-    frame = columns.sheet.frame
-    cells = [columns.cells(column) for column in used]
+def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
+    sheet, cells = columns.sheet, [columns.cells(column) for column in used]
     wordy = ~np.logical_or.reduce([column.numeric for column in cells])
-    point = cells[0].values[:, 0]
+    point = cells[0].values[0]
     marked = np.logical_or.reduce([column.kinds == kinds.REFERENCE for column in cells])
     notes.set_aside(marked & (np.isnan(point) | (point == 0) | (point == 1)), "reference category")
-    header = {part.strip().casefold() for pair in columns.sheet.headers for part in pair}
+    notes.set_aside(cells[0].kinds == kinds.MOVED, "the interval of the estimate above")
+    header = {part.strip().casefold() for pair in sheet.headers for part in pair}
     header |= {name.strip().casefold() for name in columns.names}
-    empty = np.logical_and.reduce([column.kinds == kinds.MISSING for column in cells])
-    rows = np.flatnonzero(wordy | (cells[0].kinds == kinds.TEXT))
-    found = np.full(len(frame), "", dtype=object)
-    for row, values in zip(rows, frame.iloc[rows].to_numpy(object).tolist(), strict=True):
-        found[row] = _describe([text(value) for value in values], header, empty[row])
-    notes.set_aside((found != "") & (wordy | (found == "repeated header")), found.__getitem__)
-    labels = [i for i, kind in enumerate(columns.kinds) if i not in used and kind != kinds.MISSING]
-    for column in sorted(labels, key=lambda i: columns.kinds[i] != kinds.TEXT)[:3]:
-        if frame.iloc[:, column].dtype.kind == "O":
-            notes.set_aside(intercepts(frame.iloc[:, column].tolist()), "intercept")
-    if frame.index.dtype.kind == "O":
-        notes.set_aside(intercepts(frame.index.get_level_values(-1)), "intercept")
+    rows = np.flatnonzero((wordy | (cells[0].kinds == kinds.TEXT)) & notes.open)
+    texts = zip(*(column.take(rows).texts.tolist() for column in sheet.columns), strict=True)
+    # A sheet's first columns may be empty.
+    start = next((i for i, kind in enumerate(columns.kinds) if kind != kinds.MISSING), 0)
+    found = {}
+    for row, values in zip(rows.tolist(), texts, strict=True):
+        own = zip(used, cells, strict=True)
+        empty = all(c.kinds[row] == kinds.MISSING or headers.denies(values[i]) for i, c in own)
+        note = _describe(list(values[start:]), header, empty)
+        if row and cells[0].numeric[row - 1] and BRACKETED_NUMBER.fullmatch(values[used[0]]):
+            note = "a statistic of the estimate above"
+        if note and (wordy[row] or note == "repeated header"):
+            found[row] = note
+    described = np.zeros(len(sheet), bool)
+    described[list(found)] = True
+    notes.set_aside(described, found.__getitem__)
 
 
-def _refuse_unreadable(columns: Columns, choice: Choice, used: list[int], notes: Notes) -> None:
-    sheet = columns.sheet
-    overlong = np.zeros(len(sheet.frame), dtype=bool)
-    overlong[sheet.overlong] = True
-    notes.refuse(overlong, lambda _: "the row has more cells than the header; is a comma unquoted?")
-    marks = {int(mark) for column in used for mark in np.unique(columns.cells(column).marks)}
+def _set_aside_statistics(
+    columns: Columns, choice: Choice, notes: Notes, null: NDArray[np.float64] | float
+) -> None:
+    """Rows whose numbers are not estimates of an effect."""
+    said = labels.read(columns.row_labels(choice.columns), len(columns.sheet))
+    notes.set_aside(said == labels.INTERCEPT, "intercept")
+    own = columns.cells(choice.estimate)
+    limited = own.kinds == kinds.BOTH
+    for column in choice.columns[1:]:
+        limited |= columns.cells(column).kinds != kinds.MISSING
+    other = (said == labels.ANCILLARY) | ((said == labels.STATISTIC) & ~limited)
+    if (limited & notes.open).any():
+        other |= (said == labels.COUNT) & ~limited
+    notes.set_aside(other, "a statistic, by its label")
+    if not (limited & notes.open).any():
+        return
+    bare = (own.kinds == kinds.NUMBER) & ~limited
+    notes.set_aside(bare & (own.values[0] == null), "reference category")
+    if choice.limits.columns == [choice.estimate]:
+        notes.set_aside(bare, "a number with no limits among intervals, so taken for a statistic")
+    if columns.sheet.from_file:
+        bare[: np.flatnonzero(limited & notes.open)[-1]] = False
+        notes.set_aside(
+            bare, "a number with no limits below the estimates, so taken for a statistic"
+        )
+
+
+def _doubtful_marks(columns: Columns, used: list[int]) -> list[int]:
+    """The marks that could be separating thousands, given the others in the file."""
+    counts = (np.bincount(columns.cells(column).marks) for column in used)
+    marks = {mark for count in counts for mark in np.flatnonzero(count).tolist()}
     if not marks & {kinds.POINT, kinds.COMMA} and kinds.DOUBTFUL_COMMA in marks:
-        marks |= set(parse(sheet.frame.iloc[:200].to_numpy(object).ravel().tolist()).marks.tolist())
-    commas = kinds.COMMA in marks or (sheet.decimal_comma and kinds.DOUBTFUL_POINT not in marks)
-    doubtful = [kinds.DOUBTFUL_COMMA] * (kinds.POINT in marks or not commas)
-    doubtful += [kinds.DOUBTFUL_POINT] * (kinds.COMMA in marks and kinds.POINT not in marks)
-    for column in used:
+        for column in range(len(columns.names)):
+            marks |= set(columns.sample.cells(column).marks.tolist())
+    by_separator = columns.sheet.decimal_comma and kinds.DOUBTFUL_POINT not in marks
+    if kinds.POINT in marks or not (kinds.COMMA in marks or by_separator):
+        return [kinds.DOUBTFUL_COMMA]
+    return [kinds.DOUBTFUL_POINT] if kinds.COMMA in marks else []
+
+
+def _refuse_unreadable(columns: Columns, choice: Choice, notes: Notes) -> None:
+    overlong = np.zeros(len(columns.sheet), dtype=bool)
+    overlong[columns.sheet.overlong] = True
+    notes.refuse(overlong, lambda _: "the row has more cells than the header; is a comma unquoted?")
+    doubtful = _doubtful_marks(columns, choice.columns)
+    for column in choice.columns:
         cells = columns.cells(column)
         allowed = [kinds.NUMBER, kinds.BOTH] if column == choice.estimate else [kinds.NUMBER]
         if column != choice.estimate and choice.limits == (column, column):
             allowed = [kinds.INTERVAL, kinds.BOTH]
 
         def quoted(row: int, column: int = column) -> str:
-            return f"{text(sheet.frame.iat[row, column]).strip()[:60]!r} in {columns.label(column)}"
+            return columns.quote(row, column)
 
-        unreadable = ~np.isin(cells.kinds, [kinds.MISSING, *allowed])
-        notes.refuse(unreadable, lambda row: f"cannot read {quoted(row)}")
-        unsure = np.isin(cells.marks, doubtful)
-        notes.refuse(
-            unsure, lambda row: f"{quoted(row)} could have a decimal or a thousands separator"
-        )
+        readable = np.logical_or.reduce([cells.kinds == kind for kind in (kinds.MISSING, *allowed)])
+        notes.refuse(~readable, lambda row: f"cannot read {quoted(row)}")
+        for mark in doubtful:
+            notes.refuse(cells.marks == mark, lambda row: f"{quoted(row)} {_UNSURE}")
 
 
-def screen(columns: Columns, choice: Choice, notes: Notes) -> None:
-    """Sets aside the rows that are not estimates, and those that cannot be read."""
-    errors = [] if choice.se is None else [choice.se]
-    used = list(dict.fromkeys([choice.estimate, *choice.limits.columns, *errors]))
-    _set_aside_others(columns, used, notes)
-    _refuse_unreadable(columns, choice, used, notes)
+def _refuse_faults(columns: Columns, column: int, notes: Notes) -> None:
+    def cause(row: int) -> str:
+        formula = columns.sheet.columns[column].at(row).strip(" '").startswith("=")
+        what = "a formula with no stored result" if formula else "a spreadsheet's error value"
+        return f"{columns.quote(row, column)} is {what}"
+
+    notes.refuse(columns.cells(column).kinds == kinds.FAULT, cause)
 
 
-def check(values: dict[str, Floats], plain_ratio: Any, with_limits: bool, notes: Notes) -> None:
-    """Sets aside the rows whose numbers make no estimate. `plain_ratio` marks unlogged ratios."""
-    point, lower, upper, error = (values[key] for key in ("est", "lo", "hi", "se"))
+def screen(
+    columns: Columns, choice: Choice, notes: Notes, null: NDArray[np.float64] | float
+) -> None:
+    """Sets aside the rows that are not estimates, and those that cannot be read.
 
-    def limits(row: int) -> str:
-        return f"the limits {show(lower[row])} and {show(upper[row])}"
-
-    unlimited = (np.isnan(lower) | (lower == point)) & (np.isnan(upper) | (upper == point))
-    if with_limits:
-        notes.set_aside((point == plain_ratio) & unlimited & ~(error > 0), "reference category")
-    notes.refuse(np.isnan(point), lambda _: "there is an interval but no estimate")
-    negative = plain_ratio & ((point < 0) | (lower < 0) | (upper < 0))
-    notes.refuse(
-        negative, lambda _: "a ratio cannot be negative; for logarithms, use the log option"
-    )
-    notes.refuse(
-        lower > upper,
-        lambda row: f"{limits(row)} are out of order",
-    )
-    notes.refuse(
-        (lower > point) | (upper < point),
-        lambda row: f"{limits(row)} do not bracket the estimate {show(point[row])}",
-    )
-    notes.refuse(error < 0, lambda _: "the standard error is negative")
-
-
-def compute(
-    biases: BiasSet,
-    measures: NDArray[Any],
-    values: dict[str, Floats],
-    notes: Notes,
-    *,
-    true: float | None,
-    log: bool,
-) -> dict[str, Floats]:
-    """The FRAME_COLUMNS of the open rows. `values` has est, lo, hi, se and rare, and sd for OLS."""
-    results = {name: np.full(len(measures), np.nan) for name in FRAME_COLUMNS}
-    for measure in ("RR", "OR", "HR", "MD", "OLS"):
-        if not (rows := notes.open & (measures == measure)).any():
-            continue
-        part = {key: column[rows] for key, column in values.items()}
-        fields: dict[str, Any] = {"log": log} if measure in ("RR", "OR", "HR") else {}
-        fields |= {
-            key: part[key]
-            for key in {"OR": ["rare"], "HR": ["rare"], "OLS": ["sd"]}.get(measure, [])
-        }
-        spread = (
-            {"lo": part["lo"], "hi": part["hi"]}
-            if np.isnan(part["se"]).all()
-            else {"se": part["se"]}
-        )
-        estimate = getattr(_measures, measure)(part["est"], **fields)
-        for name, column in multi_evalue(biases, estimate, true=true, **spread)._columns().items():
-            results[name][rows] = column
-        null = float(fields.get("log") is False) if true is None else true
-        printed = rows & ((values["lo"] == null) | (values["hi"] == null))
-        notes.add(printed, f"a limit is exactly {show(null)}, so rounding may matter")
-    if not np.isnan([values["lo"], values["hi"], values["se"]]).all():
-        notes.add(np.isnan(results["evalue_ci"]), "no limit on the side of the null")
-    notes.add(np.isinf(results["evalue"]), "the estimate is 0 or infinite")
-    return results
+    `null` is the value of no effect, which a reference row has.
+    """
+    for column in choice.columns:
+        _refuse_faults(columns, column, notes)
+    _set_aside_words(columns, choice.columns, notes)
+    _set_aside_statistics(columns, choice, notes, null)
+    _refuse_unreadable(columns, choice, notes)

@@ -5,20 +5,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.errors import EValueError, warn
 from .._base.inputs import Floats, flag
 from .._effects.records import MEASURE_NAMES
 from .cells import text
 from .columns import Choice, Columns
-from .rows import Notes
+from .notes import Notes
 
 _MEASURES = {
     spelling: measure
     for measure in ("RR", "OR", "HR", "MD")
     for spelling in (measure.lower(), f"a{measure.lower()}", MEASURE_NAMES[measure])
 } | {"relative risk": "RR", "smd": "MD"}
+_LEADING = re.compile(r"\s*[ai]?(OR|RR|HR)[ =:,]+\d", re.IGNORECASE)
 _RARITY = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "rare"), 1.0)
 _RARITY |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "common"), 0.0)
 
@@ -33,42 +33,44 @@ def needs_rarity(measure: str) -> EValueError:
     )
 
 
-def _lookup(
-    columns: Columns, column: int, meanings: Mapping[str, Any], default: Any
-) -> NDArray[Any]:
-    import pandas as pd
-
-    codes, distinct = pd.factorize(columns.sheet.frame.iloc[:, column])
-    found = [meanings.get(text(value).strip().casefold(), default) for value in distinct]
-    return np.array([*found, default])[codes]
+def _lookup(columns: Columns, column: int, meanings: Mapping[str, float]) -> Floats:
+    places, distinct = columns.sheet.columns[column].texts.distinct()
+    found = [meanings.get(value.strip().casefold(), np.nan) for value in distinct.tolist()]
+    return np.array(found)[places]
 
 
-def _cell(columns: Columns, row: int, column: int) -> str:
-    return f"{text(columns.sheet.frame.iat[row, column])[:40]!r} in {columns.label(column)}"
-
-
-def measures(columns: Columns, measure: object, notes: Notes) -> NDArray[Any]:
+def measures(columns: Columns, measure: object) -> dict[str, Any]:
+    """Each measure's rows, or True for all."""
     if known := known_measure(measure):
-        return np.full(len(notes.open), known)
-    column = columns.find("measure", measure)
-    found = _lookup(columns, column, _MEASURES, "")
-    if (found == "").all():
+        return {known: np.True_}
+    column, names = columns.find("measure", measure), sorted(set(_MEASURES.values()))
+    found = _lookup(columns, column, {word: names.index(name) for word, name in _MEASURES.items()})
+    if np.isnan(found).all():
         raise EValueError(f"{columns.label(column)} must hold RR, OR, HR or MD")
-    notes.refuse(found == "", lambda row: f"{_cell(columns, row, column)} is not RR, OR, HR or MD")
-    return found
+    return {name: found == i for i, name in enumerate(names) if i in found}
 
 
-def rarities(columns: Columns, rare: object, kinds: NDArray[Any], notes: Notes) -> Floats:
-    needed = np.isin(kinds, ("OR", "HR")) & notes.open
+def refuse_others(
+    columns: Columns, measure: object, kinds: Mapping[str, Any], notes: Notes
+) -> None:
+    def cause(row: int) -> str:
+        return f"{columns.quote(row, columns.find('measure', measure))} is not RR, OR, HR or MD"
+
+    notes.refuse(~np.logical_or.reduce(list(kinds.values())), cause)
+
+
+def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+    """A column, or one number for all."""
+    needed = (kinds.get("OR", False) | kinds.get("HR", False)) & notes.open
     if rare is None and needed.any():
-        raise needs_rarity(kinds[needed][0])
+        raise needs_rarity("OR" if "OR" in kinds else "HR")
     if not isinstance(rare, str):
-        return np.full(len(kinds), np.nan if rare is None else float(flag("rare", rare)))
+        return np.nan if rare is None else float(flag("rare", rare))
     column = columns.find("rare", rare)
-    found = _lookup(columns, column, _RARITY, np.nan)
+    found = _lookup(columns, column, _RARITY)
     unknown = needed & np.isnan(found)
     notes.refuse(
-        unknown, lambda row: f"{_cell(columns, row, column)} is not true or false, for rare"
+        unknown, lambda row: f"{columns.quote(row, column)} is not true or false, for rare"
     )
     return found
 
@@ -77,6 +79,10 @@ def check_header(columns: Columns, choice: Choice, measure: str | None, scale: s
     header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
     if measure and header.measure not in ("", measure):
         warn(f"by its header {label} is an {header.measure}, but `measure` is {measure}")
+    cells = columns.sample.sheet.columns[choice.estimate].texts.tolist()[:200]
+    written = {found[1].upper() for cell in cells if (found := _LEADING.match(cell))}
+    if measure and written - {measure}:
+        warn(f"some cells of {label} say {min(written - {measure})}, but `measure` is {measure}")
     if measure == "MD" and re.search(r"(?<!ed )\bmean diff|\bcoef", label, re.IGNORECASE):
         warn(f"MD is a standardised difference; if {label} is not, divide it by the outcome's SD")
     if scale and header.scale not in ("", scale):

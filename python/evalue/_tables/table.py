@@ -3,64 +3,121 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base.errors import EValueError, listing
-from .._base.inputs import Floats, flag, require, scalar, show
+from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set, confounding
 from .._evalues.notes import conversion_notes, reference_note
-from . import models, reading, rows, scales
-from .choosing import Chooser
-from .rows import Notes
+from . import computing, models, rows, scales
+from .choosing import choose
+from .columns import Choice, Columns
+from .formats import detect
+from .notes import Notes
+from .result import Annotated, Part
+from .sheet import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _extended(
-    frame: pd.DataFrame, results: Mapping[str, Floats], notes: Notes, report: list[str]
-) -> pd.DataFrame:
-    table, added = frame.copy(), {}
-    for name, values in {**results, "note": notes.texts}.items():
-        added[name] = name
-        while added[name] in frame.columns:
-            added[name] += "_new"
-        levels = frame.columns.nlevels
-        table[(added[name], *[""] * (levels - 1)) if levels > 1 else added[name]] = values
-    invalid = sum(note.startswith(rows.INVALID) for note in notes.texts[~notes.open])
-    table.attrs.update(notes=report, added=added, invalid=invalid)
-    return table
+@dataclass
+class Request:
+    """`evalue_table`'s options. `columns` has estimate, lo, hi, se and interval."""
+
+    measure: object
+    rare: object
+    biases: BiasSet
+    true: float | None
+    log: bool
+    columns: dict[str, object]
+    sheet: object
+    encoding: str | None
+    all_estimates: bool
 
 
-def _from_model(
-    model: models.Coefficients, measure: object, rare: Any, biases: BiasSet, true: Any, log: bool
-) -> pd.DataFrame:
-    table, linear = model.table, model.measure == "OLS"
-    if measure is not None and str(measure).upper() != model.measure:
+def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
+    table, linear, true = model.table, model.measure == "OLS", asked.true
+    if spare := [k for k, v in (asked.columns | {"sheet": asked.sheet}).items() if v is not None]:
+        raise EValueError(f"a fitted model has no columns to choose; leave out {listing(spare)}")
+    if asked.measure is not None and str(asked.measure).upper() != model.measure:
         raise EValueError(f"this model gives an {model.measure}; leave out `measure`")
-    if rare is None and model.measure in ("OR", "HR"):
+    if asked.rare is None and model.measure in ("OR", "HR"):
         raise scales.needs_rarity(model.measure)
-    if not (true is None or log or linear):
+    if not (true is None or asked.log or linear):
         require("true", true, true > 0, "must be above 0")
         true = math.log(true)
-    notes, missing = Notes(len(table)), np.full(len(table), np.nan)
-    constant = np.arange(len(table)) == model.constant
-    notes.set_aside(rows.intercepts(table["term"]) | constant, "intercept")
+    notes = model.notes()
     coef, se, lower, upper = table.iloc[:, 1:].to_numpy().T
-    notes.refuse(np.isnan(coef), lambda _: "the model has no estimate for this term")
-    values = {"est": coef, "lo": lower, "hi": upper, "se": missing}
-    values |= {"lo": missing, "hi": missing, "se": se} if linear else {}
-    values["rare"] = np.full(len(table), float(rare is None or flag("rare", rare)))
-    values["sd"] = np.full(len(table), model.sd)
-    results = rows.compute(
-        biases, np.full(len(table), model.measure), values, notes, true=true, log=True
+    values = {"est": coef, "lo": lower, "hi": upper, "se": np.nan, "sd": model.sd}
+    values |= {"lo": np.nan, "hi": np.nan, "se": se} if linear else {}
+    values["rare"] = float(asked.rare is None or flag("rare", asked.rare))
+    kinds = {model.measure: np.True_}
+    results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True)
+    said = [*model.report, *conversion_notes(model.measure, values["rare"])]
+    said.append(reference_note(asked.biases))
+    part = Part("coef", results, notes)
+    return Annotated(Sheet.of(table, from_file=False), [part], said, asked.all_estimates)
+
+
+def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple[Part, list[str]]:
+    """One column's E-values, and notes on how its estimates were converted."""
+    scales.check_header(columns, choice, scales.known_measure(asked.measure), scale)
+    notes, kinds = Notes(len(columns.sheet)), scales.measures(columns, asked.measure)
+    plain_ratio = ~kinds.get("MD", np.False_) & (not asked.log)
+    rows.screen(columns, choice, notes, 1.0 * plain_ratio)
+    scales.refuse_others(columns, asked.measure, kinds, notes)
+    point, lower, upper = columns.values(choice.estimate, choice.limits)
+    error = np.nan if choice.se is None else columns.cells(choice.se).values[0]
+    values: dict[str, Any] = {"est": point, "lo": lower, "hi": upper, "se": error}
+    if columns.headers[choice.estimate].scale != "ratio":
+        label, insisted = columns.label(choice.estimate), asked.columns["estimate"] is not None
+        scales.check_logarithms(label, values, plain_ratio & notes.open, insisted=insisted)
+    computing.check(
+        values, plain_ratio, bool(choice.limits.columns) or choice.se is not None, notes
     )
-    said = [f"sd is the residual standard deviation, {model.sd:.4g}, and delta is 1."] * linear
-    said += conversion_notes(model.measure, values["rare"][:1])
-    return _extended(table, results, notes, [*said, reference_note(biases)])
+    rare = values["rare"] = scales.rarities(columns, asked.rare, kinds, notes)
+    results = computing.compute(asked.biases, kinds, values, notes, true=asked.true, log=asked.log)
+    said = []
+    for kind, own in kinds.items():
+        if (own & notes.open).any():
+            said += conversion_notes(kind, rare[own & notes.open] if np.ndim(rare) else rare)
+    name = columns.names[choice.estimate]
+    if columns.names.count(name) > 1:
+        name += f" (column {choice.estimate + 1})"
+    return Part(name, results, notes), said
+
+
+def annotate(source: Any, asked: Request) -> Annotated:
+    if model := models.read(source):
+        return _from_model(model, asked)
+    sheet = detect.read(source, asked.sheet, asked.encoding, list(asked.columns.values()))
+    if not len(sheet):
+        raise EValueError(
+            "the table has no rows under its header (commas, semicolons or tabs split cells)"
+        )
+    columns, known = Columns(sheet), scales.known_measure(asked.measure)
+    if not known and (asked.measure is None or str(asked.measure).upper() in ("OLS", "RD")):
+        raise EValueError(
+            "`measure` must say what the estimates are: RR, OR, HR, MD (a standardised mean "
+            "difference), or a column that holds those"
+        )
+    if asked.log and known == "MD":
+        raise EValueError("`log` applies only to RR, OR and HR")
+    scale = "" if known == "MD" else "log" if asked.log else "ratio"
+    others = set() if known else {columns.find("measure", asked.measure)}
+    choices, passed_over = choose(columns, asked.columns, scale, asked.all_estimates, others)
+    done = [_part(columns, choice, asked, scale) for choice in choices]
+
+    said = [*sheet.notes, *map(columns.describe, choices), *passed_over]
+    said += dict.fromkeys(note for _, notes in done for note in notes)
+    if asked.true is not None:
+        said.append(f"The E-values are for moving each estimate to {show(asked.true)}.")
+    said.append(reference_note(asked.biases))
+    return Annotated(sheet, [part for part, _ in done], said, asked.all_estimates)
 
 
 def evalue_table(
@@ -78,6 +135,7 @@ def evalue_table(
     log: bool = False,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    all_estimates: bool = False,
 ) -> pd.DataFrame:
     """A table of estimates, or a fitted model's coefficients, with E-values added.
 
@@ -97,64 +155,15 @@ def evalue_table(
     0   Low     NaN        NaN  reference category
     1  High    7.26        3.0
     """
-    biases = confounding() if biases is None else bias_set(biases)
-    true, log = None if true is None else scalar("true", true), flag("log", log)
-    options: dict[str, object] = {
-        "estimate": estimate,
-        "lo": lo,
-        "hi": hi,
-        "se": se,
-        "interval": interval,
-    }
-    if model := models.read(source):
-        if spare := [
-            key for key, value in (options | {"sheet": sheet}).items() if value is not None
-        ]:
-            raise EValueError(
-                f"a fitted model has no columns to choose; leave out {listing(spare)}"
-            )
-        return _from_model(model, measure, rare, biases, true, log)
-
-    table = reading.read(source, sheet, encoding, list(options.values()))
-    if table.frame.empty:
-        raise EValueError(
-            "the table has no rows under its header (commas, semicolons or tabs split cells)"
-        )
-    columns, known = Chooser(table), scales.known_measure(measure)
-    if not known and (measure is None or str(measure).upper() in ("OLS", "RD")):
-        raise EValueError(
-            "`measure` must say what the estimates are: RR, OR, HR, MD (a standardised mean "
-            "difference), or a column that holds those"
-        )
-    if log and known == "MD":
-        raise EValueError("`log` applies only to RR, OR and HR")
-    scale = "" if known == "MD" else "log" if log else "ratio"
-    choice = columns.choose(options, scale)
-    scales.check_header(columns, choice, known, scale)
-
-    notes = Notes(len(table.frame))
-    rows.screen(columns, choice, notes)
-    measures = scales.measures(columns, measure, notes)
-    values = dict(
-        zip(("est", "lo", "hi"), columns.values(choice.estimate, choice.limits), strict=True)
+    asked = Request(
+        measure,
+        rare,
+        confounding() if biases is None else bias_set(biases),
+        None if true is None else scalar("true", true),
+        flag("log", log),
+        {"estimate": estimate, "lo": lo, "hi": hi, "se": se, "interval": interval},
+        sheet,
+        encoding,
+        flag("all_estimates", all_estimates),
     )
-    missing = np.full(len(measures), np.nan)
-    values["se"] = missing if choice.se is None else columns.cells(choice.se).values[:, 0]
-    plain_ratio = (measures != "MD") & (not log)
-    if columns.headers[choice.estimate].scale != "ratio":
-        label = columns.label(choice.estimate)
-        scales.check_logarithms(
-            label, values, plain_ratio & notes.open, insisted=estimate is not None
-        )
-    rows.check(values, plain_ratio, bool(choice.limits.columns) or choice.se is not None, notes)
-    values["rare"] = scales.rarities(columns, rare, measures, notes)
-    results = rows.compute(biases, measures, values, notes, true=true, log=log)
-
-    said = [*table.notes, columns.describe(choice)]
-    for kind in np.unique(measures[notes.open]).tolist():
-        said += conversion_notes(kind, values["rare"][notes.open & (measures == kind)])
-    said += (
-        [f"The E-values are for moving each estimate to {show(true)}."] if true is not None else []
-    )
-    said.append(reference_note(biases))
-    return _extended(table.frame, results, notes, said)
+    return annotate(source, asked).to_frame()

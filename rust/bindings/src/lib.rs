@@ -32,7 +32,7 @@ mod _core {
             Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
         },
         random::{Distribution, identity, with_error},
-        text::{csv_lines, parse_cells},
+        text::{Texts, csv_lines, split_columns, split_rows},
     };
 
     #[pymodule_init]

@@ -11,6 +11,8 @@ pub enum Kind {
     Both,
     Reference,
     Text,
+    /// A spreadsheet's error value, or a formula in place of its result.
+    Fault,
 }
 
 /// A decimal mark is doubtful if it could be separating thousands, as in 1,234.
@@ -32,10 +34,16 @@ pub struct Cell {
 }
 
 const NAN: f64 = f64::NAN;
-const MISSING: [&str; 11] =
-    ["<na>", "#n/a", "n/a", "n.a.", "nan", "na", "null", "none", "nr", "ne", "missing"];
-const REFERENCE: [&str; 7] =
-    ["ref", "reference", "referent", "base", "baseline", "omitted", "refs"];
+const MISSING: [&str; 10] =
+    ["<na>", "n/a", "n.a.", "nan", "na", "null", "none", "nr", "ne", "missing"];
+const REFERENCE: [&str; 4] = ["base", "baseline", "omitted", "empty"];
+const ERRORS: [&str; 3] = ["#n/a", "err:5", "###"];
+const MEASURES: [&str; 8] = ["aor", "ahr", "arr", "irr", "smd", "or", "hr", "rr"];
+
+pub fn is_footnote_mark(c: char) -> bool {
+    matches!(c, '*' | '∗' | '†' | '‡' | '§' | '¶' | '‖' | '¹' | '²' | '³' | '⁰' | 'ⁱ' | '⁴'..='⁹')
+        || matches!(c, 'ʰ'..='ʸ' | 'ᴬ'..='ᵡ' | 'ᶜ' | 'ᶠ' | '★' | '⁎')
+}
 
 /// Lower case, with one kind of space, dash and point, and without significance marks.
 fn normalise(text: &str) -> String {
@@ -46,9 +54,10 @@ fn normalise(text: &str) -> String {
         ']' | '}' | '）' => ')',
         // Full-width forms.
         '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8).to_ascii_lowercase(),
-        '*' | '∗' | '†' | '‡' | '§' | '¶' | 'ᵃ' | 'ᵇ' | 'ᶜ' | 'ᵈ' | '\u{200b}' | '\u{feff}' => {
-            ' '
-        }
+        '、' => ',',
+        '〜' => '~',
+        '\u{200b}' | '\u{feff}' => ' ',
+        c if is_footnote_mark(c) => ' ',
         c if c.is_whitespace() => ' ',
         c => c.to_ascii_lowercase(),
     };
@@ -113,7 +122,9 @@ impl<'a> Scanner<'a> {
         let (before, spaced) = (self.rest, self.rest.starts_with(' '));
         // In "-0.5 -0.1" the second dash could be a sign or could mean "to".
         let torn = spaced && lower < 0.0 && before.trim_start().starts_with('-');
-        let separated = self.eat_any(&[",", ";", "to", "-", "~"]) || (enclosed && spaced);
+        let separated = self.eat_any(&[",", ";", "to", "-", "~", "至"])
+            || (spaced && self.eat_any(&["a ", "à ", "bis "]))
+            || (enclosed && spaced);
         let tight = !self.rest.starts_with([' ', '-']);
         let upper = self.number().filter(|_| separated && !(torn && tight))?;
         // A comma between digits separates only if it cannot be a decimal or a thousands mark.
@@ -126,39 +137,82 @@ impl<'a> Scanner<'a> {
         clear.then_some([lower, upper])
     }
 
-    /// Skips a label such as "95% CI:".
+    /// Skips a label such as "95% CI:" or "IC 95%".
     fn label(&mut self) -> bool {
         let start = self.rest;
-        self.eat_any(&["95%", "95 %"]);
-        if !self.eat_any(&["ci", "cri"]) {
+        let level = |this: &mut Self| this.eat_any(&["95%", "95 %"]);
+        let before = level(self);
+        self.eat("-");
+        let named = self.eat_any(&["confidence interval", "c.i.", "cri", "ci", "ic", "ki", "cl"]);
+        if !(named || before && self.eat(":")) {
             self.rest = start;
             return false;
         }
+        let _ = before || level(self);
         self.eat_any(&[":", ",", "="]);
         true
     }
 
-    /// Limits in brackets or after a label, with nothing after them.
+    /// Skips a p-value, such as ", p<0.001".
+    fn p_value(&mut self) {
+        let (start, mark) = (self.rest, self.mark);
+        self.eat_any(&[",", ";"]);
+        let bracketed = self.eat("(");
+        let named =
+            self.eat_any(&["p-value", "p value", "p"]) && self.eat_any(&["=", "<", ">", "≤", ":"]);
+        self.eat_any(&["=", "<"]);
+        if !(named && self.number().is_some() && (!bracketed || self.eat(")"))) {
+            self.rest = start;
+        }
+        self.mark = mark;
+    }
+
+    /// Skips footnote letters, such as "a" or "^b,c". Straight after a number, most are units.
+    fn footnotes(&mut self, last: char) {
+        let idle = |c| " ,^#+".contains(c);
+        loop {
+            let rest = self.rest.trim_start_matches(idle);
+            let after = rest.strip_prefix(|c| ('a'..=last).contains(&c));
+            match after.filter(|after| !after.starts_with(char::is_alphanumeric)) {
+                Some(after) => self.rest = after,
+                None if rest.is_empty() => return self.rest = rest,
+                None => return,
+            }
+        }
+    }
+
+    /// Limits in brackets or after a label, with only notes after them.
     fn interval(&mut self, bare: bool) -> Option<[f64; 2]> {
         let labelled = self.label();
         let enclosed = self.eat("(");
         let labelled = self.label() || labelled;
         let limits = self.limits(enclosed)?;
+        self.p_value();
         let closed = if enclosed { self.eat(")") } else { labelled || bare };
+        self.p_value();
+        self.footnotes(if enclosed { 'z' } else { 'd' });
         (closed && self.rest.trim().is_empty()).then_some(limits)
     }
 
     fn cell(text: &'a str, decimal: char) -> Option<Cell> {
         let start = || Scanner { rest: text, decimal, mark: Mark::None };
         let mut scanner = start();
+        if scanner.eat_any(&MEASURES) {
+            scanner.eat_any(&["=", ":", ","]);
+        }
+        let named = scanner.rest.len() < text.len();
         if let Some(estimate) = scanner.number() {
+            if scanner.mark != Mark::None {
+                scanner.footnotes('d');
+            }
+            scanner.p_value();
             let inside = scanner.rest.trim().strip_prefix('(').and_then(|t| t.strip_suffix(')'));
             if scanner.rest.trim().is_empty() || inside.is_some_and(is_missing) {
-                return Some(Cell {
-                    kind: Kind::Number,
-                    mark: scanner.mark,
-                    values: [estimate, NAN, NAN],
-                });
+                // "OR1" is a header.
+                let cell =
+                    Cell { kind: Kind::Number, mark: scanner.mark, values: [estimate, NAN, NAN] };
+                return (!named || cell.mark != Mark::None && text.contains([' ', '=']))
+                    .then_some(cell);
             }
             scanner.eat_any(&[",", ";"]);
             if let Some([lower, upper]) = scanner.interval(false) {
@@ -179,17 +233,53 @@ fn is_missing(text: &str) -> bool {
     MISSING.contains(&text.trim()) || text.chars().all(|c| " -.,;()".contains(c))
 }
 
-/// A word for the reference level, with at most a 1 or a 0 beside it.
+/// A word for the reference level, with at most a 1 or a 0 beside it; or a 1 with any words in
+/// brackets.
 fn is_reference(text: &str) -> bool {
     let words = || text.split(|c| " ().,:=-".contains(c));
     let idle = |word: &str| {
         ["1", "group", "category", "level"].contains(&word) || word.bytes().all(|b| b == b'0')
     };
-    words().any(|word| REFERENCE.contains(&word))
-        && words().all(|word| REFERENCE.contains(&word) || idle(word))
+    let names = |word: &str| {
+        let stem =
+            ["refer", "référ", "riferim", "参考", "参照"].iter().any(|s| word.starts_with(s));
+        stem || ["ref", "refs", "réf"].contains(&word) || REFERENCE.contains(&word)
+    };
+    let glossed = text.split_once('(').is_some_and(|(number, gloss)| {
+        let one = number.trim().trim_end_matches('0').trim_end_matches(['.', ',']) == "1";
+        let whole = number.trim() == "1" || number.contains(['.', ',']);
+        one && whole && gloss.contains(char::is_alphabetic) && !gloss.contains(char::is_numeric)
+    });
+    glossed || words().any(names) && words().all(|word| names(word) || idle(word))
+}
+
+fn is_fault(text: &str) -> bool {
+    let error = text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
+    error || text.starts_with('=') && text.len() > 1 || ERRORS.iter().any(|e| text.starts_with(e))
+}
+
+/// The commonest cell, digits with at most a point, without allocating.
+#[inline]
+fn plain_number(text: &str) -> Option<Cell> {
+    let bytes = text.as_bytes();
+    let whole = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mark = match &bytes[whole..] {
+        [] => Mark::None,
+        [b'.', decimals @ ..]
+            if !decimals.is_empty() && decimals.iter().all(u8::is_ascii_digit) =>
+        {
+            let doubtful = decimals.len() == 3 && (1..=3).contains(&whole) && bytes[0] != b'0';
+            if doubtful { Mark::DoubtfulPoint } else { Mark::Point }
+        }
+        _ => return None,
+    };
+    Some(Cell { kind: Kind::Number, mark, values: [text.parse().ok()?, NAN, NAN] })
 }
 
 pub fn parse(text: &str) -> Cell {
+    if let Some(cell) = plain_number(text) {
+        return cell;
+    }
     let text = normalise(text);
     // Spreadsheets put an apostrophe before what they keep as text.
     let text = text.trim().trim_start_matches('\'');
@@ -199,6 +289,7 @@ pub fn parse(text: &str) -> Cell {
         Some(cell) => cell,
         None if is_missing(text) => only(Kind::Missing),
         None if is_reference(text) => only(Kind::Reference),
+        None if is_fault(text) => only(Kind::Fault),
         None => only(Kind::Text),
     }
 }

@@ -2,3 +2,5 @@
 
 pub mod cell;
 pub mod csv;
+pub mod split;
+pub mod texts;

@@ -1,0 +1,1 @@
+"""A small reader for each format, each of which gives a grid."""

@@ -1,0 +1,43 @@
+"""Each row's note."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+INVALID = "invalid: "
+
+
+class Notes:
+    """A row that is set aside keeps its first note, and gets no E-value."""
+
+    def __init__(self, rows: int) -> None:
+        # Each text's code, in order, and each row's.
+        self.texts = {"": 0}
+        self.codes: NDArray[np.uint32] = np.zeros(rows, np.uint32)
+        self.open: NDArray[np.bool_] = np.ones(rows, dtype=bool)
+
+    def _code(self, text: str) -> int:
+        return self.texts.setdefault(text, len(self.texts))
+
+    def set_aside(self, where: Any, note: str | Callable[[int], str]) -> None:
+        rows = np.flatnonzero(where & self.open)
+        if isinstance(note, str):
+            self.codes[rows] = self._code(note)
+        else:
+            self.codes[rows] = [self._code(note(row)) for row in rows.tolist()]
+        self.open[rows] = False
+
+    def refuse(self, where: Any, cause: Callable[[int], str]) -> None:
+        self.set_aside(where, lambda row: INVALID + cause(row))
+
+    def add(self, where: Any, note: str) -> None:
+        rows, texts = np.flatnonzero(where & self.open), list(self.texts)
+        codes, places = np.unique(self.codes[rows], return_inverse=True)
+        longer = [self._code(f"{texts[code]}; {note}" if code else note) for code in codes]
+        self.codes[rows] = np.array(longer, np.uint32)[places]
+
+    @property
+    def invalid(self) -> NDArray[np.bool_]:
+        return np.array([text.startswith(INVALID) for text in self.texts])[self.codes]
