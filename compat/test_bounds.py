@@ -25,6 +25,7 @@ def test_bounds(case):
         assert_matches(replay(case["input"]), case["r"], 1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:the outcome is called both")
 @each_case("multi_evalue")
 @pytest.mark.parametrize(
     ("solver", "key", "tolerance"), [("exact", "exact", 1e-11), ("uniroot", "r", 1e-9)]

@@ -30,6 +30,7 @@ def test_risk_difference(case):
             assert_matches(getattr(result, field), value, tolerance)
 
 
+@pytest.mark.filterwarnings("ignore:R's bound gives")
 @each_case("interaction")
 def test_interaction(case):
     row = replay(case["input"]).evalues.iloc[0]

@@ -1,6 +1,7 @@
 import contextlib
 import io
 import os
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +13,13 @@ from evalue._cli.main import main
 os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _closed_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

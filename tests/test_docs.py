@@ -7,7 +7,6 @@ import re
 import shlex
 import shutil
 
-import matplotlib.pyplot as plt
 import pytest
 
 import evalue
@@ -31,8 +30,6 @@ def having(language):
 def scratch_folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    yield
-    plt.close("all")
 
 
 @having("pycon")

@@ -8,6 +8,7 @@ from scipy import stats
 from evalue import RR, evalues, threshold
 from tests.support import raises
 
+pytestmark = pytest.mark.filterwarnings("ignore:R's bound gives")
 STRATA = {"p1_1": 0.6, "p1_0": 0.2, "n1_1": 400, "n1_0": 600, "f1": 0.4}
 STRATA |= {"p0_1": 0.2, "p0_0": 0.3, "n0_1": 300, "n0_0": 700, "f0": 0.3}
 

@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from .errors import EValueError, listing
 from .inputs import Floats, Numbers, at, is_pandas, numbers, show
+from .labels import Labelled, align
 from .memory import require_memory
 
 # Elements converted at a time when arrays need a change of type, layout or shape.
@@ -30,6 +31,8 @@ class Broadcast:
     def __init__(self, names: Sequence[str], values: Sequence[object]) -> None:
         self.names = names
         self.operands = [numbers(name, value) for name, value in zip(names, values, strict=True)]
+        if any(isinstance(operand, Labelled) for operand in self.operands):
+            align(names, self.operands)
         self.index = self._take_index()
         shapes = {
             name: operand.shape

@@ -4,6 +4,8 @@ import errno
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +22,37 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
+# The unfinished files of this process.
+_DRAFTS: dict[Path, int] = {}
+
+
+def _die_tidily(number: int, _: object) -> None:
+    for draft, process in list(_DRAFTS.items()):
+        if process == os.getpid():
+            draft.unlink(missing_ok=True)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+
+
+@contextmanager
+def _removed_if_killed(draft: Path) -> Iterator[None]:
+    """By default these signals end the process without running any `finally`."""
+    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    can_handle = threading.current_thread() is threading.main_thread()
+    taken = [
+        number for number in fatal if can_handle and signal.getsignal(number) == signal.SIG_DFL
+    ]
+    _DRAFTS[draft] = os.getpid()
+    for number in taken:
+        signal.signal(number, _die_tidily)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+        del _DRAFTS[draft]
+
+
 @contextmanager
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """A new file, which takes the place of `path` only if the block finishes."""
@@ -31,20 +64,21 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
         return
     target = Path(os.path.realpath(given))
     draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
-    try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-        with draft.open("xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        if error.errno is None or error.filename not in (None, str(draft)):
-            raise
-        raise OSError(error.errno, error.strerror, str(given)) from None
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+    with _removed_if_killed(draft):
+        try:
+            if target.exists() and not os.access(target, os.W_OK):
+                raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+            with draft.open("xb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        except OSError as error:
+            if error.errno is None or error.filename not in (None, str(draft)):
+                raise
+            raise OSError(error.errno, error.strerror, str(given)) from None
+        finally:
+            if os.path.lexists(draft):
+                draft.unlink()

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import EValueError, listing, suggestion
+from .labels import axes_of, labelled
 
 Floats: TypeAlias = NDArray[np.float64]
 # A number, list, array or Series, or the float, array or Series computed from one.
@@ -36,7 +37,9 @@ def numbers(name: str, value: object) -> Numbers:
     if is_pandas(value, "Series"):
         return _series(name, value)
     array = _array(name, value)
-    return float(array) if array.ndim == 0 else array
+    if array.ndim == 0:
+        return float(array)
+    return array if type(value) is np.ndarray else labelled(array, axes_of(value))
 
 
 def _series(name: str, series: Any) -> Any:
@@ -49,7 +52,18 @@ def _series(name: str, series: Any) -> Any:
     return sys.modules["pandas"].Series(values, index=series.index)
 
 
+def _has_mask(value: Any, depth: int = 0) -> bool:
+    kinds = set(map(type, value)) if isinstance(value, list | tuple) and depth < 32 else set()
+    if kinds & {list, tuple}:
+        return any(
+            isinstance(item, np.ma.MaskedArray) or _has_mask(item, depth + 1) for item in value
+        )
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in kinds - {float, int})
+
+
 def _array(name: str, value: Any) -> NDArray[Any]:
+    if _has_mask(value):
+        value = [_array(name, item) for item in value]
     if isinstance(value, np.ma.MaskedArray):
         masked = np.ma.getmaskarray(value)
         data = value.data if value.dtype.kind in "fiub" else np.ma.filled(value.astype("O"), 0)

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import sys
+from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
@@ -12,12 +13,39 @@ from .errors import EValueError
 _ALWAYS_FITS = 64 << 20
 
 
-def _find(path: str, pattern: str) -> float:
+def _read(path: str | Path) -> str:
     try:
-        found = re.search(pattern, Path(path).read_text(), re.MULTILINE)
+        return Path(path).read_text()
     except OSError:
-        return math.inf
-    return int(found[1]) if found else math.inf
+        return ""
+
+
+def _find(path: str | Path, pattern: str, default: float = math.inf) -> float:
+    found = re.search(pattern, _read(path), re.MULTILINE)
+    return int(found[1]) if found else default
+
+
+def cgroup_room(root: Path, membership: str) -> Iterator[float]:
+    """What is left under the limit of this process's cgroup, and of each one above it."""
+    versions = (
+        ("", root, "memory.max", "memory.current", ""),
+        (
+            "[^:]*memory[^:]*",
+            root / "memory",
+            "memory.limit_in_bytes",
+            "memory.usage_in_bytes",
+            "total_",
+        ),
+    )
+    for controllers, top, limit, usage, prefix in versions:
+        own = re.search(rf"^\d+:{controllers}:/(.*)", membership, re.MULTILINE)
+        inner = Path(own[1] if own else "")
+        for folder in (top / part for part in (inner, *inner.parents)):
+            if (most := _find(folder / limit, r"^(\d+)")) < math.inf:
+                # Cached files are given up when their memory is needed.
+                kinds = (rf"^{prefix}{kind}_file (\d+)" for kind in ("inactive", "active"))
+                cached = sum(_find(folder / "memory.stat", kind, 0) for kind in kinds)
+                yield max(most - max(_find(folder / usage, r"^(\d+)", 0) - cached, 0), 0)
 
 
 def _physical() -> float:
@@ -39,8 +67,7 @@ def available() -> float:
         _physical(),
         address_space,
         1024 * _find("/proc/meminfo", r"^MemAvailable: +(\d+)"),
-        _find("/sys/fs/cgroup/memory.max", r"^(\d+)"),
-        _find("/sys/fs/cgroup/memory/memory.limit_in_bytes", r"^(\d+)"),
+        *cgroup_room(Path("/sys/fs/cgroup"), _read("/proc/self/cgroup")),
     )
 
 

@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 
 def column(values: Sequence[float]) -> list[str]:
@@ -37,3 +40,9 @@ def rounded(value: float) -> str:
         return f"{value:#.2g}"
     texts = (f"{value:.{decimals}f}" for decimals in range(2, 7))
     return next((text for text in texts if float(text) != 1), "1.00")
+
+
+def for_some(applies: Any, note: str) -> list[str]:
+    """`note` if it applies, saying to how many estimates unless it is all."""
+    count, size = int(np.count_nonzero(applies)), np.size(applies)
+    return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]

@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .. import _core
-from .._base.errors import EValueError, listing
+from .._base.errors import EValueError, listing, warn
 from .._base.inputs import choice, flag
+from .._base.printing import for_some
 from . import parameters
 from .parameters import Factor, Parameter
 
@@ -31,6 +34,10 @@ _ASSUMPTIONS = {
     "rare_outcome": "the outcome is rare",
     "rare_exposure": "the exposure is rare",
 }
+_RECODED = (
+    "The estimate lies below {target}, so the exposure is recoded (exposed and unexposed change "
+    "places), and the assumptions and parameters refer to the recoded exposure"
+)
 
 
 class Factors(NamedTuple):
@@ -130,6 +137,22 @@ class BiasSet:
             )
         return found
 
+    @cached_property
+    def _options(self) -> frozenset[str]:
+        return frozenset(option for bias in self._biases for option in bias.options)
+
+    @property
+    def _is_directed(self) -> bool:
+        """Whether its assumptions or parameters change when the exposure is recoded."""
+        return bool(self._options & {"increased risk", "decreased risk", "outcome", "exposure"})
+
+    def _check_rarity(self, est: object) -> None:
+        if "rare_outcome" in self._options and np.any(np.equal(getattr(est, "rare", 1), 0)):
+            warn(
+                "the outcome is called both common (rare=False) and rare (rare_outcome=True); "
+                "the bound for exposure misclassification holds only if it is rare"
+            )
+
     def _match(self, given: Mapping[str, Any], *, complete: bool = True) -> dict[str, Any]:
         """The values for this set's parameters, under their proper names, in the order given."""
         values = parameters.match(self._rows, given)
@@ -186,6 +209,14 @@ def _compile(biases: tuple[_Bias, ...]) -> tuple[Factor, ...]:
         rare = "rare_exposure" in measuring
         factors.append(parameters.misclassification_factor(measuring[0], rare, among_selected))
     return tuple(factors)
+
+
+def recoding_notes(biases: BiasSet, ratio: Any, null: Any) -> list[str]:
+    """What to say of estimates below `true`, for which a bias with a direction is turned round."""
+    if not biases._is_directed:
+        return []
+    target = "the null" if np.all(np.equal(null, 1)) else "the value that it is moved to"
+    return for_some(np.less(ratio, null), _RECODED.format(target=target))
 
 
 def bias_set(value: object) -> BiasSet:

@@ -98,8 +98,9 @@ def multi_adjust(
 ) -> Adjusted[N]:
     """An estimate and its limits, as risk ratios, moved as far as the given biases could.
 
-    They are divided by `multi_bound`, or multiplied if the estimate is below 1. This is the worst
-    case, not a corrected estimate: for that, see `evalue.qba`.
+    They are divided by `multi_bound`, or multiplied if the estimate is below 1; the parameters then
+    refer to the recoded exposure. This is the worst case,
+    not a corrected estimate: for that, see `evalue.qba`.
 
     >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
     >>> worst = evalue.multi_adjust(hiv, evalue.OR(6.75, rare=True), 2.79, 16.31,
@@ -108,6 +109,7 @@ def multi_adjust(
     (2.97, 1.23)
     """
     strengths = _values(bias_set(biases), parameters)
+    biases._check_rarity(est)
     scale, values = read_estimate(est, lo, hi)
     kernel = biases._spec.core.adjust(scale.core)
     return Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
@@ -128,6 +130,7 @@ def tipping_point(
     3.0
     """
     given = bias_set(biases)._match(fixed, complete=False)
+    biases._check_rarity(est)
     scale, values = read_estimate(est, true=true)
     kernel = biases._spec.core.tipping(scale.core, [p not in given for p in biases.parameters])
     strengths = tuple(given.get(name, 1.0) for name in biases.parameters)

@@ -27,12 +27,13 @@ _INSTEAD = (
 )
 
 
-def results(est: object, lo: object = None, hi: object = None) -> dict[str, Moved]:
+def results(biases: BiasSet, est: object, lo: object = None, hi: object = None) -> dict[str, Moved]:
     """The columns that an estimate asks for."""
     if est is None:
         if lo is not None or hi is not None:
             raise EValueError("lo and hi need est")
         return {"bound": None}
+    biases._check_rarity(est)
     ratio, lower, upper, _ = one_estimate(est, lo, hi)
     columns: dict[str, Moved] = {"bound": None, "adjusted": (ratio, ratio)}
     if not (is_missing(lower) and is_missing(upper)):
@@ -40,10 +41,10 @@ def results(est: object, lo: object = None, hi: object = None) -> dict[str, Move
     return columns
 
 
-def result(est: object) -> tuple[str, Moved]:
+def result(biases: BiasSet, est: object) -> tuple[str, Moved]:
     """The one result of an output without columns: the bound, or `est` adjusted by it."""
     name = "bound" if est is None else "adjusted"
-    return name, results(est)[name]
+    return name, results(biases, est)[name]
 
 
 @dataclass(frozen=True, eq=False)

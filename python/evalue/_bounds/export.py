@@ -1,6 +1,7 @@
 """Streams a grid's long table to files, and its cells to Dask."""
 
 import functools
+import math
 import shutil
 from collections.abc import Mapping
 from contextlib import closing
@@ -12,6 +13,7 @@ from .. import _core
 from .._base.errors import EValueError
 from .._base.extras import optional
 from .._base.files import FilePath, as_path, replacing
+from .._base.inputs import aligned
 from .._base.memory import gigabytes
 from .cells import Cells, Moved
 
@@ -19,13 +21,13 @@ _CSV_ROWS = 1 << 17
 _ROW_GROUP = 1 << 19
 
 
-def _require_disk(path: FilePath, cells: Cells, bytes_per_row: int) -> None:
-    target, needed = as_path(path), cells.size * bytes_per_row
+def _require_disk(path: FilePath, cells: Cells, bytes_per_row: float) -> None:
+    target, needed = as_path(path), cells.size * math.ceil(bytes_per_row)
     if (target.exists() and not target.is_file()) or not target.parent.is_dir():
         return
     if needed > (free := shutil.disk_usage(target.parent).free):
         raise EValueError(
-            f"{cells.size:,} rows would need over {gigabytes(needed)} of disk, and "
+            f"{cells.size:,} rows would need about {gigabytes(needed)} of disk, and "
             f"{gigabytes(free)} is free; count_at_least, share_explaining, quantile and histogram "
             "summarise a grid in place"
         )
@@ -39,15 +41,31 @@ def write_csv(cells: Cells, columns: Mapping[str, Moved], file: BinaryIO) -> Non
             file.writelines(_core.csv_lines(values, 0, len(values[0]), ord(",")))
 
 
+def _csv_row_bytes(cells: Cells, columns: Mapping[str, Moved]) -> float:
+    """On average. The results' lengths are from runs of rows spread over the grid."""
+
+    def mean_length(values: Any) -> float:
+        return sum(map(len, _core.csv_lines([aligned(values)], 0, len(values), ord(",")))) / len(
+            values
+        )
+
+    run = min(cells.size, 64)
+    # Uneven steps, as even ones can fall on the same few values of each axis.
+    starts = [min(cells.size - run, 2**62) * (i * 7919 % 1009) // 1009 for i in range(16)]
+    pieces = [cells.rows(columns, start, start + run) for start in starts]
+    results = (np.concatenate([piece[name] for piece in pieces]) for name in columns)
+    return sum(map(mean_length, (*cells.axes.values(), *results)))
+
+
 def to_csv(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
-    _require_disk(path, cells, 4 * (len(cells.axes) + 1))
+    _require_disk(path, cells, _csv_row_bytes(cells, columns))
     with replacing(path) as file:
         write_csv(cells, columns, file)
 
 
 def to_parquet(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
     arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
-    _require_disk(path, cells, 1)
+    _require_disk(path, cells, 8 * len(columns))
     schema = arrow.schema(
         [arrow.field(name, arrow.float64(), False) for name in (*cells.axes, *columns)]
     )

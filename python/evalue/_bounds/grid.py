@@ -32,8 +32,9 @@ if TYPE_CHECKING:
 Observed: TypeAlias = Measure[float] | Estimate[float]
 
 
-def _needed(est: Observed, true: float | None) -> float:
+def _needed(biases: BiasSet, est: Observed, true: float | None) -> float:
     """The bound that could move `est` to `true`."""
+    biases._check_rarity(est)
     ratio, _, _, null = one_estimate(est, true=true)
     return _core.distance(ratio, null)
 
@@ -83,17 +84,17 @@ class Sweep:
 
     def to_numpy(self, out: Floats | None = None, *, est: Observed | None = None) -> Floats:
         """The bound in every cell, or `est` adjusted by it; written into `out` if given."""
-        return self._cells.array(result(est)[1], out)
+        return self._cells.array(result(self.biases, est)[1], out)
 
     def to_xarray(self, *, est: Observed | None = None) -> Any:
         """`to_numpy` as a labelled ``xarray.DataArray``. Needs the ``dask`` extra."""
-        xarray, (name, moved) = optional("xarray", "to_xarray"), result(est)
+        xarray, (name, moved) = optional("xarray", "to_xarray"), result(self.biases, est)
         values, coordinates = self._cells.array(moved), {**self.axes, **self.fixed}
         return xarray.DataArray(values, coordinates, tuple(self.axes), name)
 
     def to_dask(self, chunks: Any = "auto", *, est: Observed | None = None) -> Any:
         """`to_numpy` as a lazy ``dask.array``. Needs the ``dask`` extra."""
-        return export.to_dask(self._cells, result(est)[1], chunks)
+        return export.to_dask(self._cells, result(self.biases, est)[1], chunks)
 
     def table(self, rows: str, columns: str, *, est: Observed | None = None) -> pd.DataFrame:
         """The two-way table over two axes. Any other axis must have only one value."""
@@ -124,7 +125,7 @@ class Sweep:
         """The long table: a column per axis, ``bound``, and the ``adjusted`` values asked for."""
         import pandas as pd
 
-        columns = results(est, lo, hi)
+        columns = results(self.biases, est, lo, hi)
         self._cells.require_memory(len(self.axes) + len(columns) + 1)
         return pd.DataFrame(self._cells.rows(columns, 0, self.size), copy=False)
 
@@ -139,7 +140,7 @@ class Sweep:
         """The long table, as DataFrames of at most `rows` rows."""
         import pandas as pd
 
-        columns, rows = results(est, lo, hi), min(whole("rows", rows, 1), self.size)
+        columns, rows = results(self.biases, est, lo, hi), min(whole("rows", rows, 1), self.size)
         size = 8 * rows * (len(self.axes) + len(columns) + 1)
         require_memory(size, f"a chunk of {rows:,} rows", "ask for fewer rows")
         return (
@@ -156,7 +157,7 @@ class Sweep:
         hi: float | None = None,
     ) -> None:
         """Stream the long table to a CSV file, which appears whole or not at all."""
-        export.to_csv(self._cells, results(est, lo, hi), path)
+        export.to_csv(self._cells, results(self.biases, est, lo, hi), path)
 
     def to_parquet(
         self,
@@ -167,7 +168,7 @@ class Sweep:
         hi: float | None = None,
     ) -> None:
         """As `to_csv`, to a Parquet file. Needs the ``tables`` extra."""
-        export.to_parquet(self._cells, results(est, lo, hi), path)
+        export.to_parquet(self._cells, results(self.biases, est, lo, hi), path)
 
     @cached_property
     def _extent(self) -> list[float]:
@@ -201,7 +202,7 @@ class Sweep:
 
     def share_explaining(self, est: Observed, true: float | None = None) -> float:
         """The share of cells whose bound could move `est` to `true`, by default to no effect."""
-        return self.count_at_least(_needed(est, true)) / self.size
+        return self.count_at_least(_needed(self.biases, est, true)) / self.size
 
     def quantile(self, q: N) -> N:
         """The quantiles of the bound, as ``numpy.quantile`` gives them."""
@@ -270,7 +271,7 @@ class Sweep:
             chosen = np.linspace(0, len(axis) - 1, min(len(axis), 9)).round().astype(int)
             axes[name] = np.linspace(axis[0], axis[-1], 200) if i < 2 else axis[chosen]
         fixed = {**self.fixed, **{name: axis[0] for name, axis in distinct.items()}}
-        needed = None if est is None else _needed(est, true)
+        needed = None if est is None else _needed(self.biases, est, true)
         return grids.plot(axes, Cells(self.biases, axes, fixed).array(None), needed, ax)
 
     def __reduce__(self) -> tuple[Any, ...]:

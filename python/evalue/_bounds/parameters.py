@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypedDict, TypeVar
 
+import numpy as np
+
+from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, listing, suggestion, warn
 from .._base.inputs import is_missing
 
@@ -139,9 +142,27 @@ def match(needed: tuple[Parameter, ...], given: Mapping[str, Any]) -> dict[str, 
             )
         name = aliases.get(name, name)
         if name in values:
-            raise EValueError(f"{name} was given twice, as {spellings[name]} and as {typed}")
+            # R asks for both names of a parameter under "S = U".
+            if spellings[name].lower() == typed.lower():
+                raise EValueError(f"{name} was given twice, as {spellings[name]} and as {typed}")
+            if is_missing(value) or _equal(name, value, values[name]):
+                continue
+            if not is_missing(values[name]):
+                raise EValueError(
+                    f"{name} was given twice, as {spellings[name]} and as {typed}, with different "
+                    "values; under 'S = U' they are one parameter"
+                )
         values[name], spellings[name] = value, typed
     return values
+
+
+def _equal(name: str, first: Any, second: Any) -> bool:
+    if first is second or hasattr(first, "ppf") or hasattr(second, "ppf"):
+        return bool(first is second or first == second)
+    if np.shape(first) != np.shape(second):
+        return False
+    one, other = Broadcast((name, name), (first, second)).operands
+    return np.array_equal(one, other, equal_nan=True)
 
 
 def keep_needed(needed: tuple[str, ...], values: Mapping[str, Any]) -> dict[str, Any]:

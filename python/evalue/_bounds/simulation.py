@@ -17,7 +17,7 @@ from .._effects.measures import Measure, one_estimate
 from .._effects.records import Estimate
 from .._random.distribution import Distribution, as_distribution
 from .._random.draws import Draws, quantiles, summary_frame
-from .biases import BiasSet, bias_set
+from .biases import BiasSet, bias_set, recoding_notes
 from .parameters import Parameters
 
 if TYPE_CHECKING:
@@ -95,8 +95,9 @@ class Simulation:
         return draws.plot(series, "Worst-case risk ratio", self._null, level, ax)
 
     @property
-    def _notes(self) -> tuple[str, str]:
+    def _notes(self) -> tuple[str, ...]:
         return (
+            *recoding_notes(self.biases, self._ratio, self._null),
             f"{self.share_explaining:.1%} of {self.draws:,} draws (seed {self.seed}) could explain "
             "the estimate away.",
             "These are distributions of a worst case, not of the true effect.",
@@ -154,6 +155,7 @@ def simulate(
     adjusted    1.30   1.15   1.61
     """
     given = bias_set(biases)._match(parameters)
+    biases._check_rarity(est)
     ratio, lower, upper, null = one_estimate(est, lo, hi, true)
     error = _log_error(ratio, lower, upper)
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)

@@ -64,7 +64,24 @@ def _complain(message: object) -> None:
     note("evalue: " + " ".join(text.split()))
 
 
+class _Closed(io.TextIOBase):
+    """Stands for a stream that the process was started without."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def write(self, _: object) -> NoReturn:
+        raise OSError(f"standard {self._name} is closed")
+
+    def read(self, _: object = None) -> NoReturn:
+        self.write("")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if sys.stdout is None or sys.stdout.closed:
+        sys.stdout = _Closed("output")
+    if sys.stdin is None:
+        sys.stdin = _Closed("input")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     try:

@@ -16,7 +16,7 @@ from .._base.files import as_path, replacing
 
 
 def note(*lines: str) -> None:
-    for line in lines:
+    for line in lines if sys.stderr else ():
         print(line, file=sys.stderr)
 
 

@@ -71,7 +71,7 @@ def sweep(options: Namespace) -> None:
     grid = make_sweep(shared.biases(options), **shared.parameters(options, _axis))
     estimate = shared.observed(options)
     with plotting(options.plot, lambda: grid.plot(estimate.get("est"))):
-        _write(grid, results(**estimate or {"est": None}), options)
+        _write(grid, results(grid.biases, **estimate or {"est": None}), options)
     if estimate:
         sys.stdout.flush()
         share = grid.share_explaining(estimate["est"])

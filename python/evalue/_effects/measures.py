@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.elementwise import apply
+from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
-from .._base.inputs import N, Numbers, flag, is_missing, numbers
+from .._base.inputs import N, Numbers, at, flag, is_missing, numbers, require
 from .records import Estimate
 
 # The core's inputs for an estimate, in its order.
@@ -66,6 +66,13 @@ class Measure(Generic[N]):
 
     def __float__(self) -> float:
         return float(self.est)
+
+    def __round__(self, ndigits: int | None = None) -> Any:
+        return (
+            round(self.est, ndigits)
+            if isinstance(self.est, float)
+            else np.round(self.est, ndigits or 0)
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         array = np.asarray(self.est, dtype=dtype or np.float64)
@@ -205,6 +212,22 @@ def read_estimate(
     return _scale(kind, log is True, interval), values
 
 
+def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
+    """An estimate and its limits, where `rare` may repeat the estimate's own, as R allows."""
+    if isinstance(est, Estimate) and est.measure in ("OR", "HR"):
+        return wrap(OR if est.measure == "OR" else HR, est, lo, hi, rare=rare)
+    call = Broadcast(("the estimate's rare", "rare"), (getattr(est, "rare", rare), rare))
+    own, given = np.broadcast_arrays(*call.operands)
+    require("rare", given, (given == 0) | (given == 1) | np.isnan(given), "must be True or False")
+    if (differ := (own != given) & ~np.isnan(given)).any():
+        first = int(np.argmax(differ))
+        raise EValueError(
+            f"rare={bool(given.flat[first])} contradicts the estimate's "
+            f"rare={bool(own.flat[first])}{at(first, call.shape)}"
+        )
+    return est, lo, hi
+
+
 def _same_scale(est: object, value: Any) -> Any:
     if not isinstance(value, Measure):
         return value
@@ -237,8 +260,10 @@ def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[An
         if lo is not None or hi is not None:
             raise EValueError("this estimate brings its own interval; leave out lo and hi")
         est, lo, hi = est.point, est.lower, est.upper
-    if type(est) is kind and all(value is None for value in fields.values()):
-        return est, lo, hi
+    if type(est) is kind and fields.get("sd") is None:
+        return (
+            (est, lo, hi) if fields.get("rare") is None else restated(est, lo, hi, fields["rare"])
+        )
     return kind(est, **fields), lo, hi
 
 
@@ -263,7 +288,7 @@ def one_estimate(est: object, lo: Any = None, hi: Any = None, true: Any = None) 
     return ratios
 
 
-def toRR(est: Measure[N], delta: N | int = 1) -> RR[N]:
+def toRR(est: Measure[N], delta: N | int = 1, *, rare: Rare = None) -> RR[N]:
     """The approximate risk ratio of an effect measure.
 
     `delta` is the contrast in the exposure, for an `OLS` coefficient.
@@ -273,6 +298,8 @@ def toRR(est: Measure[N], delta: N | int = 1) -> RR[N]:
     >>> evalue.toRR(evalue.OR(9, rare=False))
     RR(est=3.0, log=False)
     """
+    if rare is not None:
+        est, _, _ = restated(est, None, None, rare)
     ratio = risk_ratios(est, delta=delta)[0]
     return est if isinstance(est, RR) and not est.log else RR(ratio)
 

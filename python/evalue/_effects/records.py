@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -53,6 +53,17 @@ class Estimate(Generic[N]):
     point: N
     lower: N
     upper: N
+
+    # Without this, looking fields up by name would make it seem a sequence.
+    __iter__: ClassVar[None] = None
+
+    def __getitem__(self, key: str | list[str]) -> Any:
+        """A field, or a list of them, by name as in R."""
+        if isinstance(key, list):
+            return [self[name] for name in key]
+        if not isinstance(key, str) or key not in ("point", "lower", "upper"):
+            raise EValueError(f"an estimate has 'point', 'lower' and 'upper'; got {key!r:.80}")
+        return getattr(self, key)
 
     def summary(self) -> pd.DataFrame:
         """The estimate and its limits, a row per estimate."""

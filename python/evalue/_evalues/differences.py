@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic
 
@@ -9,11 +10,11 @@ import numpy as np
 
 from .. import _core
 from .._base.elementwise import apply
-from .._base.errors import EValueError
+from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag, scalar
+from .._base.printing import for_some
 from .._effects.records import frame
 from .._effects.two_by_two import R_CELLS
-from .notes import for_some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,23 +115,31 @@ def _directions(unidirectional: bool, direction: object) -> list[str]:
     return [_BOTH]
 
 
+def _least(found: dict[str, Sequence[float]]) -> str:
+    """The direction with the smaller E-value; the last, on a tie."""
+    first, last = next(iter(found)), list(found)[-1]
+    # The two directions solve different equations, so a tie shows only to within rounding.
+    return first if found[first][1] < found[last][1] * (1 - 1e-12) else last
+
+
 def IC(
     stat: str,
     true: float = 0,
     unidirBias: bool = False,
     unidirBiasDirection: str | None = None,
-    *,
-    p1_1: float,
-    p1_0: float,
-    n1_1: float,
-    n1_0: float,
-    f1: float,
-    p0_1: float,
-    p0_0: float,
-    n0_1: float,
-    n0_0: float,
-    f0: float,
+    p1_1: float | None = None,
+    p1_0: float | None = None,
+    n1_1: float | None = None,
+    n1_0: float | None = None,
+    f1: float | None = None,
+    p0_1: float | None = None,
+    p0_0: float | None = None,
+    n0_1: float | None = None,
+    n0_0: float | None = None,
+    f0: float | None = None,
     alpha: float = 0.05,
+    *,
+    bound: str = "R",
 ) -> InteractionEValue:
     """The E-value for stratum 1's risk difference minus stratum 0's.
 
@@ -138,6 +147,9 @@ def IC(
     group E in stratum S, and ``fS`` is the share exposed. Bias may lower stratum 1 and raise
     stratum 0 at once. With `unidirBias` it has one direction: ``"positive"`` (only stratum 1 is
     biased), ``"negative"`` (only stratum 0) or ``"unknown"`` (whichever takes less).
+
+    R's bound for the raised stratum is not valid, and can overstate the E-value.
+    ``bound="sharp"`` is; the default gives R's number, and warns when the sharp one is smaller.
 
     R: ``evalues.IC("est", p1_1 = 0.6, p1_0 = 0.2, n1_1 = 500, ...)``
 
@@ -153,18 +165,25 @@ def IC(
     given |= {"true": true, "alpha": alpha}
     values = tuple(scalar(name, value) for name, value in given.items())
     of_limit = choice("stat", stat, ("est", "CI")) == "CI"
-    found = {
-        direction: apply(_core.interaction(of_limit, _BIASED[direction]), list(given), values)
-        for direction in _directions(flag("unidirBias", unidirBias), unidirBiasDirection)
-    }
-    best, first = list(found)[-1], next(iter(found))
-    # The two directions solve different equations, so a tie shows only to within rounding.
-    evalues = {direction: evalue for direction, (_, evalue, *_) in found.items()}
-    if evalues[first] < evalues[best] * (1 - 1e-12):
-        best = first
+    sharp = choice("bound", bound, ("R", "sharp")) == "sharp"
+    directions = _directions(flag("unidirBias", unidirBias), unidirBiasDirection)
+
+    def solve(sharp: bool) -> dict[str, Sequence[float]]:
+        kernels = {way: _core.interaction(of_limit, _BIASED[way], sharp) for way in directions}
+        return {way: apply(kernel, list(given), values) for way, kernel in kernels.items()}
+
+    found = solve(sharp)
+    best = _least(found)
     observed, evalue, factor, left, *differences = found[best]
     if observed < 0:
         raise EValueError(f"the interaction contrast is negative ({observed:.4g}); swap the strata")
+    if not sharp:
+        valid = solve(True)
+        if (least := valid[_least(valid)][1]) < evalue * (1 - 1e-9):
+            warn(
+                f"R's bound gives an E-value of {evalue:.4g}, but a confounder of strength "
+                f"{least:.4g} could suffice; bound='sharp' gives that value"
+            )
     row: dict[str, Any] = {"evalue": evalue, "biasFactor": factor, "bound": left, "biasDir": best}
     strata = pd.DataFrame(np.reshape(differences, (3, 5)), columns=["RD", "se", "lo", "hi", "pval"])
     strata.insert(0, "stratum", ["1", "0", "effectMod"])

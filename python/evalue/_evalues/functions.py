@@ -5,7 +5,7 @@ from typing import Any, Literal
 from .._base.elementwise import apply
 from .._base.inputs import N, choice, flag
 from .._bounds.biases import BiasSet, bias_set, confounding, selection
-from .._effects.measures import ESTIMATE_NAMES, RR, Measure, read_estimate
+from .._effects.measures import ESTIMATE_NAMES, RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
 from .outputs import ArrayOutputs, kernel
 from .result import Call, EValue
@@ -37,6 +37,7 @@ def multi_evalue(
     se: N | None = None,
     delta: N | int = 1,
     solver: Literal["exact", "uniroot"] = "exact",
+    rare: Rare = None,
 ) -> EValue[N]:
     """The strength that all of the biases' parameters would need to explain an estimate away.
 
@@ -54,10 +55,13 @@ def multi_evalue(
     RR                  6.750000 2.790000 16.31
     Multi-bias E-values 4.635703 2.728474    NA
     """
+    if rare is not None:
+        est, lo, hi = restated(est, lo, hi, rare)
     estimate = read_estimate(est, lo, hi, se, true, delta)
+    bias_set(biases)._check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
     verbose = verbose is True or flag("verbose", verbose)
-    return _compute(bias_set(biases), estimate, "Multi-bias E-values", verbose, method)
+    return _compute(biases, estimate, "Multi-bias E-values", verbose, method)
 
 
 def evalue(
@@ -67,6 +71,8 @@ def evalue(
     se: N | None = None,
     delta: N | int = 1,
     true: N | None = None,
+    *,
+    rare: Rare = None,
 ) -> EValue[N]:
     """The E-value for unmeasured confounding (VanderWeele and Ding 2017).
 
@@ -79,6 +85,8 @@ def evalue(
     >>> round(result.point, 2), round(result.ci, 2)
     (7.26, 3.0)
     """
+    if rare is not None:
+        est, lo, hi = restated(est, lo, hi, rare)
     return _compute(_CONFOUNDING, read_estimate(est, lo, hi, se, true, delta), "E-values")
 
 
@@ -102,6 +110,8 @@ def selection_evalue(
     S_eq_U: bool = False,
     risk_inc: bool = False,
     risk_dec: bool = False,
+    *,
+    rare: Rare = None,
 ) -> EValue[N]:
     """The E-value for selection bias (Smith and VanderWeele 2019).
 
@@ -113,6 +123,8 @@ def selection_evalue(
     >>> round(evalue.selection_evalue(evalue.OR(73.1, rare=True), lo=13).point, 2)
     16.58
     """
+    if rare is not None:
+        est, lo, hi = restated(est, lo, hi, rare)
     biases = _selection(sel_pop, S_eq_U, risk_inc, risk_dec)
     return _compute(biases, read_estimate(est, lo, hi, true=true), "Selection bias E-values")
 

@@ -1,21 +1,14 @@
 """What a reader of an E-value needs to be told."""
 
-from typing import Any
-
 import numpy as np
 
 from .._base.errors import listing
 from .._base.inputs import Numbers
+from .._base.printing import for_some
 from .._bounds.biases import BiasSet
 from .._effects.records import MEASURE_NAMES
 
 COMMON_CONVERSIONS = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
-
-
-def for_some(applies: Any, note: str) -> list[str]:
-    """`note` if it applies, saying to how many estimates unless it is all."""
-    count, size = int(np.count_nonzero(applies)), np.size(applies)
-    return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]
 
 
 def conversion_notes(kind: str, rare: Numbers) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from .._base import markup
 from .._base.errors import listing
 from .._base.printing import rounded
-from .._bounds.biases import BiasSet, confounding
+from .._bounds.biases import BiasSet, confounding, recoding_notes
 from .._effects.records import MEASURE_NAMES
 from .notes import COMMON_CONVERSIONS
 
@@ -77,6 +77,7 @@ def write(
     assumed = f"assuming that {'; that '.join(biases._assumptions)}"
     sentences = [
         _observed(measure, given, ratios[:3]),
+        *recoding_notes(biases, ratios[0], null),
         f"The {name} for {biases._names} ({assumed}) was {rounded(point)}: {meaning}.",
     ]
     if ci == 1:

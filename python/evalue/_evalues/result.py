@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .._base import printing
 from .._base.errors import EValueError, listing
 from .._base.extras import Axes
 from .._base.inputs import Floats, N, Numbers, choice, scalar
-from .._bounds.biases import BiasSet
+from .._bounds.biases import BiasSet, recoding_notes
 from .._effects.measures import ESTIMATE_NAMES, Scale
 from .._effects.records import frame
 from .notes import conversion_notes, interval_notes, reference_note
@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 
 _COLUMNS = ("point", "lower", "upper")
 FRAME_COLUMNS = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
+
+
+def _labels_in(part: Any) -> list[Any]:
+    if isinstance(part, slice):
+        return [end for end in (part.start, part.stop, part.step) if end is not None]
+    return list(part) if isinstance(part, list | tuple) else [part]
 
 
 class Call(NamedTuple):
@@ -111,6 +117,7 @@ class EValue(Generic[N]):
         return (
             *conversion_notes(self._call.scale.measure, self._given("rare")),
             *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
+            *recoding_notes(self.biases, *self._get(RR, NULL)),
             reference_note(self.biases),
         )
 
@@ -177,19 +184,31 @@ class EValue(Generic[N]):
         rows = [[self.rr, self.rr_lower, self.rr_upper], [self.point, self.lower, self.upper]]
         return np.array(rows, dtype=dtype)
 
-    def __getitem__(self, key: tuple[str, str]) -> float:
-        row, column = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
-        if not (isinstance(row, str) and isinstance(column, str)):
+    @overload
+    def __getitem__(self, key: tuple[str, str]) -> float: ...
+    @overload
+    def __getitem__(self, key: tuple[Any, Any]) -> Any: ...
+    def __getitem__(self, key: tuple[Any, Any]) -> Any:
+        """A number; or for lists and slices of labels, a Series or a DataFrame."""
+        parts: Any = key if isinstance(key, tuple) and len(key) == 2 else (0, 0)
+        rows, columns = _labels_in(parts[0]), _labels_in(parts[1])
+        if not all(isinstance(label, str) for label in (*rows, *columns)):
             raise EValueError(
                 "R counts from 1 and Python from 0, so positions are refused: use .point and .ci, "
                 f"or labels, as in result[{self._rows[1]!r}, 'point']"
             )
-        if row not in (*self._rows, "E-values") or column not in _COLUMNS:
+        if set(rows) - {*self._rows, "E-values"} or set(columns) - set(_COLUMNS):
             raise EValueError(
                 f"the rows are {listing(map(repr, self._rows))} and the columns are "
                 f"{listing(map(repr, _COLUMNS))}; got {key!r}"
             )
-        return float(np.asarray(self)[int(row != "RR"), _COLUMNS.index(column)])
+        row, column = (list(part) if isinstance(part, tuple) else part for part in parts)
+        if isinstance(row, str) and isinstance(column, str):
+            return float(np.asarray(self)[int(row != "RR"), _COLUMNS.index(column)])
+        table = self.table
+        return (table.set_axis(["RR", "E-values"]) if "E-values" in rows else table).loc[
+            row, column
+        ]
 
     def _cells(self) -> dict[str, list[str]]:
         return dict(zip(_COLUMNS, map(printing.column, np.asarray(self).T.tolist()), strict=True))

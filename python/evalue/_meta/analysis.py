@@ -73,16 +73,16 @@ class Analysis:
     seed: int | None = None
     # The parametric method's mean and standard deviation of the true effects, at the first muB.
     true_effects: tuple[float, float] = (math.nan, math.nan)
+    # The calibrated method's estimates.
+    effects: list[float] = field(default_factory=list)
 
 
 def _studies(names: tuple[str, str], given: Any, power: int) -> tuple[_core.Studies, Any]:
     """The complete studies, and which they are. A spread to this `power` is a variance."""
-    estimates, spreads = (
-        np.array(numbers(name, values), dtype=np.float64, ndmin=1)
-        for name, values in zip(names, given, strict=True)
-    )
-    if estimates.ndim > 1 or estimates.shape != spreads.shape:
+    read = [numbers(name, values) for name, values in zip(names, given, strict=True)]
+    if np.ndim(read[0]) > 1 or np.size(read[0]) != np.size(read[1]) or np.ndim(read[1]) > 1:
         raise EValueError(f"{listing(names)} must be one-dimensional and of one length")
+    estimates, spreads = (np.array(x, np.float64, ndmin=1) for x in Broadcast(names, read).operands)
     require(names[0], estimates, ~(np.abs(estimates) > 700), "must be a finite log risk ratio")
     usable = ~((spreads < 1e-50) | (spreads > 1e50))
     require(names[1], spreads, usable, "must be above 0 and finite")
@@ -133,9 +133,9 @@ def _parametric(given: Question, alpha: float | None) -> Analysis:
     *outputs, means, sds = call.run(_core.parametric(sides))
     table = np.transpose(outputs).reshape(-1, 3, 4)
     if alpha is None:
-        table[..., 1:] = np.nan
+        table[..., 2:] = np.nan
     analysis = Analysis("parametric", tail, table, true_effects=(means[0], sds[0]))
-    if np.any((np.abs(table[:, 0, 0] - 0.5) > 0.35) & ~np.isnan(table[:, 0, 1])):
+    if np.any((np.abs(table[:, 0, 0] - 0.5) > 0.35) & ~np.isnan(table[:, 0, 2])):
         analysis.doubts.append(
             "Prop is outside 0.15 to 0.85, where its parametric interval is unreliable; "
             "the calibrated method does better"
@@ -167,7 +167,7 @@ def _calibrated(given: Question, alpha: float | None) -> Analysis:
         f"no interval for {n}: {why}" for n, (_, why) in zip(names, rows, strict=False) if why
     )
     seed = resampling[2] if resampling else None
-    return Analysis("calibrated", tail, table, list(dict.fromkeys(doubts)), seed)
+    return Analysis("calibrated", tail, table, list(dict.fromkeys(doubts)), seed, effects=effects)
 
 
 def analyse(given: Question) -> Analysis:
@@ -211,6 +211,7 @@ def confounded_meta(
     vt2: float | None = None,
     *,
     seed: int | None = None,
+    simplifyWarnings: bool = True,
 ) -> pd.DataFrame:
     """How confounding would change the share of meaningfully strong effects in a meta-analysis.
 

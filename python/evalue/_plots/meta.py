@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import EValueError
 from .._base.extras import Axes
 from .._base.inputs import choice, is_missing, require, scalar, vector
 from .._bounds.biases import confounding
@@ -36,7 +35,9 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     analysis = analyse(replace(given, muB=np.log(factors)))
     share, _, lower, upper = analysis.table[:, 0].T
     title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given.q):.3g}"
-    ax = style.axes(ax, "Bias factor in all studies (risk ratio)", title, (6, 4.8))
+    varies = analysis.method == "parametric" and not is_missing(given.sigB) and given.sigB > 0
+    bias = "Geometric mean bias factor across studies" if varies else "Bias factor in all studies"
+    ax = style.axes(ax, f"{bias} (risk ratio)", title, (6, 4.8))
     ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
     if not np.isnan(lower).all():
         caveats = {"parametric": ", reliable from 0.15 to 0.85", "calibrated": ", where estimable"}
@@ -53,22 +54,37 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     shown = (places >= factors[0] * (1 - 1e-9)) & (places <= factors[-1] * (1 + 1e-9))
     top = ax.secondary_xaxis("top")
     top.set_ticks(np.clip(places[shown], *ax.get_xlim()), [f"{e:.3g}" for e in above[shown]])
-    top.set_xlabel("Least strength of both confounding risk ratios")
+    at_mean = ", at the mean bias" if varies else ""
+    top.set_xlabel(f"Least strength of both confounding risk ratios{at_mean}")
     style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
     return ax
 
 
-def _densities(given: Question, ax: Axes) -> Axes:
+def _mixtures(given: Question) -> dict[str, tuple[Any, float]]:
+    """The observed and the true log effects, as the means and the sd of some normals."""
     bias = scalar("muB", given.muB)
+    # As in R, yr and t2 are drawn whatever the method.
+    if given.dat is None or not (is_missing(given.yr) or is_missing(given.t2)):
+        given = replace(given, method="parametric", dat=None)
     analysis = analyse(replace(given, muB=bias, tail="above", give_CI=False))
-    if analysis.method != "parametric":
-        raise EValueError("type='dist' needs the parametric method")
-    curves = {"Observed": (given.yr, math.sqrt(given.t2)), "True": analysis.true_effects}
+    if analysis.method == "parametric":
+        return {"Observed": (given.yr, math.sqrt(given.t2)), "True": analysis.true_effects}
+    effects = np.array(analysis.effects)
+    # Silverman's rule.
+    width = max(1.06 * float(effects.std(ddof=1)) / len(effects) ** 0.2, 0.01)
+    lowered = (np.median(effects) > 0) != bool(given.muB_toward_null)
+    return {"Observed": (effects, width), "True": (effects + (-bias if lowered else bias), width)}
+
+
+def _densities(given: Question, ax: Axes) -> Axes:
+    curves = _mixtures(given)
     ax = style.axes(ax, "Risk ratio", "Density")
-    ends = [mean + z * sd for mean, sd in curves.values() for z in (-3.5, 2.8)]
-    logs = np.linspace(min(*ends, given.q - 0.05), max(*ends, given.q + 0.05), 600)
-    for i, (name, (mean, sd)) in enumerate(curves.items()):
-        density = np.exp(-(((logs - mean) / sd) ** 2) / 2 - logs) / (sd * math.sqrt(2 * math.pi))
+    least = min(np.min(means) - 3.5 * sd for means, sd in curves.values())
+    most = max(np.max(means) + 2.8 * sd for means, sd in curves.values())
+    logs = np.linspace(min(least, given.q - 0.05), max(most, given.q + 0.05), 600)
+    for i, (name, (means, sd)) in enumerate(curves.items()):
+        bells = np.exp(-((np.subtract.outer(logs, np.ravel(means)) / sd) ** 2) / 2).mean(axis=1)
+        density = bells / (np.exp(logs) * sd * math.sqrt(2 * math.pi))
         ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
     ax.axvline(math.exp(given.q), label=f"Threshold, {math.exp(given.q):.3g}", **style.GUIDE)
     ax.set(xlim=np.exp(logs[[0, -1]]), ylim=(0, None))
@@ -100,13 +116,15 @@ def sens_plot(
     vi_name: str = "vi",
     *,
     seed: int | None = None,
+    simplifyWarnings: bool = True,
     ax: Axes = None,
 ) -> Axes:
     """A picture of `confounded_meta`, whose arguments it takes.
 
     ``"line"`` shows ``Prop`` for log bias factors from `Bmin` to `Bmax`. `breaks_x1` are the ticks
     for the bias factor and `breaks_x2` for confounding strength, both as risk ratios. ``"dist"``
-    shows the parametric densities of observed and true risk ratios, for a bias of `muB`.
+    shows the densities of observed and true risk ratios, for a bias of `muB`: normal ones, given
+    `yr` and `t2`, and else those of the calibrated estimates.
     Needs the ``plot`` extra; gives the Axes, and shows nothing.
 
     R: ``sens_plot("parametric", "line", q = 0.1, tail = "above", sigB = 0, yr = 0.3, ...)``

@@ -65,6 +65,9 @@ def compute(
         for name, column in found._columns().items():
             results[name] = np.where(rows, column, results[name]) if name in results else column
         null = float(fields.get("log") is False) if true is None else true
+        if biases._is_directed:
+            below = values["est"] < null
+            notes.add(rows & below, "the exposure is recoded, and the assumptions refer to that")
         printed = rows & ((values["lo"] == null) | (values["hi"] == null))
         notes.add(printed, f"a limit is exactly {show(null)}, so rounding may matter")
     results = {name: results.get(name, np.full(len(notes.open), np.nan)) for name in FRAME_COLUMNS}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from .. import _core
+from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, fraction
 from .._effects.records import Estimate, frame
@@ -69,7 +70,8 @@ class Table(Generic[N]):
 
     def summary(self) -> pd.DataFrame:
         """The counts, a row per table."""
-        return frame(dict(zip(CELLS, np.broadcast_arrays(*self._cells), strict=True)))
+        cells = np.broadcast_arrays(*Broadcast(CELLS, self._cells).operands)
+        return frame(dict(zip(CELLS, cells, strict=True)))
 
 
 def computed(cells: Iterable[Any]) -> Table[Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.errors import EValueError, warn
 from .._base.inputs import numbers, require, scalar
+from .._base.labels import axes_of, labelled
 from .._random.distribution import Distribution, as_distribution
 
 
@@ -28,7 +29,7 @@ def checked(name: str, value: object, allowed: Range) -> Any:
     values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
     low = values < 0 if allowed.includes_zero else values <= 0
     require(name, values, ~(low | (values > allowed.high) | np.isinf(values)), allowed.rule)
-    return values
+    return labelled(values, axes_of(value)) if isinstance(values, np.ndarray) else values
 
 
 def single(name: str, value: object, allowed: Range) -> Any:

@@ -115,6 +115,7 @@ pub fn risk_difference() -> Kernel {
 }
 
 #[pyfunction]
-pub fn interaction(of_limit: bool, biased: [bool; 2]) -> Kernel {
-    Kernel::of(difference::interaction(of_limit, biased))
+pub fn interaction(of_limit: bool, biased: [bool; 2], sharp: bool) -> Kernel {
+    let rule = if sharp { difference::Rule::Sharp } else { difference::Rule::R };
+    Kernel::of(difference::interaction(of_limit, biased, rule))
 }

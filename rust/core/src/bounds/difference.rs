@@ -31,18 +31,43 @@ impl Stratum {
         (self.risks[0] - self.risks[1] * bias) * self.scale(bias)
     }
 
-    fn raised(&self, bias: f64) -> f64 {
-        (self.risks[0] * bias - self.risks[1]) * self.scale(bias)
+    /// With the exposed called unexposed, which turns raising into lowering.
+    fn relabelled(&self) -> Stratum {
+        let (Stratum { risks, sizes, .. }, share) = (*self, 1.0 - self.share);
+        Stratum { risks: [risks[1], risks[0]], sizes: [sizes[1], sizes[0]], share }
     }
 
-    /// Of the lowered difference, with the group of higher risk taken as exposed.
+    /// Of the lowered difference.
     fn variance(&self, bias: f64) -> f64 {
-        let high = usize::from(self.risks[0] < self.risks[1]);
         let sampling = |i: usize| self.risks[i] * (1.0 - self.risks[i]) / self.sizes[i];
-        let of_risks = sampling(high) + bias * bias * sampling(1 - high);
-        let slope = (self.risks[high] - self.risks[1 - high] * bias) * (1.0 - 1.0 / bias);
+        let of_risks = sampling(0) + bias * bias * sampling(1);
+        let slope = (self.risks[0] - self.risks[1] * bias) * (1.0 - 1.0 / bias);
         let of_share = self.share * (1.0 - self.share) / (self.sizes[0] + self.sizes[1]);
         of_risks * self.scale(bias).powi(2) + slope * slope * of_share
+    }
+}
+
+/// How a stratum's difference is bounded. R's relabels the groups without their share, so its
+/// raised bound can be too low.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Rule {
+    R,
+    Sharp,
+}
+
+impl Rule {
+    /// The difference, lowered or `raised` as far as `bias` could, and its variance.
+    fn moved(self, stratum: Stratum, raised: bool, bias: f64) -> (f64, f64) {
+        let swapped = match self {
+            Rule::R => Stratum { share: stratum.share, ..stratum.relabelled() },
+            Rule::Sharp => stratum.relabelled(),
+        };
+        let varies_swapped = match self {
+            Rule::R => stratum.risks[0] < stratum.risks[1],
+            Rule::Sharp => raised,
+        };
+        let difference = if raised { -swapped.lowered(bias) } else { stratum.lowered(bias) };
+        (difference.clamp(-1.0, 1.0), if varies_swapped { swapped } else { stratum }.variance(bias))
     }
 }
 
@@ -110,16 +135,15 @@ inputs! {
 
 /// Gives the observed contrast, the E-value, its bias factor, the distance left, and for each
 /// stratum and the contrast the biased difference, its standard error, limits and p-value.
-pub fn interaction(of_limit: bool, biased: [bool; 2]) -> impl Kernel {
+pub fn interaction(of_limit: bool, biased: [bool; 2], rule: Rule) -> impl Kernel {
     pointwise(move |given: Contrast| {
         let (first, second) = (given.first.checked()?, given.second.checked()?);
         let null = given.null.refuse(|x| x.abs() > 2.0, "must be between -2 and 2")?;
         let alpha = given.alpha.fraction()?;
         let at = |bias: f64| {
             let [down, up] = biased.map(|is_biased| if is_biased { bias } else { 1.0 });
-            let (high, low) = (first.lowered(down).max(-1.0), second.raised(up).min(1.0));
-            let variances = [first.variance(down), second.variance(up)];
-            [(high, variances[0]), (low, variances[1]), (high - low, variances[0] + variances[1])]
+            let (high, low) = (rule.moved(first, false, down), rule.moved(second, true, up));
+            [high, low, (high.0 - low.0, high.1 + low.1)]
         };
         let z = normal::critical(alpha);
         let value = |bias| {
