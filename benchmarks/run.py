@@ -5,10 +5,15 @@ import os
 import platform
 import sys
 from dataclasses import astuple
+from pathlib import Path
 
 import evalue
 
-SUITES = ("bounds", "sweeps", "meta", "adjustment", "tables")
+SUITES = ("bounds", "sweeps", "meta", "adjustment", "tables", "trials", "onsets")
+
+
+# Some peers are the plain versions that the tests compare with.
+sys.path.append(str(Path(__file__).parent.parent))
 
 
 def main(names):

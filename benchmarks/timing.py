@@ -1,5 +1,6 @@
 """Times our call beside its peers, and measures memory in a fresh process."""
 
+import os
 import subprocess
 import sys
 import time
@@ -67,6 +68,7 @@ def footprint(setup, work):
         stdout=subprocess.PIPE,
         check=True,
         cwd=Path(__file__).parent,
+        env=os.environ | {"PYTHONPATH": str(Path(__file__).parent.parent)},
     )
     return tuple(map(float, done.stdout.split()))
 

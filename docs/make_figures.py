@@ -1,8 +1,11 @@
 """Draws the manual's pictures into docs/figures: python docs/make_figures.py"""
 
+import doctest
 import math
+import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -14,7 +17,26 @@ ALL = multi_bias(confounding(), selection(), misclassification("outcome"))
 POOLED = {"q": math.log(1.1), "tail": "above", "yr": 0.4, "vyr": 0.01, "t2": 0.09, "vt2": 0.001}
 
 
+def after(page):
+    """The variables that a page's examples leave."""
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    text = (Path(__file__).parent / page).read_text().replace("```", "\n")
+    found = {}
+    for example in doctest.DocTestParser().get_examples(text):
+        exec(example.source, found)
+    return found
+
+
+def trials():
+    page = after("target-trials.md")
+    _, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
+    page["simulated"].plot(ax=axes[0]).set_title("g_formula")
+    yield "trial", page["weighted"].plot(ax=axes[1]).set_title("clone_censor_weight")
+    yield "time-zero", after("time-zero.md")["risks"].plot()
+
+
 def plots():
+    yield from trials()
     yield "evalue", evalue.evalue(RR(3.9), 1.8, 8.7).plot()
     yield "multi-evalue", evalue.multi_evalue(HIV, OR(6.75, rare=True), 2.79, 16.31).plot()
     rows = [[1.2, 0.9, 1.6], [1.8, 1.4, 2.3], [3.1, 2.2, 4.4], [0.6, 0.45, 0.8]]

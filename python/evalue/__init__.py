@@ -1,13 +1,14 @@
 """How much confounding, selection bias and misclassification would explain a result away.
 
 Start with `evalue` for confounding alone, `multi_evalue` and `multi_bound` for several biases,
-`evalue_table` for a whole table, and `evalue.qba` for adjusted estimates.
+`evalue_table` for a whole table, `evalue.qba` for adjusted estimates, and `evalue.trial` for
+effects from person-time records.
 
 >>> evalue.evalue(evalue.RR(1.8)).point
 3.0
 """
 
-from . import _core, dist, evalues, multi_evalues, qba, svalues
+from . import _core, dist, evalues, multi_evalues, qba, svalues, trial
 from ._base.errors import EValueError, EValueWarning
 from ._base.threads import get_threads, set_threads
 from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
@@ -81,5 +82,6 @@ __all__ = [
     "tipping_point",
     "toMD",
     "toRR",
+    "trial",
     "twoXtwoRR",
 ]

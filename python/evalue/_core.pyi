@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Floats: TypeAlias = NDArray[np.float64]
+_Counts: TypeAlias = NDArray[np.uint32]
 _Progress: TypeAlias = Callable[[float], object] | None
 _Pair: TypeAlias = Sequence[int]
 
@@ -194,3 +195,84 @@ class Kernel:
         outputs: Sequence[_Floats | None],
         progress: _Progress,
     ) -> None: ...
+
+def resample(seed: int, replicate: int, people: int) -> _Floats: ...
+
+@final
+class Regression:
+    def __new__(
+        cls,
+        family: str,
+        levels: int,
+        columns: Sequence[_Floats],
+        response: _Floats,
+        people: _Counts,
+        watch: _Progress,
+    ) -> Regression: ...
+    def fitted(
+        self, counts: _Floats | None, chances: bool
+    ) -> tuple[list[float], _Floats] | None: ...
+
+@final
+class Op:
+    @staticmethod
+    def constant(value: float) -> Op: ...
+    @staticmethod
+    def time() -> Op: ...
+    @staticmethod
+    def input(column: int) -> Op: ...
+    @staticmethod
+    def parameter(place: int) -> Op: ...
+    @staticmethod
+    def noise(law: str, stream: int) -> Op: ...
+    @staticmethod
+    def unary(name: str, operand: int) -> Op: ...
+    @staticmethod
+    def binary(name: str, operands: Sequence[int]) -> Op: ...
+    @staticmethod
+    def choose(operands: Sequence[int]) -> Op: ...
+    @staticmethod
+    def lag(source: int, fill: float) -> Op: ...
+    @staticmethod
+    def predict(first: int, terms: Sequence[int]) -> Op: ...
+
+@final
+class Program:
+    def __new__(cls, ops: Sequence[Op], outputs: Sequence[int]) -> Program: ...
+    def evaluate(
+        self, columns: Sequence[_Floats], starts: NDArray[np.uintp], out: Sequence[_Floats]
+    ) -> None: ...
+
+def simulate(
+    runs: Sequence[tuple[Program, Sequence[float], int]],
+    columns: Sequence[_Floats],
+    people: _Counts,
+    weights: _Floats,
+    key: tuple[int, int],
+    alone: bool,
+    watch: _Progress,
+) -> list[_Floats]: ...
+
+@final
+class Weights: ...
+
+@final
+class Panel:
+    def __new__(
+        cls, arms: Sequence[tuple[_Counts, _Counts, NDArray[np.uint8]]], people: int
+    ) -> Panel: ...
+    def counted(self, counts: _Floats) -> Weights: ...
+    def weigh(
+        self,
+        counts: _Floats,
+        ruled: Sequence[tuple[_Floats, _Counts]],
+        chances: Sequence[_Floats],
+        starts: NDArray[np.uintp],
+        quantile: float | None,
+    ) -> Weights: ...
+    def tally(self, weights: Weights) -> list[_Floats]: ...
+
+@final
+class Pooled:
+    def __new__(cls, panel: Panel, terms: object, competing: bool, weights: Weights) -> Pooled: ...
+    def coefficients(self, weights: Weights | None) -> list[float] | None: ...

@@ -7,11 +7,12 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import evalue
-from evalue import dist, qba
+from evalue import dist, qba, trial
 
 SHAPES = {
     "uniform": dist.uniform(1, 3),
@@ -102,10 +103,20 @@ def bootstrap():
     return found[["SE", "CI_lo", "CI_hi"]].to_numpy().ravel()
 
 
+def paths():
+    k = np.arange(1200)
+    df = {"id": k // 3, "t": k % 3, "z": np.sin(k), "a": 1 * (np.sin(k * k) > 0)}
+    df["y"] = 1 * ((k % 3 == 2) & (np.cos(k * k) > 0.3))
+    cohort = trial.Cohort(pd.DataFrame(df), id="id", time="t", outcome="y")
+    models = [trial.Linear("z ~ lag(a)"), trial.Logistic("a ~ z"), trial.Logistic("y ~ z + a")]
+    found = trial.g_formula(cohort, models, {"all": [trial.assign("a", 1)]}, bootstrap=20, seed=1)
+    return found.summary()[["risk", "lower", "upper"]].to_numpy().ravel()
+
+
 CASES = {
     **{name: alone(shape) for name, shape in SHAPES.items()},
     **{f"correlated {name}": paired(shape) for name, shape in SHAPES.items()},
-    **{call.__name__: call for call in (bounds, table, resampled, records, bootstrap)},
+    **{call.__name__: call for call in (bounds, table, resampled, records, bootstrap, paths)},
 }
 
 

@@ -242,10 +242,12 @@ def _not_convertible(est: object) -> EValueError:
             "a risk difference has no risk ratio; its E-value needs the 2x2 counts: "
             "evalues.RD(n11, n10, n01, n00)"
         )
+    if isinstance(est, Estimate) and est.measure not in ("OR", "HR"):
+        return EValueError(f"a {est.measure} is no contrast; an E-value is for a risk_ratio()")
     if isinstance(est, Estimate):
         return EValueError(
-            "an odds ratio needs rare=True or rare=False: evalues.OR(est, rare=...) takes it "
-            "with its interval, and OR(est.point, rare=...) works anywhere"
+            f"an {est.measure} needs rare=True or rare=False: evalues.{est.measure}(est, rare=...) "
+            f"takes it with its interval, and {est.measure}(est.point, rare=...) works anywhere"
         )
     x = repr(est) if isinstance(est, int | float) else "x"
     return EValueError(

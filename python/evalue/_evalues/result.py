@@ -191,7 +191,8 @@ class EValue(Generic[N]):
     def __getitem__(self, key: tuple[Any, Any]) -> Any:
         """A number; or for lists and slices of labels, a Series or a DataFrame."""
         parts: Any = key if isinstance(key, tuple) and len(key) == 2 else (0, 0)
-        rows, columns = _labels_in(parts[0]), _labels_in(parts[1])
+        rows: list[Any] = _labels_in(parts[0])
+        columns: list[Any] = _labels_in(parts[1])
         if not all(isinstance(label, str) for label in (*rows, *columns)):
             raise EValueError(
                 "R counts from 1 and Python from 0, so positions are refused: use .point and .ci, "

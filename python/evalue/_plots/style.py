@@ -1,6 +1,9 @@
 """What all plots share. Series differ in dashes or markers too, so none relies on colour."""
 
+import math
 from typing import Any
+
+import numpy as np
 
 from .._base.errors import EValueError
 from .._base.extras import Axes, optional
@@ -32,6 +35,18 @@ def axes(ax: Axes, x: str, y: str, size: tuple[float, float] = (6, 4.4)) -> Axes
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def panels(ax: Any, count: int, across: int, size: tuple[float, float]) -> Any:
+    """An array of `count` Axes: those given, or else new ones in rows of `across`."""
+    if ax is None:
+        page = figure(*size)
+        return np.array(
+            [page.add_subplot(math.ceil(count / across), across, i + 1) for i in range(count)]
+        )
+    if np.size(ax) != count:
+        raise EValueError(f"ax must be {count} Axes, one for each panel; got {np.size(ax)}")
+    return np.ravel(ax)
 
 
 def legend(ax: Axes, **options: Any) -> None:

@@ -24,7 +24,10 @@ def reading(formula: object) -> Iterator[Any]:
     formulaic = optional("formulaic", "a model formula")
     try:
         yield formulaic
-    except (formulaic.errors.FormulaicError, SyntaxError, TypeError) as error:
+    except (EValueError, MemoryError, Warning):
+        raise
+    # Its parser fails in many ways besides its own errors.
+    except Exception as error:
         cause = str(error).partition("\n")[0].partition(" This can be")[0]
         raise EValueError(f"cannot use the formula {formula!r}: {cause}") from None
 

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use evalue_core::error::{Error, Failure, Result};
 use evalue_core::exec::runner::{Pool, Runner};
@@ -60,7 +61,15 @@ pub fn detached<T: Send>(
     progress: Progress,
     work: impl FnOnce(&Runner) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let pool = Pool::current(None);
+    detached_on(py, Pool::current(None), progress, work)
+}
+
+pub fn detached_on<T: Send>(
+    py: Python,
+    pool: Arc<Pool>,
+    progress: Progress,
+    work: impl FnOnce(&Runner) -> Result<T> + Send,
+) -> PyResult<T> {
     let progress = progress.as_ref();
     py.detach(|| {
         let raised = RefCell::new(None);

@@ -11,7 +11,9 @@ mod meta;
 mod numeric;
 mod qba;
 mod random;
+mod regression;
 mod text;
+mod trial;
 
 #[pymodule(gil_used = true)]
 mod _core {
@@ -31,8 +33,10 @@ mod _core {
         qba::{
             Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
         },
-        random::{Distribution, identity, with_error},
+        random::{Distribution, identity, resample, with_error},
+        regression::Regression,
         text::{Texts, csv_lines, split_columns, split_rows},
+        trial::{Op, Panel, Pooled, Program, Weights, simulate},
     };
 
     #[pymodule_init]

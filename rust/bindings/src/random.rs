@@ -2,8 +2,10 @@
 
 use evalue_core::random::distribution::{self, Shape};
 use evalue_core::random::draws;
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
+use crate::call::Output;
 use crate::exec::{Kernel, Source};
 
 #[pyclass(frozen, module = "evalue._core")]
@@ -54,4 +56,9 @@ pub fn identity() -> Kernel {
 #[pyfunction]
 pub fn with_error(ratio: bool) -> Kernel {
     Kernel::of(draws::with_error(ratio))
+}
+
+#[pyfunction]
+pub fn resample(py: Python, seed: u64, replicate: u64, people: usize) -> Output {
+    draws::resample(seed, replicate, people).into_pyarray(py)
 }

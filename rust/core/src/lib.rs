@@ -13,3 +13,4 @@ pub mod qba;
 pub mod random;
 pub mod regression;
 pub mod text;
+pub mod trial;

@@ -12,16 +12,29 @@ fn power_of_two(shifted: f64) -> f64 {
     f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
-/// exp(x) as a number near 1, and a power of 2 with [`ROUNDER`] added.
+/// exp(x) as (even + odd) / (even - odd), and a power of 2 with [`ROUNDER`] added.
 #[inline(always)]
-fn split_exp(x: f64) -> (f64, f64) {
+fn pade(x: f64) -> (f64, f64, f64) {
     let shifted = ROUNDER + x * std::f64::consts::LOG2_E;
     let r = (x - (shifted - ROUNDER) * LN_2[0]) - (shifted - ROUNDER) * LN_2[1];
-    // The Pade approximant of order 6 is (even + odd) / (even - odd).
     let square = r * r;
     let even = 665_280.0 + square * (75_600.0 + square * (840.0 + square));
     let odd = r * (332_640.0 + square * (10_080.0 + square * 42.0));
+    (even, odd, shifted)
+}
+
+#[inline(always)]
+fn split_exp(x: f64) -> (f64, f64) {
+    let (even, odd, shifted) = pade(x);
     (1.0 + (odd + odd) / (even - odd), shifted)
+}
+
+/// 1 / (1 + exp(-x)), with one division.
+#[inline(always)]
+pub fn expit(x: f64) -> f64 {
+    let (even, odd, shifted) = pade(x.clamp(-600.0, 600.0));
+    let odds = (even + odd) * power_of_two(shifted);
+    odds / (odds + (even - odd))
 }
 
 /// exp(-x) for x >= 0, never below 1e-304.
@@ -79,6 +92,9 @@ mod tests {
         for x in wide.clone().chain(wide.map(|x| x * 1e-9)).chain(special) {
             assert!(agree(exp(x), libm::exp(x)), "exp at {x}");
             assert!(!(0.0..700.0).contains(&x) || decay(x) == exp(-x), "decay at {x}");
+            assert!(
+                x.abs() > 600.0 || agree(expit(x) / 4.0 + 1.0, 0.25 / (1.0 + libm::exp(-x)) + 1.0)
+            );
             for x in [x, libm::exp(x)] {
                 assert!(agree(log(x), libm::log(x)), "log at {x}");
             }

@@ -124,7 +124,7 @@ impl<'a> Analysis<'a> {
             Problem::Misread(model) => model.fit(&check)?,
         };
         let solved = found.and_then(|maximum| self.solved(problem, maximum));
-        let solved = solved.map_err(|stuck| basis.blame(stuck))?;
+        let solved = solved.map_err(|stuck| basis.blame(stuck, 1))?;
         let each = (basis.to_given.row_iter())
             .map(|row| check().map(|()| solved.estimate(row.transpose())));
         let (coefficients, errors) = each.collect::<Result<_>>()?;

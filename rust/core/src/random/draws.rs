@@ -26,10 +26,19 @@ pub fn generator(seed: u64, stream: u64, block: u64) -> SplitMix64 {
 const HALF_STEP: f64 = f64::EPSILON / 2.0;
 
 #[inline(always)]
-fn uniforms(mut generator: SplitMix64, out: &mut [f64]) {
+pub fn uniforms(mut generator: SplitMix64, out: &mut [f64]) {
     for value in out {
         *value = f64::from_bits(1f64.to_bits() | generator.next_u64() >> 12) - (1.0 - HALF_STEP);
     }
+}
+
+/// How often each of `people` is in a bootstrap `replicate`.
+pub fn resample(seed: u64, replicate: u64, people: usize) -> Vec<f64> {
+    let (mut random, mut counts) = (generator(seed, u64::MAX, replicate), vec![0.0; people]);
+    for _ in 0..people {
+        counts[((u128::from(random.next_u64()) * people as u128) >> 64) as usize] += 1.0;
+    }
+    counts
 }
 
 /// The draws of one parameter.

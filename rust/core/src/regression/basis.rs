@@ -84,6 +84,29 @@ impl Basis {
         Ok(Basis { to_given: to_given.resize_horizontally(design.width, 0.0), dependent, spreads })
     }
 
+    /// For a design that is never held: from its columns' means and mean products.
+    pub fn of_moments(means: &DVector<f64>, products: &DMatrix<f64>) -> Result<Basis> {
+        let width = means.len();
+        let mut to_given = DMatrix::<f64>::identity(width, width);
+        for j in 0..width {
+            let earlier = to_given.columns(0, j);
+            let mut recipe = to_given.column(j).into_owned();
+            for _ in 0..2 {
+                recipe -= earlier * earlier.tr_mul(&(products * &recipe));
+            }
+            let left = recipe.dot(&(products * &recipe));
+            let parts = recipe.abs().dot(&products.diagonal().map(f64::sqrt));
+            // Products lose twice the digits that the columns would.
+            if left <= 1e-13 * parts * parts || left.is_nan() {
+                return Err(Error::Fit(Failure::Collinear(j)));
+            }
+            to_given.set_column(j, &(recipe / left.sqrt()));
+        }
+        let spread =
+            |j: usize| (products[(j, j)] * (1.0 - 1e-12) - means[j].powi(2)).max(0.0).sqrt();
+        Ok(Basis { to_given, dependent: vec![], spreads: (0..width).map(spread).collect() })
+    }
+
     /// Fails if any column was left out.
     pub fn whole(self) -> Result<Basis> {
         match self.dependent.first() {
@@ -92,17 +115,24 @@ impl Basis {
         }
     }
 
-    /// The failure in terms of the given columns. Any coefficients after theirs are ignored.
-    pub fn blame(&self, stuck: Stuck) -> Error {
+    /// The failure in terms of the given columns. They have coefficients in the first few `predictors`.
+    pub fn blame(&self, stuck: Stuck, predictors: usize) -> Error {
         Error::Fit(match stuck {
             Stuck::Collinear(column) => {
                 let mut kept = (0..self.spreads.len()).filter(|j| !self.dependent.contains(j));
                 kept.nth(column).map_or(Failure::NotConverged, Failure::Collinear)
             }
             Stuck::Running(direction) => {
-                let given = &self.to_given * direction.rows(0, self.to_given.ncols());
-                let moves = |&j: &usize| given[j].abs() * self.spreads[j] > 0.01 * direction.norm();
-                Failure::Unbounded((0..given.len()).filter(moves).collect())
+                let size = self.to_given.ncols();
+                let moves = |j: &usize| {
+                    let mut parts = direction.as_slice().chunks_exact(size).take(predictors);
+                    let row = self.to_given.row(*j);
+                    parts.any(|part| {
+                        let given: f64 = row.iter().zip(part).map(|(a, b)| a * b).sum();
+                        given.abs() * self.spreads[*j] > 0.01 * direction.norm()
+                    })
+                };
+                Failure::Unbounded((0..self.spreads.len()).filter(moves).collect())
             }
             Stuck::Lost => Failure::NotConverged,
         })

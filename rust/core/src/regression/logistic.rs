@@ -21,6 +21,35 @@ pub fn chances(predictor: f64) -> (f64, f64) {
     if predictor > 0.0 { (likely, odds * likely) } else { (odds * likely, likely) }
 }
 
+/// Each row's weighted residual and variance, from the weights of its cases and non-cases.
+#[inline(always)]
+pub fn residuals(predictors: &Column, [cases, others]: &[Column; 2]) -> (Column, Column) {
+    let (mut residuals, mut variances) = ([0.0; ROWS], [0.0; ROWS]);
+    for i in 0..ROWS {
+        let (p, q) = chances(predictors[i]);
+        residuals[i] = cases[i] * q - others[i] * p;
+        variances[i] = (cases[i] + others[i]) * p * q;
+    }
+    (residuals, variances)
+}
+
+/// Adds those rows to `loss`.
+#[inline(always)]
+pub fn losses(predictors: &Column, [cases, others]: &[Column; 2], loss: &mut Loss) {
+    let (mut losses, mut sizes) = ([0.0; ROWS], [0.0; ROWS]);
+    for i in 0..ROWS {
+        let (size, all) = (predictors[i].abs(), cases[i] + others[i]);
+        let (case, other) = (cases[i], others[i]);
+        let against = if predictors[i] > 0.0 { other } else { case };
+        // log(1 + odds), with what the sum rounded away put back.
+        let odds = decay(size);
+        let shared = log(1.0 + odds) + (odds - ((1.0 + odds) - 1.0));
+        losses[i] = all * shared + against * size;
+        sizes[i] = if all > 0.0 { size } else { 0.0 };
+    }
+    loss.add(&losses, &sizes);
+}
+
 impl Likelihood for Logistic<'_> {
     fn width(&self) -> usize {
         self.design.width
@@ -32,15 +61,10 @@ impl Likelihood for Logistic<'_> {
         vectorised(
             #[inline(always)]
             || {
-                for (block, [cases, others]) in self.design.blocks.chunks(width).zip(self.weights) {
-                    let predictors = predictors(block, beta.as_slice());
-                    let (mut residuals, mut variances) = ([0.0; ROWS], [0.0; ROWS]);
-                    for i in 0..ROWS {
-                        let (p, q) = chances(predictors[i]);
-                        residuals[i] = cases[i] * q - others[i] * p;
-                        variances[i] = (cases[i] + others[i]) * p * q;
-                    }
-                    add_dots(gradient.as_mut_slice(), &residuals, block);
+                for (block, weights) in self.design.blocks.chunks(width).zip(self.weights) {
+                    let (errors, variances) =
+                        residuals(&predictors(block, beta.as_slice()), weights);
+                    add_dots(gradient.as_mut_slice(), &errors, block);
                     for (j, column) in block.iter().enumerate() {
                         add_dots(
                             column_of(&mut information, j),
@@ -60,19 +84,10 @@ impl Likelihood for Logistic<'_> {
         vectorised(
             #[inline(always)]
             || {
-                for (block, [cases, others]) in self.weights.iter().enumerate() {
-                    let predictors = predictors(self.design.block(block), beta.as_slice());
-                    let (mut losses, mut sizes) = ([0.0; ROWS], [0.0; ROWS]);
-                    for i in 0..ROWS {
-                        let (size, all) = (predictors[i].abs(), cases[i] + others[i]);
-                        let against = if predictors[i] > 0.0 { others[i] } else { cases[i] };
-                        // log(1 + odds), with what the sum rounded away put back.
-                        let odds = decay(size);
-                        let shared = log(1.0 + odds) + (odds - ((1.0 + odds) - 1.0));
-                        losses[i] = all * shared + against * size;
-                        sizes[i] = if all > 0.0 { size } else { 0.0 };
-                    }
-                    loss.add(&losses, &sizes);
+                for (block, weights) in
+                    self.design.blocks.chunks(self.design.width).zip(self.weights)
+                {
+                    losses(&predictors(block, beta.as_slice()), weights, &mut loss);
                 }
             },
         );

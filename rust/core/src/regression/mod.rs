@@ -3,4 +3,6 @@
 pub mod basis;
 pub mod design;
 pub mod logistic;
+pub mod model;
+mod multinomial;
 pub mod newton;

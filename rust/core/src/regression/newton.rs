@@ -9,6 +9,8 @@ use crate::error::Result;
 const SETTLED: f64 = 1e-5;
 /// A column with less than this share of its variance its own depends on the others.
 const DEPENDENT: f64 = 1e-12;
+/// A step that promises this little is a thousandth of a standard error, and leaves far less.
+const NO_GAIN: f64 = 1e-6;
 
 /// Why there is no maximum.
 #[derive(Debug, PartialEq)]
@@ -38,7 +40,11 @@ impl Loss {
     #[inline(always)]
     pub fn add(&mut self, losses: &Column, sizes: &Column) {
         self.value += dot(losses, &[1.0; ROWS]);
-        self.largest = sizes.iter().fold(self.largest, |most, &size| most.max(size));
+        // Sizes are not negative, so their bits are in order, and whole numbers fill vectors.
+        let most = sizes
+            .iter()
+            .fold(self.largest.to_bits() as i64, |most, size| most.max(size.to_bits() as i64));
+        self.largest = f64::from_bits(most as u64);
     }
 }
 
@@ -47,6 +53,16 @@ fn factor(information: &DMatrix<f64>, size: usize) -> Option<Cholesky<f64, Dyn>>
     let factor = information.view((0, 0), (size, size)).into_owned().cholesky()?;
     let own = |j| factor.l_dirty()[(j, j)].powi(2) > DEPENDENT * information[(j, j)];
     (0..size).all(own).then_some(factor)
+}
+
+/// Solves with a ridge too slight to matter, but for directions that have no information.
+pub fn solve_loosely(
+    mut information: DMatrix<f64>,
+    gradient: &DVector<f64>,
+) -> Option<DVector<f64>> {
+    let ridge = 1e-11 * information.diagonal().mean() + 1e-12;
+    information.set_diagonal(&information.diagonal().add_scalar(ridge));
+    Some(information.cholesky()?.solve(gradient))
 }
 
 /// A step uphill where the likelihood curves the wrong way: Newton's, with each curvature's size.
@@ -116,6 +132,35 @@ pub trait Likelihood {
         // Under separation the steps never shrink, and some fitted risks run off to 0 or 1.
         let far = if Self::CONCAVE { 20.0 } else { 8.0 };
         Ok(Err(if state.largest > far { Stuck::Running(last) } else { Stuck::Lost }))
+    }
+
+    /// For a resample, in which a level may be absent or have no events. Coefficients that the data
+    /// say nothing of stay as they start, and those that run off stop once the fit no longer gains.
+    fn refit_loosely(&self, start: &DVector<f64>) -> Option<DVector<f64>> {
+        for guarded in [false, true] {
+            let (mut beta, mut promised) = (start.clone(), f64::INFINITY);
+            for _ in 0..60 {
+                let (gradient, information) = self.slopes(&beta);
+                let Some(mut step) = solve_loosely(information, &gradient) else { break };
+                let gain = step.dot(&gradient);
+                if gain < NO_GAIN {
+                    return Some(beta + step);
+                }
+                if guarded {
+                    let now = self.loss(&beta).value;
+                    for _ in 0..60 {
+                        if self.loss(&(&beta + &step)).value <= now {
+                            break;
+                        }
+                        step /= 2.0;
+                    }
+                } else if gain > promised {
+                    break;
+                }
+                (beta, promised) = (beta + step, gain);
+            }
+        }
+        None
     }
 
     /// From a nearby fit, where plain steps almost always do.

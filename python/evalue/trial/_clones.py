@@ -1,0 +1,135 @@
+"""Clones everyone into each strategy, and finds how long each clone follows it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.errors import EValueError
+from .._base.inputs import Floats
+from ._expr import AT_START, TRUE, Expr, given, lag, name, walk, where
+from ._fits import Fit
+from ._pooled import COMPETING, EVENT, Panel
+from ._program import Portable, evaluate
+from ._rules import Clause, any_sets, first_of
+from ._scope import natural
+from ._study import Study
+from ._syntax import about
+
+_FOLLOWING = "\0following"
+
+
+@dataclass
+class Clones(Portable):
+    panel: Panel
+    # For each strategy, by clone and period: the probability of what was observed under its rules,
+    # and a bit for each of `models` that this is to be divided by.
+    ruled: list[tuple[Floats, NDArray[np.uint32]]]
+    # For loss and each column that rules set, its fits with their rows.
+    models: list[list[tuple[Fit, NDArray[np.intp]]]]
+    starts: NDArray[np.uintp]
+    truncate: float | None
+
+    @property
+    def fits(self) -> list[Fit]:
+        return [fit for column in self.models for fit, _ in column]
+
+    def weights(self, counts: Floats | None) -> _core.Weights:
+        chances = [np.ones(int(self.starts[-1])) for _ in self.models]
+        for column, fits in zip(chances, self.models, strict=True):
+            for fit, rows in fits:
+                column[rows] = fit.fitted(counts, chances=True)[1]
+        counts = np.ones(self.panel.people) if counts is None else counts
+        return self.panel.core.weigh(counts, self.ruled, chances, self.starts, self.truncate)
+
+
+def _check_weighable(study: Study) -> None:
+    for key in study.ruled:
+        if key not in study.models:
+            raise EValueError(f"weighting needs a model of {key!r}, as a rule sets it")
+        if any(model._FAMILY == "linear" for model, _ in study.models[key]):
+            raise EValueError(f"weighting needs {key!r} to be discrete, but its model is Linear")
+        if name(natural(key)) in walk(clause.amount for clause in study.clauses_of(key)):
+            raise EValueError(f"a rule uses the natural value of {key!r}, which only g_formula can")
+    if len(study.ruled) > 31:
+        raise EValueError("weighting takes rules for at most 31 columns")
+
+
+def _under_rule(key: str, clause: Clause) -> Expr:
+    """The probability of the observed value."""
+    return (
+        where(name(key), clause.amount, 1 - clause.amount)
+        if clause.random
+        else name(key).equals(clause.amount)
+    )
+
+
+def _follow(
+    study: Study, rules: dict[str, list[Clause]], modelled: dict[str, Expr]
+) -> tuple[Any, Any]:
+    """One strategy's arm of the panel, and its entry in `Clones.ruled`."""
+    cohort, lost = study.cohort, study.cohort._events.get("lost")
+    following, chance, bits, stranded = lag(name(_FOLLOWING), 1), TRUE, TRUE, {}
+    for bit, key in enumerate(study.ruled, 1):
+        if key in rules:
+            sets, own = any_sets(rules[key]), first_of(rules[key], partial(_under_rule, key), TRUE)
+            if modelled[key] is not TRUE:
+                stranded[key] = following & ~modelled[key] & Expr("<", own, 1)
+            following, chance = following & Expr("<", 0, own), chance * own
+            bits = bits + (sets & modelled[key]) * 2**bit
+    following = following & (TRUE if lost is None else ~given(lost))
+
+    def define(key: str) -> Expr:
+        return following if key == _FOLLOWING else study.define(key)
+
+    outputs = [following, chance, bits, *stranded.values()]
+    kept, chances, masks, *faults = evaluate(outputs, define, study.scope.values, cohort._starts)
+    unknown = np.isnan(kept) | ((kept == 1) & np.isnan(masks))
+    study.require(chance + bits, unknown, "a rule gives no number, or no probability from 0 to 1")
+    for key, fault in zip(stranded, faults, strict=True):
+        what = f"positivity fails: a rule may change {key!r} where no model of it applies"
+        cohort._refuse(fault == 1, what + ", so nobody can stand in for the clone")
+    rows = kept == 1
+    lengths = np.add.reduceat(rows, cohort._starts[:-1], dtype=np.uint32)
+    people = np.flatnonzero(lengths)
+    last, endings = cohort._starts[people] + lengths[people] - 1, np.zeros(len(people), np.uint8)
+    for role, code in (("outcome", EVENT), ("competing", COMPETING)):
+        if role in cohort._happened:
+            endings[cohort._happened[role][last]] = code
+    arm = people.astype(np.uint32), lengths[people], endings
+    return arm, (chances[rows], masks[rows].astype(np.uint32))
+
+
+def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clones:
+    _check_weighable(study)
+    cohort, models = study.cohort, []
+    for key in (cohort._events.get("lost", ""), *study.ruled):
+        timely = (cohort._times > 0) | (key in set_at_start or key in study.roles)
+        masks = [rows & timely for rows in study.rows(key)] if key in study.models else []
+        pairs = zip(study.models.get(key, []), masks, strict=True)
+        models.append(
+            [(study.fit(m, rows)[1], np.flatnonzero(rows)) for (m, _), rows in pairs if rows.any()]
+        )
+    # Any other modelled column that is read is carried forward, so the records must agree.
+    for key in study.needed([cohort._events.get("lost", ""), *study.ruled]):
+        if key in study.columns and key not in study.ruled:
+            study.rows(key)
+
+    modelled = {
+        key: study.covered(key) & (TRUE if key in set_at_start else ~AT_START)
+        for key in study.ruled
+    }
+    arms, ruled = [], []
+    for label, rules in study.strategies.items():
+        with about(f"the strategy {label!r}"):
+            arm, factors = _follow(study, rules, modelled)
+        arms.append(arm)
+        ruled.append(factors)
+    return Clones(
+        Panel(len(cohort._ids), arms), ruled, models, cohort._starts.astype(np.uintp), truncate
+    )

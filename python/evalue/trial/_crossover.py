@@ -1,0 +1,188 @@
+"""The case-time-control design (Suissa 1995)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base import notebook
+from .._base.errors import EValueError
+from .._base.inputs import Floats, fraction, whole
+from .._effects.records import Estimate
+from ._entries import People
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Above every time, so that a stratum and a time make one key.
+_SPAN = 2**33
+_ESTIMATES = ("case_crossover", "time_trend", "odds_ratio")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CaseTimeControl:
+    """The three ratios of a case-time-control analysis, from `case_time_control`.
+
+    Attributes
+    ----------
+    case_crossover : Estimate
+        The cases exposed in the risk window, over those exposed in the reference window.
+    time_trend : Estimate
+        The same ratio of the controls' weights.
+    odds_ratio : Estimate
+        The first over the second.
+    counts : DataFrame
+        The four totals.
+    unmatched : int
+        The cases that were left out, as they had no control.
+    notes : tuple of str
+        What it assumes, and who was left out.
+
+    Examples
+    --------
+    >>> people = {"ill": [9, 9, 7, 9, 7], "end": [9] * 5, "case": [1, 1, 1, 0, 0]}
+    >>> found = evalue.trial.case_time_control(people, onset="ill", end="end", case="case",
+    ...                                        risk=(0, 2), reference=(2, 4))
+    >>> found.counts
+              risk  reference
+    cases      2.0        1.0
+    controls   1.5        1.5
+    """
+
+    case_crossover: Estimate[float]
+    time_trend: Estimate[float]
+    odds_ratio: Estimate[float]
+    counts: pd.DataFrame
+    unmatched: int
+    notes: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        """The three estimates, with their limits."""
+        import pandas as pd
+
+        rows: list[pd.DataFrame] = [getattr(self, key).summary() for key in _ESTIMATES]
+        return pd.concat(rows).set_axis(list(_ESTIMATES))
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary().to_string(float_format="{:.3f}".format), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.summary(), self.notes)
+
+
+def _window(key: str, given: Any) -> tuple[int, int]:
+    if not (isinstance(given, tuple | list) and len(given) == 2):
+        raise EValueError(f"{key} must be a window (a, b); got {given!r:.80}")
+    first, stop = (whole(f"each end of {key}", end, 0) for end in given)
+    if first >= stop:
+        raise EValueError(f"{key} must be (a, b) with a below b; got {given!r}")
+    return min(first, _SPAN // 4), min(stop, _SPAN // 4)
+
+
+def _strata(people: People, match: Any) -> NDArray[np.int64]:
+    strata = np.zeros(len(people.end), np.int64)
+    for key in match if isinstance(match, list | tuple) else [] if match is None else [match]:
+        places, labels = people.categories(key, "match column", np.ones(len(strata), bool))
+        strata = np.unique(strata * len(labels) + places, return_inverse=True)[1]
+    return strata
+
+
+def _ratio(who: str, risk: Floats, reference: Floats) -> tuple[float, float]:
+    """With its logarithm's variance, from each person's part in each window's total."""
+    for key, parts in (("risk", risk), ("reference", reference)):
+        if not parts.any():
+            raise EValueError(f"no {who} is exposed in the {key} window; widen it")
+    shares = risk / risk.sum() - reference / reference.sum()
+    return float(risk.sum() / reference.sum()), float(shares @ shares)
+
+
+def case_time_control(
+    df: Any,
+    *,
+    onset: str,
+    end: str,
+    case: str,
+    risk: tuple[int, int],
+    reference: tuple[int, int],
+    match: str | Sequence[str] | None = None,
+    alpha: float = 0.05,
+) -> CaseTimeControl:
+    """A comparison within persons, which fixed confounders cannot bias (Suissa 1995).
+
+    A case's index is their end. Their controls are the non-cases who match them and are followed
+    that long, judged at that index, with weights that add to 1. It assumes that cases and controls
+    share the time trend in exposure.
+
+    Parameters
+    ----------
+    df : DataFrame
+        A pandas or polars frame, with a row per person.
+    onset, end : str
+        The columns of the exposure's onset (missing if there is none) and of the end of follow-up,
+        as whole numbers on one scale.
+    case : str
+        The 0/1 column of cases.
+    risk, reference : (int, int)
+        Windows that don't overlap. (a, b) is exposed if ``a <= index - onset < b``.
+    match : str or list of str, optional
+        The columns on which controls must equal their case.
+    alpha : float
+        The intervals' error rate.
+
+    Returns
+    -------
+    CaseTimeControl
+
+    Examples
+    --------
+    >>> people = {"ill": [9, 9, 7, 9, 7], "end": [9] * 5, "case": [1, 1, 1, 0, 0]}
+    >>> found = evalue.trial.case_time_control(people, onset="ill", end="end", case="case",
+    ...                                        risk=(0, 2), reference=(2, 4))
+    >>> round(found.odds_ratio.point, 2)
+    2.0
+    """
+    import pandas as pd
+
+    people, alpha = People(df, onset, end, (case, "case")), fraction("alpha", alpha)
+    windows = _window("risk", risk), _window("reference", reference)
+    if max(first for first, _ in windows) < min(stop for _, stop in windows):
+        raise EValueError(f"the windows overlap: risk is {risk!r} and reference is {reference!r}")
+    base = _strata(people, match) * _SPAN
+    ends, others = base + people.end.astype(np.int64), ~people.event
+    pool, cases = np.sort(ends[others]), np.flatnonzero(people.event)
+    cases = cases[np.argsort(ends[cases])]
+    sizes = np.searchsorted(pool, base[cases] + _SPAN) - np.searchsorted(pool, ends[cases])
+    unmatched, cases = int(np.sum(sizes == 0)), cases[sizes > 0]
+    if not len(cases):
+        raise EValueError("no case has a control: a non-case who matches, and is followed as long")
+    # A control serves a run of the sorted cases, so its weight is a difference of two of these.
+    served = np.r_[0, np.cumsum(1 / sizes[sizes > 0])]
+    indexes, exposed = ends[cases], others & ~np.isnan(people.onset)
+    onsets, since = (
+        base[exposed] + people.onset[exposed].astype(np.int64),
+        (people.end - people.onset)[cases],
+    )
+    of_cases: list[Any] = []
+    of_controls = []
+    for first, stop in windows:
+        of_cases.append(1.0 * ((first <= since) & (since < stop)))
+        edges = (np.minimum(onsets + edge, ends[exposed] + 1) for edge in (first, stop))
+        before, through = (served[np.searchsorted(indexes, edge)] for edge in edges)
+        of_controls.append(through - before)
+    (crossover, own), (trend, theirs) = _ratio("case", *of_cases), _ratio("control", *of_controls)
+    found = (crossover, own), (trend, theirs), (crossover / trend, own + theirs)
+    first_ratio, second, third = (
+        Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3]) for x, v in found
+    )
+    totals = [[parts.sum() for parts in side] for side in (of_cases, of_controls)]
+    notes = ["It assumes that cases and controls share the time trend in exposure."]
+    if unmatched:
+        notes.append(f"Left out {unmatched:,} of the cases, who had no control.")
+    counts = pd.DataFrame(totals, ["cases", "controls"], ["risk", "reference"])
+    return CaseTimeControl(first_ratio, second, third, counts, unmatched, tuple(notes))

@@ -1,0 +1,103 @@
+"""A row per person, with an onset: who enters which group, and when."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import EValueError
+from .._base.frames import as_pandas, column
+from .._base.inputs import Floats
+from .._regression.storage import plain
+from ._cohort import events, whole_numbers
+from ._pooled import Panel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+UNEXPOSED, EXPOSED = "unexposed", "exposed"
+
+
+class People:
+    def __init__(self, df: Any, onset: str, end: str, event: tuple[str, str]) -> None:
+        """`event` is the column, and the argument that names it."""
+        self.data: pd.DataFrame = as_pandas(df, "df")
+        self.onset = whole_numbers(self.data, onset, "onset", missing=True)
+        self.end = whole_numbers(self.data, end, "end")
+        self.event = events(self.data, *event) == 1
+        if not len(self.data):
+            raise EValueError("df has no rows")
+        self.refuse(self.onset > self.end, f"the onset {onset!r} is after the end {end!r}")
+
+    def refuse(self, bad: NDArray[np.bool_], what: str) -> None:
+        if count := np.count_nonzero(bad):
+            first = self.data.index[bad][:1].tolist()[0]
+            raise EValueError(
+                f"{what}, in {count:,} row{'s' if count > 1 else ''}; the first is row {first!r}"
+            )
+
+    def categories(
+        self, key: str, role: str, needed: NDArray[np.bool_]
+    ) -> tuple[NDArray[np.intp], list[Any]]:
+        """Each needed row's place among a column's levels, and those."""
+        import pandas as pd
+
+        series = column(self.data, key, role)
+        self.refuse(series.isna().to_numpy() & needed, f"the {role} {key!r} is missing")
+        places = np.full(len(series), -1)
+        places[needed], labels = pd.factorize(plain(series[needed]), sort=True)
+        return places, labels.tolist()
+
+
+class Arm(NamedTuple):
+    # The place among the groups, in which the unexposed are first.
+    group: int
+    time_zero: int
+
+
+class Entries:
+    """An arm for the unexposed at each start, and then one for each group and time zero."""
+
+    def __init__(
+        self, people: People, starts: list[int], horizon: int, group: str | None, never: bool
+    ) -> None:
+        self.starts, self.horizon, onset = starts, horizon, people.onset
+        # Where the event can come before the first start, an earlier onset marks a survivor.
+        survivors = (onset < starts[0]) & (people.event & (people.end < starts[0])).any()
+        self.survivors = int(survivors.sum())
+        time_zero = np.maximum(onset, starts[0])
+        exposed = (onset < horizon) & ~survivors & (people.end >= time_zero)
+        if not exposed.any():
+            raise EValueError("nobody has an onset before the horizon, and is followed from it")
+        places, labels = np.where(exposed, 0, -1), [EXPOSED]
+        if group is not None:
+            places, labels = people.categories(group, "group", exposed)
+            if UNEXPOSED in labels or (EXPOSED in labels and len(labels) > 1):
+                raise EValueError(
+                    f"someone with an onset has the group {UNEXPOSED!r} or {EXPOSED!r}; rename it"
+                )
+        self.groups, self.group_of = [UNEXPOSED, *labels], places + 1
+        self.arms: list[Arm] = []
+        self.panel = Panel(len(onset), [])
+        last = np.minimum(people.end, horizon - 1)
+        for start in starts:
+            members = (people.end >= start) & (np.isnan(onset) if never else ~(onset <= start))
+            self._add(people, Arm(0, start), np.flatnonzero(members), np.fmin(last, onset - 1))
+        rows = np.flatnonzero(exposed)
+        rows = rows[np.lexsort((time_zero[rows], places[rows]))]
+        changes = (np.diff(places[rows]) != 0) | (np.diff(time_zero[rows]) != 0)
+        for own in np.split(rows, np.flatnonzero(changes) + 1):
+            self._add(people, Arm(int(places[own[0]]) + 1, int(time_zero[own[0]])), own, last)
+
+    def _add(self, people: People, arm: Arm, members: NDArray[np.intp], last: Floats) -> None:
+        lengths = (last[members] - arm.time_zero + 1).astype(np.uint32)
+        endings = people.event[members] & (people.end[members] == last[members])
+        self.arms.append(arm)
+        self.panel.arms.append((members.astype(np.uint32), lengths, endings.astype(np.uint8)))
+
+    def event_rows(self) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+        """The person and the arm of each entry that ends in the event."""
+        people = [members[endings > 0] for members, _, endings in self.panel.arms]
+        return np.concatenate(people), np.repeat(np.arange(len(people)), list(map(len, people)))

@@ -1,0 +1,238 @@
+"""People followed in several arms, and a pooled model of their hazards that lays out no rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.errors import EValueError
+from .._base.inputs import Floats
+from .._regression.design import explain
+from ._expr import HISTORY, Expr, given, parameter, walk
+from ._fits import Unfitted
+from ._program import Portable, Program, compiled, evaluate
+from ._scope import Scope
+from ._terms import Design, Formula, design, product
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EVENT, COMPETING = 1, 2
+
+
+class Tally(NamedTuple):
+    """By period. Only the three sums of weights allow for a resample's counts."""
+
+    people: Floats
+    events: Floats
+    weight: Floats
+    of_events: Floats
+    of_competing: Floats
+    squares: Floats
+    largest: Floats
+
+    def incidence(self) -> Floats:
+        """The product-limit chance of the event in each period; NaN once nobody is at risk."""
+        with np.errstate(invalid="ignore"):
+            event, other = self.of_events / self.weight, self.of_competing / self.weight
+        found: Floats = event * np.r_[1, np.cumprod(1 - event - other)[:-1]]
+        return found
+
+
+def diagnostics(labels: Sequence[Any], times: range, tallies: Sequence[Tally]) -> pd.DataFrame:
+    """A row per label and time."""
+    import pandas as pd
+
+    all_of = Tally(*np.concatenate(tallies, axis=1))
+    with np.errstate(invalid="ignore"):
+        return pd.DataFrame(
+            {
+                "strategy": [label for label in labels for _ in times],
+                "time": np.tile(times, len(labels)),
+                "people": all_of.people.astype(int),
+                "events": all_of.events.astype(int),
+                "mean_weight": all_of.weight / all_of.people,
+                "max_weight": np.where(all_of.people > 0, all_of.largest, np.nan),
+                "effective_size": np.nan_to_num(all_of.weight**2 / all_of.squares),
+            }
+        )
+
+
+@dataclass
+class Panel(Portable):
+    people: int
+    # For each arm: its members, how many periods each is followed for, and how each one ends.
+    arms: list[tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.uint8]]]
+
+    @cached_property
+    def core(self) -> _core.Panel:
+        return _core.Panel(self.arms, self.people)
+
+    @property
+    def periods(self) -> list[int]:
+        return [int(lengths.max(initial=0)) for _, lengths, _ in self.arms]
+
+    def tallies(self, weights: _core.Weights) -> list[Floats]:
+        """For each arm, a row per period of `Tally`'s fields."""
+        return [found.reshape(-1, len(Tally._fields)) for found in self.core.tally(weights)]
+
+
+class Vocabulary(NamedTuple):
+    """The names that a pooled model may use."""
+
+    scope: Scope
+    # Each arm's value of the names that tell arms apart.
+    settings: dict[str, Floats]
+    # A name's meaning in terms of the time, the settings and columns; None if it is a column.
+    meaning: Callable[[str], Expr | None]
+    # Each person's value of a column, checked for these people.
+    baseline: Callable[[str, Any], Floats]
+
+    def on_rows(self, key: str) -> Expr:
+        return self.meaning(key) or given(key)
+
+    def in_arm(self, key: str) -> Expr:
+        """With the settings as a run's first parameters."""
+        return (
+            parameter(list(self.settings).index(key)) if key in self.settings else self.on_rows(key)
+        )
+
+    def kinds(self, expr: Expr) -> set[str]:
+        """Whether it depends on the "arm" and period, on the "person", or on both."""
+        ops = {part.op for part in walk([expr], self.in_arm)}
+        return {
+            kind
+            for kind, own in (("arm", {"time", "parameter"}), ("person", {"input"}))
+            if ops & own
+        }
+
+    def check(self, formula: Formula) -> None:
+        if used := {part.op for part in walk(formula.resolved(self.scope))} & set(HISTORY):
+            raise EValueError(
+                f"its columns have one value a person, so it cannot use {min(used)}()"
+            )
+
+
+class Terms(NamedTuple):
+    """As the core takes them."""
+
+    personal: Any
+    baselines: list[Floats]
+    settings: list[list[float]]
+    parts: list[int]
+    shared: list[Floats]
+
+
+@dataclass
+class Hazards(Portable):
+    label: str
+    names: list[str]
+    panel: Panel
+    personal: Program
+    baselines: list[Floats]
+    settings: list[list[float]]
+    parts: list[int]
+    shared: list[Floats]
+
+    def start(self, weights: _core.Weights, competing: bool = False) -> _core.Pooled:
+        """Makes the central fit."""
+        terms = Terms(self.personal.core, self.baselines, self.settings, self.parts, self.shared)
+        try:
+            return _core.Pooled(self.panel.core, terms, competing, weights)
+        except _core.FitFailure as failure:
+            which = ", for the competing event" if competing else ""
+            raise EValueError(f"in {self.label}{which}: {explain(failure, self.names)}") from None
+
+
+def refitted(model: _core.Pooled, weights: _core.Weights | None) -> list[float]:
+    if (found := model.coefficients(weights)) is None:
+        raise Unfitted
+    return found
+
+
+class _Rows:
+    """An expression's values over a panel, from as few rows as it needs."""
+
+    def __init__(self, panel: Panel, words: Vocabulary) -> None:
+        self.panel, self.words = panel, words
+        self.members = np.zeros(panel.people, bool)
+        for people, _, _ in panel.arms:
+            self.members[people] = True
+
+    def by_arm(self, exprs: Sequence[Expr]) -> list[Floats]:
+        """A row for each arm and period."""
+        periods = np.array(self.panel.periods)
+        starts = np.r_[0, np.cumsum(periods[periods > 0])]
+        return evaluate(
+            exprs,
+            self.words.on_rows,
+            lambda key: np.repeat(self.words.settings[key], periods),
+            starts,
+        )
+
+    def _in_arm(self, expr: Expr, arm: int) -> Floats:
+        people, lengths, _ = self.panel.arms[arm]
+        rows, words = np.repeat(people, lengths), self.words
+
+        def read(key: str) -> Floats:
+            if key in words.settings:
+                return np.full(len(rows), words.settings[key][arm])
+            return words.baseline(key, self.members)[rows]
+
+        return np.unique(evaluate([expr], words.on_rows, read, np.r_[0, np.cumsum(lengths)])[0])
+
+    def values(self, expr: Expr, what: str = "a spline's or a category's value") -> Floats:
+        kinds = self.words.kinds(expr)
+        if kinds == {"person"}:
+            starts, read = np.arange(self.panel.people + 1), self._baseline
+            found = evaluate([expr], self.words.on_rows, read, starts)[0][self.members]
+        elif "person" in kinds:
+            found = np.concatenate([self._in_arm(expr, i) for i in range(len(self.panel.arms))])
+        else:
+            (found,) = self.by_arm([expr])
+        if not np.isfinite(found).all():
+            raise EValueError(f"{what} is not finite for some people or periods")
+        return found
+
+    def _baseline(self, key: str) -> Floats:
+        return self.words.baseline(key, self.members)
+
+
+def hazards(
+    label: str, formula: Formula, panel: Panel, words: Vocabulary
+) -> tuple[Design, Hazards]:
+    """Splits each column into the part that a whole arm shares in a period, and the rest."""
+    words.check(formula)
+    if not any(panel.periods):
+        raise EValueError("nobody is followed at all")
+    rows = _Rows(panel, words)
+    found = design(formula, words.scope, rows.values)
+    personal, shared = [], []
+    for factors in found.factors:
+        own = tuple(factor for factor in factors if "person" in words.kinds(factor))
+        personal.append(product(own))
+        shared.append(product(tuple(factor for factor in factors if factor not in own)))
+    parts: Mapping[Expr, str] = dict(zip(personal[::-1], found.names[::-1], strict=True))
+    for part, term in parts.items():
+        rows.values(part, term)
+    table = np.column_stack(rows.by_arm(shared))
+    if not (finite := np.isfinite(table).all(axis=0)).all():
+        raise EValueError(f"{found.names[int(np.argmin(finite))]} is not finite in some periods")
+    inputs: list[str] = []
+    program = compiled(list(parts), words.in_arm, inputs)
+    return found, Hazards(
+        label,
+        found.names,
+        panel,
+        program,
+        [words.baseline(key, rows.members) for key in inputs],
+        np.transpose(list(words.settings.values())).tolist(),
+        [list(parts).index(part) for part in personal],
+        [piece.ravel() for piece in np.split(table, np.cumsum(panel.periods)[:-1])],
+    )

@@ -1,0 +1,261 @@
+"""A cohort with its models and strategies: who takes which turn, and what the records show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import EValueError, warn
+from .._base.inputs import Floats, show, whole
+from ._cohort import Cohort
+from ._expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
+from ._fits import Fit, places_among
+from ._models import Model
+from ._program import evaluate
+from ._rules import Clause, Rule, any_sets
+from ._scope import natural
+from ._syntax import about, parse
+from ._terms import Design, design, levels_in
+
+
+def _listed(given: Any, kind: type, what: str) -> list[Any]:
+    items = [given] if isinstance(given, kind) else given
+    if not (isinstance(items, list | tuple) and all(isinstance(one, kind) for one in items)):
+        raise EValueError(f"{what}; got {given!r:.80}")
+    return list(items)
+
+
+class Study:
+    def __init__(
+        self, cohort: Cohort, models: Sequence[Model], strategies: Mapping[Any, Any]
+    ) -> None:
+        if not isinstance(cohort, Cohort):
+            raise EValueError(f"cohort must be a trial.Cohort; got a {type(cohort).__name__}")
+        if not (isinstance(strategies, Mapping) and strategies):
+            raise EValueError(
+                "strategies must be a dict from each label to a rule or a list of them"
+            )
+        self.cohort, self.scope = cohort, cohort._scope()
+        self.roles = {key: role for role, key in cohort._events.items()}
+        # By column, in the order of their turns, each model with its condition.
+        self.models: dict[str, list[tuple[Model, Expr]]] = {}
+        for model in _listed(
+            models, Model, "models must be a list of Logistic, Linear or Multinomial"
+        ):
+            with about(model._label):
+                self._check_target(model._column, model._FAMILY)
+                when = truth(self.scope.number(parse(1 if model.when is None else model.when)))
+            self.models.setdefault(model._column, []).append((model, when))
+        self.columns = [key for key in self.models if key not in self.roles]
+        self.strategies = {
+            label: self._clauses(label, rules) for label, rules in strategies.items()
+        }
+        self._turns: dict[str, float | None] = {}
+        self.ruled = sorted(
+            dict.fromkeys(k for s in self.strategies.values() for k in s), key=self.turn
+        )
+        self._check_turns()
+
+    def _check_target(self, key: str, family: str) -> None:
+        levels = self.scope.levels(key)
+        if key in self.scope.special or key == self.cohort._id or self.scope.is_derived(key):
+            raise EValueError(f"{key!r} is the time, the id or derived, so nothing can set it")
+        if key in self.roles and family != "logistic":
+            raise EValueError(f"{key!r} is an event, which only a Logistic model can give")
+        if levels and levels.is_text and family in ("linear", "logistic"):
+            raise EValueError(f"{key!r} is text; use Multinomial, or code it as a number")
+        if family == "logistic":
+            self._check_binary(key)
+
+    def _check_binary(self, key: str) -> None:
+        values, levels = self.scope.values(key), self.scope.levels(key)
+        other = (values != 0) & (values != 1) | bool(levels and levels.is_text)
+        self.cohort._refuse(other & ~np.isnan(values), f"{key!r} must be 0 or 1, and is not")
+
+    def _clauses(self, label: Any, rules: Any) -> dict[str, list[Clause]]:
+        found: dict[str, list[Clause]] = {}
+        with about(f"the strategy {label!r}"):
+            for rule in _listed(
+                rules, Rule, "it must be a rule from assign or start_when, or a list"
+            ):
+                key = rule._column
+                self._check_target(key, "rule")
+                clause = rule._clause(self.scope)
+                families = {model._FAMILY for model, _ in self.models.get(key, [])}
+                if clause.random:
+                    self._check_binary(key)
+                elif families and "linear" not in families and clause.amount.op == "number":
+                    known = (0, 1) if families == {"logistic"} else self.scope.values(key)
+                    if clause.amount.value not in known:
+                        raise EValueError(
+                            f"nobody could follow it: {key!r} is never {show(clause.amount.value)}"
+                        )
+                found.setdefault(key, []).append(clause)
+        return found
+
+    def clauses_of(self, key: str) -> list[Clause]:
+        return [clause for rules in self.strategies.values() for clause in rules.get(key, [])]
+
+    def turn(self, key: str) -> float:
+        """When in a period a column has its value. Modelled ones count from 0."""
+        if key in self.roles:
+            return math.inf
+        if key in self.columns:
+            return self.columns.index(key)
+        if key not in self._turns:
+            self._turns[key] = None
+            needs = [part for clause in self.clauses_of(key) for part in clause[:3]]
+            if self.scope.is_derived(key):
+                needs = [self.scope.derived(key).expr]
+            latest = max(map(self.turn, _present_names(needs)), default=-1)
+            self._turns[key] = latest + (2**-20 if self.clauses_of(key) else 0)
+        if (turn := self._turns[key]) is None:
+            raise EValueError(f"the rules need {key!r} before its turn, in a cycle; use lag({key})")
+        return turn
+
+    def _check_turns(self) -> None:
+        def check(owner: str, needs: Iterable[Expr]) -> None:
+            for key in _present_names(needs):
+                if self.turn(key) >= self.turn(owner):
+                    raise EValueError(
+                        f"{key!r} is used before its turn in the period; for its last value, use "
+                        f"lag({key}), or else change the models' order"
+                    )
+
+        for key, models in self.models.items():
+            for model, when in models:
+                with about(model._label):
+                    check(key, [when, *model._parsed.resolved(self.scope)])
+        for label, rules in self.strategies.items():
+            with about(f"the strategy {label!r}"):
+                for key, clauses in rules.items():
+                    check(key, (part for clause in clauses for part in clause[:3]))
+
+    def periods(self, periods: object) -> int:
+        count = self.cohort._periods if periods is None else whole("periods", periods, 1)
+        if count > max(100_000, self.cohort._periods):
+            raise EValueError(f"periods must be at most 100,000; got {count:,}")
+        if count > self.cohort._periods:
+            warn(f"periods is {count:,}, but nobody was followed for over {self.cohort._periods:,}")
+        return count
+
+    def covered(self, key: str) -> Expr:
+        """Where some model of a column applies."""
+        found = FALSE
+        for _, when in self.models.get(key, []):
+            found = TRUE if when is TRUE else found | when
+        return found
+
+    def fixed(self, key: str) -> Expr | None:
+        """What a name means in the records and on paths alike, if it means the same."""
+        if key in self.scope.special:
+            return TIME
+        if self.scope.is_derived(key):
+            return self.scope.derived(key).expr
+        # Only an event's lag can be read, and anyone who is still followed has had none.
+        return FALSE if key in self.roles else None
+
+    def define(self, key: str) -> Expr:
+        """A name in the records. Where none of a column's models applies, it keeps its value."""
+        if key not in self.columns or self.covered(key) is TRUE:
+            return self.fixed(key) or given(key.removesuffix(natural("")))
+        return where(AT_START | self.covered(key), given(key), lag(name(key)))
+
+    def observed(self, outputs: Sequence[Expr]) -> list[Floats]:
+        return evaluate(outputs, self.define, self.scope.values, self.cohort._starts)
+
+    def baseline(self, key: str) -> Floats:
+        values: Floats = self.scope.values(key)[self.cohort._starts[:-1]]
+        return values
+
+    def at_start(self, outputs: Sequence[Expr]) -> list[Floats]:
+        return evaluate(outputs, self.define, self.baseline, np.arange(len(self.cohort._starts)))
+
+    def set_at_start(self) -> list[str]:
+        """The columns that a rule of some strategy sets for someone at time 0."""
+        keys = [key for rules in self.strategies.values() for key in rules]
+        tests = [
+            any_sets(clauses) for rules in self.strategies.values() for clauses in rules.values()
+        ]
+        found = {key for key, sets in zip(keys, self.at_start(tests), strict=True) if 1 in sets}
+        return [key for key in self.ruled if key in found]
+
+    def reads(self, exprs: Iterable[Expr]) -> list[str]:
+        """The columns of the data that these depend on, in any period."""
+        return [part.value for part in walk(exprs, self.define) if part.op == "input"]
+
+    def needed(self, modelled: Iterable[str]) -> list[str]:
+        """The columns that the rules read, and the models of these columns."""
+        needs = [
+            part for key in self.ruled for clause in self.clauses_of(key) for part in clause[:3]
+        ]
+        for model, when in (pair for key in modelled for pair in self.models.get(key, [])):
+            needs += [when, *model._parsed.resolved(self.scope)]
+        return self.reads(needs)
+
+    def require(self, expr: Expr, bad: NDArray[np.bool_], what: str) -> None:
+        """Blames a missing value, if that is why `expr` is not finite on the `bad` rows."""
+        if bad.any():
+            people = self.cohort._people
+            last = np.zeros(len(self.cohort._starts), np.intp)
+            last[people[bad]] = np.flatnonzero(bad) + 1
+            earlier, keys = np.arange(len(bad)) < last[people], self.reads([expr])
+            gaps = [np.isnan(values) & earlier for values in self.observed(list(map(name, keys)))]
+            # A gap in one column makes gaps in those whose conditions read it.
+            for key, gap in sorted(
+                zip(keys, gaps, strict=True), key=lambda pair: self.turn(pair[0])
+            ):
+                self.cohort._refuse(gap & np.isnan(self.scope.values(key)), f"{key!r} is missing")
+            self.cohort._refuse(bad, what)
+
+    def rows(self, key: str) -> list[NDArray[np.bool_]]:
+        """Where each of a column's models applies, if the records agree with them."""
+        cohort, models = self.cohort, self.models[key]
+        reached = np.ones(len(cohort._times), bool)
+        for role in cohort._events if key in self.roles else ():
+            if role == self.roles[key]:
+                break
+            reached &= ~cohort._happened[role]
+        if models == [(models[0][0], TRUE)]:
+            return [reached]
+        *found, kept = self.observed([*(when for _, when in models), name(key)])
+        for (model, when), values in zip(models, found, strict=True):
+            with about(model._label):
+                self.require(when, np.isnan(values) & reached, "its condition is not a number")
+        masks = [(values == 1) & reached for values in found]
+        count, raw = np.sum(masks, axis=0), self.scope.values(key)
+        cohort._refuse(count > 1, f"the conditions of the models of {key!r} overlap")
+        changed = (count == 0) & reached & (np.abs(raw - kept) > 0)
+        cohort._refuse(changed, f"{key!r} changes where none of its models applies")
+        return masks
+
+    def fit(self, model: Model, rows: NDArray[np.bool_]) -> tuple[Design, Fit]:
+        def finite(expr: Expr, values: Floats, what: str) -> Floats:
+            if not np.isfinite(kept := values if rows.all() else values[rows]).all():
+                self.require(expr, rows & ~np.isfinite(values), f"{what} is not finite")
+            return kept
+
+        def values(expr: Expr) -> Floats:
+            return finite(expr, self.observed([expr])[0], "a spline's or a category's value")
+
+        with about(model._label):
+            terms, key = design(model._parsed, self.scope, values), model._column
+            found = zip(terms.columns, self.observed(terms.columns), terms.names, strict=True)
+            columns = [finite(*one) for one in found]
+            response, levels = finite(name(key), self.scope.values(key), repr(key)), {}
+            if model._FAMILY == "multinomial":
+                levels = levels_in(self.scope.resolve(name(key)), response, self.scope)
+                response = places_among(levels, response)
+        source, people = (model.formula, model.when), self.cohort._people[rows]
+        return terms, Fit(
+            model._label, source, model._FAMILY, levels, terms.names, columns, response, people
+        )
+
+
+def _present_names(exprs: Iterable[Expr]) -> list[str]:
+    names = (part.value for part in walk(exprs, lags=False) if part.op == "name")
+    return [key for key in names if not key.endswith(natural(""))]

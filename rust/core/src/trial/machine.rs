@@ -1,0 +1,283 @@
+//! Runs a program for a block of people, a period at a time: on observed rows and on paths alike.
+
+use super::program::{Binary, Nature, Noise, Op, Program, Unary};
+use crate::exec::simd::vectorised;
+use crate::numeric::elementary::{exp, expit, log};
+use crate::regression::design::{Column, ROWS};
+
+/// Where a block's data come from.
+pub trait Feed {
+    /// Whether the inputs are the same in every period.
+    const STEADY: bool;
+
+    fn input(&self, column: usize, period: usize, out: &mut Column);
+
+    fn noise(&self, _noise: Noise, _period: usize, out: &mut Column) {
+        out.fill(f64::NAN);
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Register(Column);
+
+/// Space to work in, which serves any program.
+#[derive(Default)]
+pub struct Machine {
+    registers: Vec<Register>,
+    /// The lags' next values, where one lag's source is another.
+    carried: Vec<Register>,
+}
+
+#[inline(always)]
+fn truth(holds: bool) -> f64 {
+    if holds { 1.0 } else { 0.0 }
+}
+
+#[inline(always)]
+fn unary<const LEN: usize>(op: Unary, a: &Column, out: &mut Column) {
+    macro_rules! each {
+        (|$a:ident| $value:expr) => {
+            for i in 0..LEN {
+                let $a = a[i];
+                out[i] = $value;
+            }
+        };
+    }
+    match op {
+        Unary::Negate => each!(|a| -a),
+        Unary::Not => each!(|a| if a.is_nan() { a } else { truth(a == 0.0) }),
+        Unary::Log => each!(|a| log(a)),
+        Unary::Exp => each!(|a| exp(a)),
+        Unary::Sqrt => each!(|a| a.sqrt()),
+        Unary::Abs => each!(|a| a.abs()),
+        Unary::Expit => each!(|a| expit(a)),
+        Unary::IsMissing => each!(|a| truth(a.is_nan())),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Lanes<'a> {
+    One(f64),
+    Each(&'a Column),
+}
+
+/// The registers on either side of the one being written. Closures would not be inlined, and so
+/// not vectorised.
+#[derive(Clone, Copy)]
+struct Others<'a> {
+    natures: &'a [Nature],
+    before: &'a [Register],
+    after: &'a [Register],
+}
+
+impl<'a> Others<'a> {
+    #[inline(always)]
+    fn read(self, place: usize) -> &'a Column {
+        let slot = self.natures[place].slot;
+        match slot.checked_sub(self.before.len() + 1) {
+            Some(slot) => &self.after[slot].0,
+            None => &self.before[slot].0,
+        }
+    }
+
+    #[inline(always)]
+    fn lanes(self, place: usize) -> Lanes<'a> {
+        match self.natures[place].uniform {
+            true => Lanes::One(self.read(place)[0]),
+            false => Lanes::Each(self.read(place)),
+        }
+    }
+}
+
+#[inline(always)]
+fn choose<const LEN: usize>(test: &Column, a: &Column, b: &Column, out: &mut Column) {
+    for i in 0..LEN {
+        let (test, a, b) = (test[i], a[i], b[i]);
+        let otherwise = if test == 0.0 { b } else { test };
+        out[i] = if test.abs() > 0.0 { a } else { otherwise };
+    }
+}
+
+/// A linear predictor, which is NaN if it is not finite.
+#[inline(always)]
+fn predict<const LEN: usize>(others: Others, terms: &[usize], betas: &[f64], out: &mut Column) {
+    let mut shared = 0.0;
+    for (&term, &beta) in terms.iter().zip(betas) {
+        if let Lanes::One(value) = others.lanes(term) {
+            shared += beta * value;
+        }
+    }
+    out[..LEN].fill(shared);
+    for (&term, &beta) in terms.iter().zip(betas) {
+        if let Lanes::Each(values) = others.lanes(term) {
+            for i in 0..LEN {
+                out[i] += beta * values[i];
+            }
+        }
+    }
+    for value in &mut out[..LEN] {
+        *value += 0.0 * *value;
+    }
+}
+
+#[inline(always)]
+fn binary<const LEN: usize>(op: Binary, a: Lanes, b: Lanes, out: &mut Column) {
+    macro_rules! each {
+        (|$a:ident, $b:ident| $value:expr) => {
+            match (a, b) {
+                (Lanes::One($a), Lanes::One($b)) => out[..LEN].fill($value),
+                (Lanes::One($a), Lanes::Each(b)) => {
+                    for i in 0..LEN {
+                        let $b = b[i];
+                        out[i] = $value
+                    }
+                }
+                (Lanes::Each(a), Lanes::One($b)) => {
+                    for i in 0..LEN {
+                        let $a = a[i];
+                        out[i] = $value
+                    }
+                }
+                (Lanes::Each(a), Lanes::Each(b)) => {
+                    for i in 0..LEN {
+                        let ($a, $b) = (a[i], b[i]);
+                        out[i] = $value
+                    }
+                }
+            }
+        };
+    }
+    #[inline(always)]
+    fn known(a: f64, b: f64, value: f64) -> f64 {
+        if a.is_nan() | b.is_nan() { f64::NAN } else { value }
+    }
+    match op {
+        Binary::Add => each!(|a, b| a + b),
+        Binary::Subtract => each!(|a, b| a - b),
+        Binary::Multiply => each!(|a, b| a * b),
+        Binary::Divide => each!(|a, b| a / b),
+        Binary::Power => each!(|a, b| known(a, b, libm::pow(a, b))),
+        Binary::Less => each!(|a, b| known(a, b, truth(a < b))),
+        Binary::AtMost => each!(|a, b| known(a, b, truth(a <= b))),
+        Binary::Equal => each!(|a, b| known(a, b, truth(a == b))),
+        Binary::Unequal => each!(|a, b| known(a, b, truth(a != b))),
+        // One side can settle these, though the other is missing.
+        Binary::And => each!(|a, b| if (a == 0.0) | (b == 0.0) { 0.0 } else { known(a, b, 1.0) }),
+        Binary::Or => {
+            each!(|a, b| if (a.abs() > 0.0) | (b.abs() > 0.0) { 1.0 } else { known(a, b, 0.0) })
+        }
+        Binary::Min => each!(|a, b| known(a, b, if a < b { a } else { b })),
+        Binary::Max => each!(|a, b| known(a, b, if a > b { a } else { b })),
+    }
+}
+
+impl Machine {
+    /// The value of a program's `output`.
+    pub fn value(&self, program: &Program, output: usize) -> &Column {
+        &self.registers[program.natures[program.outputs[output]].slot].0
+    }
+
+    /// Periods must come in order, from 0.
+    pub fn step<F: Feed>(
+        &mut self,
+        program: &Program,
+        period: usize,
+        parameters: &[f64],
+        feed: &F,
+    ) {
+        if period == 0 {
+            self.registers.resize(program.slots.max(self.registers.len()), Register([0.0; ROWS]));
+            self.carried.resize(program.lags.len(), Register([0.0; ROWS]));
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                self.advance_lags(program, period);
+                for (place, nature) in program.natures.iter().enumerate() {
+                    if period > 0 && nature.steady && (F::STEADY || nature.uniform) {
+                        continue;
+                    }
+                    // Twice, so that each length is a constant.
+                    if !nature.uniform {
+                        self.run::<F, ROWS>(program, place, period, parameters, feed);
+                        continue;
+                    }
+                    self.run::<F, 1>(program, place, period, parameters, feed);
+                    if nature.spread {
+                        let own = &mut self.registers[nature.slot].0;
+                        *own = [own[0]; ROWS];
+                    }
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn advance_lags(&mut self, program: &Program, period: usize) {
+        for (carried, &(_, source, _)) in self.carried.iter_mut().zip(&program.lags) {
+            if period > 0 && program.chained {
+                *carried = self.registers[source];
+            }
+        }
+        for (carried, &(own, source, fill)) in self.carried.iter().zip(&program.lags) {
+            match period {
+                0 => self.registers[own].0.fill(fill),
+                _ if program.chained => self.registers[own] = *carried,
+                _ => self.registers.copy_within(source..=source, own),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run<F: Feed, const LEN: usize>(
+        &mut self,
+        program: &Program,
+        place: usize,
+        period: usize,
+        parameters: &[f64],
+        feed: &F,
+    ) {
+        let (natures, own) = (&program.natures, program.natures[place].slot);
+        let (before, rest) = self.registers.split_at_mut(own);
+        let Some((Register(whole), after)) = rest.split_first_mut() else { return };
+        let others = Others { natures, before, after };
+        let out = &mut whole[..LEN];
+        match program.ops[place] {
+            Op::Constant(value) => out.fill(value),
+            Op::Time => out.fill(period as f64),
+            Op::Parameter(place) => out.fill(parameters[place]),
+            Op::Input(column) => feed.input(column, period, whole),
+            Op::Noise(noise) => feed.noise(noise, period, whole),
+            Op::Lag { .. } => {}
+            Op::Unary(op, a) => unary::<LEN>(op, others.read(a), whole),
+            Op::Binary(op, [a, b]) => binary::<LEN>(op, others.lanes(a), others.lanes(b), whole),
+            Op::Where([test, a, b]) if natures[test].uniform => match others.read(test)[0] {
+                test if test.is_nan() => out.fill(test),
+                test => out.copy_from_slice(&others.read(if test == 0.0 { b } else { a })[..LEN]),
+            },
+            Op::Where([test, a, b]) => {
+                choose::<LEN>(others.read(test), others.read(a), others.read(b), whole)
+            }
+            Op::Predict { first, ref terms } => {
+                predict::<LEN>(others, terms, &parameters[first..], whole)
+            }
+        }
+    }
+}
+
+/// The fixed columns of a block of people. Spare lanes repeat the first.
+pub struct Baselines<'a> {
+    pub columns: &'a [&'a [f64]],
+    pub people: &'a [u32],
+}
+
+impl Feed for Baselines<'_> {
+    const STEADY: bool = true;
+
+    fn input(&self, column: usize, _: usize, out: &mut Column) {
+        let values = self.columns[column];
+        out.fill(values[self.people[0] as usize]);
+        out.iter_mut().zip(self.people).for_each(|(out, &person)| *out = values[person as usize]);
+    }
+}

@@ -1,0 +1,8 @@
+//! Effects from person-time records: expressions, simulated paths, weights and pooled hazards.
+
+pub mod machine;
+pub mod observed;
+pub mod panel;
+pub mod paths;
+pub mod pooled;
+pub mod program;
