@@ -30,8 +30,8 @@ def after(page):
 def trials():
     page = after("target-trials.md")
     _, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
-    page["simulated"].plot(ax=axes[0]).set_title("g_formula")
-    yield "trial", page["weighted"].plot(ax=axes[1]).set_title("clone_censor_weight")
+    page["simulated"].plot(ax=axes[0]).set_title("G-formula", loc="right")
+    yield "trial", page["weighted"].plot(ax=axes[1]).set_title("Weighting", loc="right")
     yield "time-zero", after("time-zero.md")["risks"].plot()
 
 
