@@ -1,5 +1,6 @@
 """Draws the manual's pictures into docs/figures: python docs/make_figures.py"""
 
+import contextlib
 import doctest
 import math
 import sys
@@ -23,7 +24,8 @@ def after(page):
     text = (Path(__file__).parent / page).read_text().replace("```", "\n")
     found = {}
     for example in doctest.DocTestParser().get_examples(text):
-        exec(example.source, found)
+        with contextlib.redirect_stdout(None):
+            exec("" if example.exc_msg else example.source, found)
     return found
 
 
@@ -37,6 +39,7 @@ def trials():
 
 def plots():
     yield from trials()
+    yield "benchmark", after("tutorial.md")["found"].plot()
     yield "evalue", evalue.evalue(RR(3.9), 1.8, 8.7).plot()
     yield "multi-evalue", evalue.multi_evalue(HIV, OR(6.75, rare=True), 2.79, 16.31).plot()
     rows = [[1.2, 0.9, 1.6], [1.8, 1.4, 2.3], [3.1, 2.2, 4.4], [0.6, 0.45, 0.8]]

@@ -72,3 +72,20 @@ def pregnancies(people, seed, *, effect=0.0, days=7, infected=None):
     return pd.DataFrame(columns).assign(
         delivered=1, kind=np.where(induced, "induced", "spontaneous")
     )
+
+
+def drinkers(people, seed):
+    """A row per person. Drinking multiplies the odds of cancer by 1.8, and smoking confounds it."""
+    generator = np.random.default_rng(seed)
+
+    def happens(log_odds):
+        return (generator.logistic(size=people) < log_odds) * 1
+
+    age, male = generator.uniform(40, 80, people), happens(0)
+    smokes = happens(0.5 * male - 1)
+    years = smokes * generator.gamma(4, 5, people)
+    drinks = happens(0.7 * male + 1.2 * smokes - 0.015 * (age - 60) - 1.2)
+    others = 0.04 * (age - 60) + 0.3 * male + 0.5 * smokes + 0.03 * years
+    cancer = happens(np.log(1.8) * drinks + others - 4)
+    columns = {"age": age, "male": male, "smokes": smokes, "pack_years": years}
+    return pd.DataFrame(columns | {"drinks": drinks, "cancer": cancer})

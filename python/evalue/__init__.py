@@ -30,6 +30,7 @@ from ._evalues.result import EValue
 from ._meta.analysis import calib_ests, confounded_meta
 from ._plots.curves import bias_plot, evalue_curves
 from ._plots.meta import sens_plot
+from ._tables.covariates import Benchmark, benchmark
 from ._tables.table import evalue_table
 
 __version__: str = _core.VERSION
@@ -42,6 +43,7 @@ __all__ = [
     "RD",
     "RR",
     "Adjusted",
+    "Benchmark",
     "BiasSet",
     "DifferenceEValue",
     "EValue",
@@ -51,6 +53,7 @@ __all__ = [
     "InteractionEValue",
     "Simulation",
     "Sweep",
+    "benchmark",
     "bias_plot",
     "calib_ests",
     "confounded_meta",

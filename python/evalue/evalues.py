@@ -41,6 +41,8 @@ def OR(
     hi: N | None = None,
     rare: _measures.Rare = None,
     true: N | None = None,
+    *,
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The E-value of an odds ratio: `evalue` with `OR(est, rare)`.
 
@@ -49,7 +51,7 @@ def OR(
     >>> round(evalue.evalues.OR(4, 2.25, 9, rare=False).point, 2)
     3.41
     """
-    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare, baseline=baseline)
     return _evalue(measure, lo, hi, true=true)
 
 
@@ -59,6 +61,8 @@ def HR(
     hi: N | None = None,
     rare: _measures.Rare = None,
     true: N | None = None,
+    *,
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The E-value of a hazard ratio: `evalue` with `HR(est, rare)`.
 
@@ -67,7 +71,7 @@ def HR(
     >>> round(evalue.evalues.HR(0.56, 0.46, 0.69, rare=True).point, 2)
     2.97
     """
-    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare, baseline=baseline)
     return _evalue(measure, lo, hi, true=true)
 
 

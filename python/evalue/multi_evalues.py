@@ -51,6 +51,7 @@ def OR(
     verbose: bool = True,
     *,
     solver: Literal["exact", "uniroot"] = "exact",
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The multiple-bias E-value of an odds ratio: `multi_evalue` with `OR(est, rare)`.
 
@@ -59,7 +60,7 @@ def OR(
     >>> round(evalue.multi_evalues.OR(evalue.selection(), 4, 2.25, 9, rare=False).point, 2)
     2.18
     """
-    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare, baseline=baseline)
     return _multi_evalue(biases, measure, lo, hi, true, verbose, solver=solver)
 
 
@@ -73,6 +74,7 @@ def HR(
     verbose: bool = True,
     *,
     solver: Literal["exact", "uniroot"] = "exact",
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The multiple-bias E-value of a hazard ratio: `multi_evalue` with `HR(est, rare)`.
 
@@ -81,5 +83,5 @@ def HR(
     >>> round(evalue.multi_evalues.HR(evalue.selection(), 0.56, 0.46, 0.69, rare=True).point, 2)
     2.01
     """
-    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare, baseline=baseline)
     return _multi_evalue(biases, measure, lo, hi, true, verbose, solver=solver)

@@ -48,6 +48,8 @@ def OR(
     S_eq_U: bool = False,
     risk_inc: bool = False,
     risk_dec: bool = False,
+    *,
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The selection-bias E-value of an odds ratio: `selection_evalue` with `OR(est, rare)`.
 
@@ -56,7 +58,7 @@ def OR(
     >>> round(evalue.svalues.OR(4, 2.25, 9, rare=False).point, 2)
     2.18
     """
-    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.OR, est, lo, hi, rare=rare, baseline=baseline)
     return _selection_evalue(measure, lo, hi, true, sel_pop, S_eq_U, risk_inc, risk_dec)
 
 
@@ -70,6 +72,8 @@ def HR(
     S_eq_U: bool = False,
     risk_inc: bool = False,
     risk_dec: bool = False,
+    *,
+    baseline: N | None = None,
 ) -> EValue[N]:
     """The selection-bias E-value of a hazard ratio: `selection_evalue` with `HR(est, rare)`.
 
@@ -78,5 +82,5 @@ def HR(
     >>> round(evalue.svalues.HR(0.56, 0.46, 0.69, rare=True).point, 2)
     2.01
     """
-    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare)
+    measure, lo, hi = _measures.wrap(_measures.HR, est, lo, hi, rare=rare, baseline=baseline)
     return _selection_evalue(measure, lo, hi, true, sel_pop, S_eq_U, risk_inc, risk_dec)

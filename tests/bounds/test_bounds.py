@@ -113,7 +113,7 @@ def test_an_unneeded_parameter_warns():
 def test_selection_outcome_ratios_go_by_either_name():
     assert multi_bound(selection("S = U"), RRUsYA1=2, RRSUsA0=3) == 6
     with raises("given twice"):
-        multi_bound(selection("S = U"), RRUsYA1=2, RRSUsA1=2, RRSUsA0=9)
+        multi_bound(selection("S = U"), RRUsYA1=2, RRSUsA1=3, RRSUsA0=9)
 
 
 def test_the_unexposed_selection_parameter_can_be_given():

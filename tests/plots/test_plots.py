@@ -17,12 +17,6 @@ from tests.support import HIV, at_strength, plain_bound, raises, warns
 POOLED = {"q": 0.1, "tail": "above", "yr": 0.4, "vyr": 0.01, "t2": 0.09, "vt2": 0.001}
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def g(a, b):
     return a * b / (a + b - 1)
 
@@ -57,12 +51,43 @@ def test_several_biases_plot_the_bound_against_their_strength():
     np.testing.assert_allclose([marked(estimate), marked(limit)], expected, rtol=1e-6)
 
 
+def columns(ax):
+    """The texts beside a forest, by their column's head."""
+    found = {}
+    for text in ax.texts:
+        found.setdefault(text.xyann[0], []).append(text.get_text())
+    return {head: cells for head, *cells in found.values()}
+
+
 def test_many_estimates_make_a_forest():
-    ratios = pd.Series([1.8, None, 0], index=["$5 to $10", "b", "c"])
-    ax = evalue.evalue(RR(ratios), ratios / 1.8).plot()
-    np.testing.assert_allclose(ax.lines[0].get_xdata(), [3, np.nan, np.inf])
-    assert ax.lines[1].get_xdata()[0] == 1
-    assert [label.get_text() for label in ax.get_yticklabels()] == [r"\$5 to \$10", "b", "c"]
+    ratios = pd.Series([1.8, None, 0, 4], index=["$5 to $10", "b", "c", "d"])
+    ax = evalue.evalue(RR(ratios), ratios / 1.8, [3, None, 0.5, np.inf]).plot()
+    assert columns(ax) == {
+        "Risk ratio (CI)": ["1.80 (1.00, 3.00)", "", "0.00 (0.00, 0.50)", "4.00 (2.22, ∞)"],
+        "E-value": ["3.00", "", "∞", "7.46"],
+        "E-value\nfor the CI": ["1.00", "", "3.41", "3.87"],
+    }
+    np.testing.assert_allclose(ax.collections[0].get_segments()[0], [[1, 0], [3, 0]])
+    np.testing.assert_allclose(ax.lines[0].get_xdata(), [1.8, np.nan, np.nan, 4])
+    arrows = {line.get_marker(): list(line.get_ydata()) for line in ax.lines[1:3]}
+    assert arrows == {"<": [2], ">": [3]}
+    assert [label.get_text() for label in ax.get_yticklabels()] == [r"\$5 to \$10", *"bcd"]
+
+
+def test_a_forest_of_sixty_long_labels_has_no_text_over_another():
+    labels = [f"Adjusted for {'one more thing, ' * (i % 9)}model {i}" for i in range(60)]
+    ratios = pd.Series(np.geomspace(0.02, 900, 60), labels)
+    ax = evalue.evalue(RR(ratios), ratios / 2, ratios * 2).plot()
+    ax.figure.draw_without_rendering()
+    names = ax.get_yticklabels()
+    assert all(
+        name.get_text().endswith(f" {i}") or name.get_text().endswith(f"\n{i}")
+        for i, name in enumerate(names)
+    )
+    boxes, page = [text.get_window_extent() for text in (*names, *ax.texts)], ax.figure.bbox
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert all(page.contains(*box.min) and page.contains(*box.max) for box in boxes)
+    assert ax.get_window_extent().width > 2.5 * ax.figure.dpi
 
 
 def test_evalue_curves():

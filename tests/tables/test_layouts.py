@@ -160,7 +160,7 @@ def test_measure_and_rarity_by_row():
     found = table(text, "kind", rare="uncommon")
     np.testing.assert_allclose(found.evalue, [3, 3, 3, 1, math.nan, math.nan])
     assert "not true or false" in found.note[4]
-    assert "is not RR, OR, HR or MD" in found.note[5]
+    assert "an RD needs a baseline" in found.note[5]
 
 
 def test_a_standard_error_is_used_only_if_named_and_needed():

@@ -147,9 +147,15 @@ class BiasSet:
         return bool(self._options & {"increased risk", "decreased risk", "outcome", "exposure"})
 
     def _check_rarity(self, est: object) -> None:
-        if "rare_outcome" in self._options and np.any(np.equal(getattr(est, "rare", 1), 0)):
+        if "rare_outcome" not in self._options:
+            return
+        if (baseline := getattr(est, "baseline", None)) is not None:
+            common, how = np.greater(baseline, 0.15), "a baseline above 0.15"
+        else:
+            common, how = np.equal(getattr(est, "rare", 1), 0), "rare=False"
+        if np.any(common):
             warn(
-                "the outcome is called both common (rare=False) and rare (rare_outcome=True); "
+                f"the outcome is called both common ({how}) and rare (rare_outcome=True); "
                 "the bound for exposure misclassification holds only if it is rare"
             )
 

@@ -15,12 +15,12 @@ from .output import note, plotting, print_fields, to_json
 
 
 def _configure_compute(parser: ArgumentParser) -> None:
-    kinds = ["RR", "OR", "HR", "MD", "OLS"]
+    kinds = ["RR", "OR", "HR", "MD", "OLS", "RD"]
     parser.add_argument("measure", type=str.upper, choices=kinds, help="the effect measure")
     parser.add_argument("estimate", type=number, help="the point estimate")
     parser.add_argument("lo", type=limit, nargs="?", help="its lower confidence limit, or NA")
     parser.add_argument("hi", type=limit, nargs="?", help="its upper confidence limit, or NA")
-    shared.add_rarity(parser)
+    shared.add_rarity(parser, number, "")
     parser.add_argument("--true", type=number, help="the value to move to (default: no effect)")
     parser.add_argument("--se", type=number, help="standard error (of a ratio's log), for limits")
     parser.add_argument("--log", action="store_true", help="the ratio and limits are logarithms")
@@ -33,14 +33,20 @@ def _configure_compute(parser: ArgumentParser) -> None:
 
 def _measure(options: Namespace) -> Any:
     kind, fields = options.measure, {}
-    if kind in ("OR", "HR"):
+    if options.baseline is not None:
+        if kind not in ("OR", "HR", "RD"):
+            raise EValueError("--baseline applies only to OR, HR and RD")
+        fields["baseline"] = options.baseline
+    elif kind == "RD":
+        raise EValueError("an RD needs --baseline, the risk among the unexposed")
+    elif kind in ("OR", "HR"):
         if options.rare is None:
             raise EValueError(
-                f"an {kind} needs --rare or --common, to say how common the outcome is"
+                f"an {kind} needs --rare or --common, or else --baseline, the unexposed risk"
             )
         fields["rare"] = options.rare
     if options.log:
-        if kind in ("MD", "OLS"):
+        if kind in ("MD", "OLS", "RD"):
             raise EValueError("--log applies only to RR, OR and HR")
         fields["log"] = True
     if (kind == "OLS") != (options.sd is not None):

@@ -60,7 +60,9 @@ def _complain(message: object) -> None:
     """One line, with the library's `keywords` as the options that they are here."""
     text = str(message).replace("needs `rare`", "needs --rare or --common")
     text = text.replace("`all_estimates`", "--all")
-    text = re.sub(r"`(estimate|lo|hi|se|interval|log|sheet|encoding|measure)`", r"--\1", text)
+    text = re.sub(
+        r"`(estimate|lo|hi|se|interval|log|sheet|encoding|measure|baseline)`", r"--\1", text
+    )
     note("evalue: " + " ".join(text.split()))
 
 

@@ -56,11 +56,13 @@ def limit(text: str) -> float | None:
     return None if text.upper() == "NA" else number(text)
 
 
-def add_rarity(parser: argparse.ArgumentParser) -> Any:
+def add_rarity(parser: argparse.ArgumentParser, baseline: Callable[[str], Any], more: str) -> Any:
     group = parser.add_mutually_exclusive_group()
     for name, value, meaning in (("rare", True, "under"), ("common", False, "over")):
         text = f"the outcome is {name} ({meaning} about 15%%); OR and HR need one of these"
         group.add_argument(f"--{name}", dest="rare", action="store_const", const=value, help=text)
+    text = f"the risk among the unexposed{more}: for RD, or for OR and HR in place of those"
+    group.add_argument("--baseline", type=baseline, metavar="RISK", help=text)
     return group
 
 

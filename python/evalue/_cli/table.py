@@ -10,7 +10,8 @@ import numpy as np
 
 from .._base.errors import EValueError
 from .._base.files import as_path, replacing
-from .._plots import strengths
+from .._evalues.result import FRAME_COLUMNS
+from .._plots import forest
 from .._tables import writing
 from .._tables.cells import TEXT
 from .._tables.result import Annotated
@@ -28,10 +29,18 @@ _COLUMNS = {
 }
 
 
+def _risk_or_column(text: str) -> float | str:
+    """Only a header names the column: a position could be a percentage typed by mistake."""
+    try:
+        return number(text)
+    except EValueError:
+        return text
+
+
 def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", help="a file with a table, or - for standard input")
-    parser.add_argument("--measure", help="required: RR, OR, HR, MD, or a column that holds those")
-    shared.add_rarity(parser).add_argument(
+    parser.add_argument("--measure", help="required: RR, OR, HR, MD, RD, or a column of those")
+    shared.add_rarity(parser, _risk_or_column, ", or a column of them").add_argument(
         "--rare-column", dest="rare", metavar="COLUMN", help="a true/false column that says which"
     )
     for name, meaning in _COLUMNS.items():
@@ -60,17 +69,16 @@ def _protect_input(options: Namespace) -> None:
 
 
 def _forest(result: Annotated) -> Any:
-    points, limits = (np.asarray(result.new[name].numbers) for name in ("evalue", "evalue_ci"))
-    first = np.arange(min(len(result), 201))
+    numbers = {name: np.asarray(result.new[name].numbers) for name in FRAME_COLUMNS}
+    first = np.arange(min(len(result), forest.MOST_ROWS + 1))
     inputs = (column.take(first) for column in result.inputs)
     wordy = [column for column in inputs if column.parse().kind == TEXT][:2]
     if "estimate_column" in result.new:
         wordy.append(result.new["estimate_column"].take(first))
     cells = zip(*(column.texts.tolist() for column in wordy), strict=True)
     labels = [", ".join(filter(None, row)) for row in cells]
-    return strengths.forest(
-        labels if len(labels) == len(result) else range(1, len(result) + 1), points, limits, None
-    )
+    names = labels if len(labels) == len(result) else range(1, len(result) + 1)
+    return forest.evalues(names, numbers, 1.0, None)
 
 
 def table(options: Namespace) -> int:
@@ -93,6 +101,7 @@ def table(options: Namespace) -> int:
         options.sheet,
         options.encoding,
         options.all,
+        options.baseline,
     )
     source = getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file
     result = annotate(source, asked)

@@ -18,8 +18,9 @@ from .._base.inputs import N, Numbers, at, flag, is_missing, numbers, require
 from .records import Estimate
 
 # The core's inputs for an estimate, in its order.
-ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta")
+ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta", "baseline")
 Rare: TypeAlias = bool | int | Sequence[bool] | NDArray[Any] | Any
+RARE_OR_BASELINE = "give `rare` or `baseline`, not both: the baseline risk says how rare it is"
 
 
 class Scale(NamedTuple):
@@ -27,6 +28,7 @@ class Scale(NamedTuple):
     log: bool
     # "none", "limits" or "se".
     interval: str
+    baseline: bool = False
 
     @property
     def core(self) -> _core.Scale:
@@ -42,10 +44,12 @@ class Measure(Generic[N]):
 
     def __post_init__(self) -> None:
         fields = self.__dict__
-        if "rare" in fields and fields["rare"] is None:
+        if "rare" in fields and (fields["rare"] is None) == (fields["baseline"] is None):
+            if fields["rare"] is not None:
+                raise EValueError(RARE_OR_BASELINE)
             raise EValueError(
                 f"{type(self).__name__} needs rare=True (the outcome is rare, under about 15%) "
-                "or rare=False (it is common)"
+                "or rare=False (it is common), or else the baseline risk"
             )
         est = fields["est"]
         plain = type(est) is float and est >= 0 and fields.get("log") is False
@@ -58,11 +62,17 @@ class Measure(Generic[N]):
         for name, value in fields.items():
             if name == "log":
                 fields[name] = flag(name, value)
-            elif not isinstance(value, bool):
+            elif not (isinstance(value, bool) or (value is None and name != "est")):
                 fields[name] = numbers(name, value)
+        if isinstance(self, RD) and self.baseline is None:
+            return
         # Arrays are checked by the pass that reads them anyway.
-        if not isinstance(self, RD) and all(isinstance(v, float | bool) for v in fields.values()):
+        if all(isinstance(value, float | bool | None) for value in fields.values()):
             risk_ratios(self)
+
+    def __repr__(self) -> str:
+        given = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
+        return f"{type(self).__name__}({', '.join(given)})"
 
     def __float__(self) -> float:
         return float(self.est)
@@ -83,7 +93,7 @@ class Measure(Generic[N]):
         return self.est
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RR(Measure[N]):
     """A risk ratio. With `log`, it is a logarithm, and so are its limits and `true`.
 
@@ -97,11 +107,12 @@ class RR(Measure[N]):
     log: bool = dataclasses.field(default=False, kw_only=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class OR(Measure[N]):
-    """An odds ratio. `rare` must be given; `log` is as for `RR`.
+    """An odds ratio. `rare` or `baseline` must be given; `log` is as for `RR`.
 
     With a rare outcome (under about 15%) it is read as a risk ratio; otherwise its square root is.
+    With `baseline`, the risk p0 among the unexposed, OR / (1 - p0 + p0 OR) is (Zhang and Yu 1998).
 
     R: ``OR(4, rare = FALSE)``
 
@@ -112,14 +123,16 @@ class OR(Measure[N]):
     est: N
     rare: Rare = None
     log: bool = dataclasses.field(default=False, kw_only=True)
+    baseline: N | None = dataclasses.field(default=None, kw_only=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HR(Measure[N]):
-    """A hazard ratio. `rare` must be given; `log` is as for `RR`.
+    """A hazard ratio. `rare` or `baseline` must be given; `log` is as for `RR`.
 
     With an outcome that is rare at the end of follow-up it is read as a risk ratio; otherwise
-    (1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR)) is.
+    (1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR)) is. With `baseline`, the risk p0 among the unexposed
+    by then, (1 - (1 - p0)^HR) / p0 is.
 
     R: ``HR(2, rare = FALSE)``
 
@@ -130,9 +143,10 @@ class HR(Measure[N]):
     est: N
     rare: Rare = None
     log: bool = dataclasses.field(default=False, kw_only=True)
+    baseline: N | None = dataclasses.field(default=None, kw_only=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MD(Measure[N]):
     """A standardised mean difference d, read as the risk ratio exp(0.91 d).
 
@@ -145,7 +159,7 @@ class MD(Measure[N]):
     est: N
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class OLS(Measure[N]):
     """A linear regression coefficient, with the outcome's (or residual) standard deviation `sd`.
 
@@ -164,20 +178,22 @@ class OLS(Measure[N]):
         super().__post_init__()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RD(Measure[N]):
-    """A risk difference. It has no risk ratio: its E-value needs the counts, in `evalues.RD`.
+    """A risk difference. With `baseline`, the risk p0 among the unexposed, it is read as the risk
+    ratio (p0 + est) / p0. Given the counts, `evalues.RD` is the better choice.
 
     R: ``RD(0.1)``
 
-    >>> float(evalue.RD(0.1))
-    0.1
+    >>> float(evalue.toRR(evalue.RD(0.25, baseline=0.25)))
+    2.0
     """
 
     est: N
+    baseline: N | None = None
 
 
-_KINDS = {RR: "RR", OR: "OR", HR: "HR", MD: "MD", OLS: "OLS"}
+_KINDS = {RR: "RR", OR: "OR", HR: "HR", MD: "MD", OLS: "OLS", RD: "RD"}
 
 
 def read_estimate(
@@ -195,27 +211,32 @@ def read_estimate(
             raise _not_convertible(est)
         return read_estimate(*wrap(RR, est, lo, hi), se, true, delta)
     if isinstance(lo, Measure) or isinstance(hi, Measure) or isinstance(true, Measure):
-        lo, hi, true = (_same_scale(est, value) for value in (lo, hi, true))
+        lo, hi, true = (same_scale(est, value) for value in (lo, hi, true))
     interval = "none" if lo is None and hi is None else "limits"
     if se is not None and not is_missing(se):
         if not (is_missing(lo) and is_missing(hi)):
             raise EValueError("give either se or the limits lo and hi, not both")
         interval = "se"
     fields = est.__dict__
-    log = fields.get("log")
+    log, baseline = fields.get("log"), fields.get("baseline")
+    if kind == "RD" and baseline is None:
+        raise _not_convertible(est)
     if true is None:
         true = 1.0 if log is False else 0.0
     if kind != "OLS" and not (isinstance(delta, int | float) and delta == 1):
         warn("ignoring delta, which applies only to OLS estimates")
         delta = 1
-    values = fields["est"], lo, hi, se, true, fields.get("rare", 1.0), fields.get("sd", 1.0), delta
-    return _scale(kind, log is True, interval), values
+    rare, sd = fields.get("rare", 1.0), fields.get("sd", 1.0)
+    values = fields["est"], lo, hi, se, true, rare, sd, delta, baseline
+    return _scale(kind, log is True, interval, baseline is not None), values
 
 
 def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
     """An estimate and its limits, where `rare` may repeat the estimate's own, as R allows."""
     if isinstance(est, Estimate) and est.measure in ("OR", "HR"):
         return wrap(OR if est.measure == "OR" else HR, est, lo, hi, rare=rare)
+    if isinstance(est, OR | HR) and est.baseline is not None:
+        raise EValueError(RARE_OR_BASELINE)
     call = Broadcast(("the estimate's rare", "rare"), (getattr(est, "rare", rare), rare))
     own, given = np.broadcast_arrays(*call.operands)
     require("rare", given, (given == 0) | (given == 1) | np.isnan(given), "must be True or False")
@@ -228,7 +249,7 @@ def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
     return est, lo, hi
 
 
-def _same_scale(est: object, value: Any) -> Any:
+def same_scale(est: object, value: Any) -> Any:
     if not isinstance(value, Measure):
         return value
     if type(value) is not type(est) or vars(value).get("log") != vars(est).get("log"):
@@ -239,8 +260,9 @@ def _same_scale(est: object, value: Any) -> Any:
 def _not_convertible(est: object) -> EValueError:
     if isinstance(est, RD) or getattr(est, "measure", None) == "RD":
         return EValueError(
-            "a risk difference has no risk ratio; its E-value needs the 2x2 counts: "
-            "evalues.RD(n11, n10, n01, n00)"
+            "a risk difference alone has no risk ratio; its E-value needs the 2x2 counts, as "
+            "evalues.RD(n11, n10, n01, n00), or the risk among the unexposed, as "
+            "RD(difference, baseline=...)"
         )
     if isinstance(est, Estimate) and est.measure not in ("OR", "HR"):
         return EValueError(f"a {est.measure} is no contrast; an E-value is for a risk_ratio()")
@@ -262,6 +284,8 @@ def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[An
         if lo is not None or hi is not None:
             raise EValueError("this estimate brings its own interval; leave out lo and hi")
         est, lo, hi = est.point, est.lower, est.upper
+    if type(est) is kind and fields.get("baseline") is not None:
+        raise EValueError(f"this {kind.__name__} brings its own rare or baseline; leave one out")
     if type(est) is kind and fields.get("sd") is None:
         return (
             (est, lo, hi) if fields.get("rare") is None else restated(est, lo, hi, fields["rare"])
@@ -302,7 +326,8 @@ def toRR(est: Measure[N], delta: N | int = 1, *, rare: Rare = None) -> RR[N]:
     """
     if rare is not None:
         est, _, _ = restated(est, None, None, rare)
-    ratio = risk_ratios(est, delta=delta)[0]
+    scale, values = read_estimate(est, delta=delta)
+    ratio = apply(scale.core.risk_ratio(), ESTIMATE_NAMES, values)[0]
     return est if isinstance(est, RR) and not est.log else RR(ratio)
 
 

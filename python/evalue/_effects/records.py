@@ -38,11 +38,12 @@ def frame(columns: Mapping[str, Numbers]) -> pd.DataFrame:
     return pd.DataFrame(flat, index=index)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate(Generic[N]):
     """An estimate (``point``) and its confidence limits (``lower``, ``upper``).
 
-    ``measure`` is "RR", "OR" or "RD". Passed to an E-value function, it brings its interval.
+    ``measure`` is "RR", "OR", "HR" or "RD", and ``notes`` has any assumptions behind it. Passed to
+    an E-value function, it brings its interval.
 
     >>> estimate = evalue.twoXtwoRR(397, 78557, 51, 108778)
     >>> round(evalue.evalue(estimate).ci, 2)
@@ -54,8 +55,14 @@ class Estimate(Generic[N]):
     lower: N
     upper: N
 
+    # It is no field, so it plays no part in comparing or unpacking.
+    notes: ClassVar[tuple[str, ...]] = ()
     # Without this, looking fields up by name would make it seem a sequence.
     __iter__: ClassVar[None] = None
+
+    def __repr__(self) -> str:
+        fields = (f"{key}={getattr(self, key)!r}" for key in ("measure", "point", "lower", "upper"))
+        return "\n".join([f"Estimate({', '.join(fields)})", *self.notes])
 
     def __getitem__(self, key: str | list[str]) -> Any:
         """A field, or a list of them, by name as in R."""

@@ -18,7 +18,7 @@ def _compute(
     biases: BiasSet, estimate: Any, label: str, verbose: bool = True, solver: str = "exact"
 ) -> EValue[Any]:
     scale, values = estimate
-    outputs = kernel(biases._spec, scale, solver, False).one(values)
+    outputs = kernel(biases._spec, scale, solver, "ratios").one(values)
     return EValue(
         biases,
         outputs or ArrayOutputs(biases._spec, scale, solver, values),
@@ -135,7 +135,9 @@ def _bare(biases: BiasSet, x: Any, true: Any) -> Any:
     else:
         scale, values = read_estimate(RR(1.0), true=true)
         values = (x, *values[1:])
-    return apply(kernel(biases._spec, scale, "exact", True), ("x", *ESTIMATE_NAMES[1:]), values)[0]
+    return apply(kernel(biases._spec, scale, "exact", "point"), ("x", *ESTIMATE_NAMES[1:]), values)[
+        0
+    ]
 
 
 def threshold(x: N | Measure[N], true: N | None = None) -> N:

@@ -9,10 +9,27 @@ from .._bounds.biases import BiasSet
 from .._effects.records import MEASURE_NAMES
 
 COMMON_CONVERSIONS = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
+BASELINE_CONVERSIONS = {
+    "OR": "OR / (1 - p0 + p0 OR)",
+    "HR": "(1 - (1 - p0)^HR) / p0",
+    "RD": "(p0 + RD) / p0",
+}
+_BASELINE_CAVEATS = {
+    "OR": "That is exact for a crude estimate and approximate for an adjusted one.",
+    "HR": "That is exact for a crude estimate under proportional hazards, and approximate for an "
+    "adjusted one.",
+    "RD": "Given the 2x2 counts, evalues.RD is the better choice.",
+}
 
 
-def conversion_notes(kind: str, rare: Numbers) -> list[str]:
+def conversion_notes(kind: str, rare: Numbers, with_baseline: bool = False) -> list[str]:
     name = MEASURE_NAMES[kind]
+    if with_baseline and kind in BASELINE_CONVERSIONS:
+        return [
+            f"The {name} is converted to a risk ratio as {BASELINE_CONVERSIONS[kind]}, where p0 is "
+            f"the baseline risk. {_BASELINE_CAVEATS[kind]}",
+            "The baseline is taken as known, so the limits are too narrow if it was estimated.",
+        ]
     if kind in COMMON_CONVERSIONS:
         rare = np.asarray(rare)
         as_is = f"The outcome is rare, so the {name} is read as a risk ratio"

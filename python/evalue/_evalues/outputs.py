@@ -19,8 +19,8 @@ _EAGER = 1 << 17
 
 
 @cache
-def kernel(factors: Factors, scale: Scale, solver: str, point_only: bool) -> _core.Kernel:
-    return factors.core.evalues(scale.core, solver, point_only)
+def kernel(factors: Factors, scale: Scale, solver: str, outputs: str) -> _core.Kernel:
+    return factors.core.evalues(scale.core, solver, outputs)
 
 
 class ArrayOutputs:
@@ -34,7 +34,9 @@ class ArrayOutputs:
         self.arrays = self._run(None if self.call.size <= _EAGER else self.evalues)
 
     def _run(self, wanted: set[int] | None) -> dict[int, Floats]:
-        outputs = self.call.run(kernel(*self.spec, wanted == {POINT}), wanted)
+        last = NULL if wanted is None else max(wanted)
+        extent = {POINT: "point", CI: "interval"}.get(last, "ratios")
+        outputs = self.call.run(kernel(*self.spec, extent), wanted)
         return {i: read_only(array) for i, array in enumerate(outputs) if array is not None}
 
     def fetch(self, *wanted: int) -> None:

@@ -8,7 +8,7 @@ from .._base.errors import listing
 from .._base.printing import rounded
 from .._bounds.biases import BiasSet, confounding, recoding_notes
 from .._effects.records import MEASURE_NAMES
-from .notes import COMMON_CONVERSIONS
+from .notes import BASELINE_CONVERSIONS, COMMON_CONVERSIONS
 
 STYLES = ("text", "markdown", "latex")
 
@@ -30,6 +30,11 @@ def _observed(measure: str, given: Mapping[str, float], ratios: Sequence[float])
     start, converted = f"The observed {MEASURE_NAMES[measure]} was {stated}", _with_limits(*ratios)
     if measure == "RR":
         return f"The observed risk ratio was {converted}."
+    if not math.isnan(given["baseline"]):
+        return (
+            f"{start}; taking the risk among the unexposed, p0, as {given['baseline']:.4g}, it was "
+            f"converted (as {BASELINE_CONVERSIONS[measure]}) to a risk ratio of {converted}."
+        )
     if measure in COMMON_CONVERSIONS and given["rare"]:
         start = f"The observed {MEASURE_NAMES[measure]} was {converted}"
         return f"{start}, which was read as a risk ratio because the outcome is rare."

@@ -114,8 +114,9 @@ class EValue(Generic[N]):
     @property
     def notes(self) -> tuple[str, ...]:
         """The conversion used, anything special about the interval, and the parameters meant."""
+        scale: Scale = self._call.scale
         return (
-            *conversion_notes(self._call.scale.measure, self._given("rare")),
+            *conversion_notes(scale.measure, self._given("rare"), scale.baseline),
             *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
             *recoding_notes(self.biases, *self._get(RR, NULL)),
             reference_note(self.biases),
@@ -135,7 +136,7 @@ class EValue(Generic[N]):
         if np.isnan(self.point):
             raise EValueError("the estimate is missing, so there is nothing to report")
         given = {name: scalar(name, self._given(name), missing=True) for name in ESTIMATE_NAMES}
-        measure, logged, _ = self._call.scale
+        measure, logged = self._call.scale.measure, self._call.scale.log
         with np.errstate(over="ignore"):
             given |= {name: float(np.exp(given[name])) for name in ("est", "lo", "hi") if logged}
         ratios, evalues = self._get(RR, RR_LOWER, RR_UPPER, NULL), self._get(POINT, CI)
@@ -147,14 +148,12 @@ class EValue(Generic[N]):
 
         Needs the ``plot`` extra; gives the Axes, and shows nothing.
         """
-        from .._plots import strengths
+        from .._plots import forest, strengths
 
         if self._is_single:
             return strengths.single(self.biases, self.point, self.ci, None, ax)
-        table = frame({"point": self.point, "ci": self.ci})
-        return strengths.forest(
-            list(table.index), table["point"].to_numpy(), table["ci"].to_numpy(), ax
-        )
+        table = self.to_frame()
+        return forest.evalues(list(table.index), table, self._output(NULL), ax)
 
     def _columns(self) -> dict[str, Numbers]:
         values = self._get(RR, RR_LOWER, RR_UPPER, POINT, CI)

@@ -1,14 +1,12 @@
-"""The strengths of bias that would explain one estimate away, and E-values side by side."""
+"""The strengths of bias that would explain one estimate away."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._base.errors import EValueError, warn
 from .._base.extras import Axes
-from .._base.inputs import Floats
 from .._base.printing import rounded
 from .._bounds.biases import BiasSet
 from .._bounds.bound import multi_bound, tipping_point
@@ -19,7 +17,6 @@ _MARKERS: tuple[dict[str, Any], ...] = (
     {"marker": "o", "color": "black"},
     {"marker": "s", "color": style.ACCENT, "markerfacecolor": "white"},
 )
-_MOST_ROWS = 200
 
 
 def _bound_at(biases: BiasSet, strength: Any) -> Any:
@@ -74,25 +71,4 @@ def single(biases: BiasSet, point: float, ci: float, most: float | None, ax: Axe
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
     style.legend(ax)
-    return ax
-
-
-def forest(labels: Sequence[object], points: Floats, limits: Floats, ax: Axes) -> Axes:
-    """A row per estimate. Missing E-values leave their rows empty, and infinite ones say so."""
-    if not 0 < len(labels) <= _MOST_ROWS:
-        raise EValueError(f"a plot takes 1 to {_MOST_ROWS} estimates; got {len(labels):,}")
-    ax = style.axes(ax, "E-value", "", (6.5, 1.3 + 0.27 * len(labels)))
-    rows = np.arange(len(labels))
-    ax.hlines(rows, limits, points, color="0.5", linewidth=1)
-    ax.plot(points, rows, linestyle="", label="Estimate", zorder=3, **_MARKERS[0])
-    if not np.isnan(limits).all():
-        ax.plot(limits, rows, linestyle="", label="Confidence limit", **_MARKERS[1])
-    for row in rows[np.isinf(points)]:
-        ax.text(1, row, "infinite", transform=ax.get_yaxis_transform(), ha="right", va="center")
-    ax.axvline(1, **style.GUIDE)
-    texts = (" ".join(str(label).split()) for label in labels)
-    ax.set_yticks(rows, [style.plain(t if len(t) <= 40 else t[:39] + "…") for t in texts])
-    ax.set_ylim(len(labels) - 0.4, -0.6)
-    ax.ticklabel_format(axis="x", useOffset=False)
-    style.legend(ax, ncols=2)
     return ax

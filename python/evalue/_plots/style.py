@@ -52,7 +52,7 @@ def panels(ax: Any, count: int, across: int, size: tuple[float, float]) -> Any:
 def legend(ax: Axes, **options: Any) -> None:
     """A legend above the axes, where it can cover nothing."""
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "borderaxespad": 0}
-    ax.legend(frameon=False, fontsize="small", handlelength=3, **place | options)
+    ax.legend(frameon=False, fontsize="small", **place | {"handlelength": 3} | options)
 
 
 def ratio_axis(ax: Axes, low: float, high: float) -> None:

@@ -13,7 +13,12 @@ from .._evalues.result import FRAME_COLUMNS
 from .notes import Notes
 
 # What a measure takes beside its estimate.
-_FIELDS = {"OR": ["rare"], "HR": ["rare"], "OLS": ["sd"]}
+_FIELDS = {
+    "OR": ["rare", "baseline"],
+    "HR": ["rare", "baseline"],
+    "RD": ["baseline"],
+    "OLS": ["sd"],
+}
 
 
 def check(values: dict[str, Any], plain_ratio: Any, with_limits: bool, notes: Notes) -> None:
@@ -40,6 +45,15 @@ def check(values: dict[str, Any], plain_ratio: Any, with_limits: bool, notes: No
     notes.refuse(error < 0, lambda _: "the standard error is negative")
 
 
+def check_risks(values: dict[str, Any], differences: Any, notes: Notes) -> None:
+    """Sets aside the risk `differences` that their baseline makes impossible."""
+    risks = values["baseline"] + values["est"]
+    notes.refuse(
+        differences & ((risks < 0) | (risks > 1)),
+        lambda row: f"with the baseline, the risk among the exposed would be {risks[row]:.4g}",
+    )
+
+
 def compute(
     biases: BiasSet,
     kinds: Mapping[str, Any],
@@ -56,6 +70,8 @@ def compute(
     results: dict[str, Floats] = {}
     for measure, own in kinds.items():
         rows = notes.open & own
+        if measure == "RD" and not rows.any():
+            continue
         part = {key: _only(rows, column) for key, column in values.items()}
         fields = {key: part[key] for key in _FIELDS.get(measure, []) if key in part}
         fields |= {"log": log} if measure in ("RR", "OR", "HR") else {}

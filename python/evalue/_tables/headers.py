@@ -16,7 +16,7 @@ _MEASURES = {
 }
 _RATIO = _MEASURES["OR"] | _MEASURES["RR"] | _MEASURES["HR"] | _words("ratio ratios exp")
 _LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
-_PLAIN = _MEASURES["MD"] | _words("estimate estimates est effect point difference")
+_PLAIN = _MEASURES["MD"] | _words("estimate estimates est effect point difference rd")
 _LOWER = _words("lower low lo lci lcl ll lb lwr min l")
 _UPPER = _words("upper high hi uci ucl ul ub upr up max u")
 _INTERVAL = _words("ci cis cl cri ic conf confidence confint interval intervals limit limits")

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.errors import EValueError, warn
-from . import terms
+from .._base.inputs import flag, fraction
+from . import scales, terms
 from .notes import Notes
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ _INSTEAD = (
     "its coefficients are no log risk, odds or hazard ratios; fit a logistic, log-link, Cox or "
     "linear model, or pass a table of ratios"
 )
+_AS_RISKS = "for risk differences, give evalue_table measure='RD' and a baseline"
 
 
 @dataclass
@@ -57,6 +59,20 @@ class Coefficients:
         notes.set_aside((self.table["se"] == 0).to_numpy(), "fixed by a constraint")
         return notes
 
+    def rarity(self, rare: object, baseline: object) -> dict[str, float]:
+        """The field that converts this measure to a risk ratio: rare, baseline or neither."""
+        if baseline is not None:
+            if self.measure not in ("OR", "HR", "RD"):
+                raise EValueError(
+                    f"`baseline` applies only to OR, HR and RD; this model gives an {self.measure}"
+                )
+            return {"baseline": fraction("`baseline`", baseline)}
+        if self.measure == "RD":
+            raise scales.needs_baseline()
+        if rare is None and self.measure in ("OR", "HR"):
+            raise scales.needs_rarity(self.measure)
+        return {} if rare is None else {"rare": float(flag("rare", rare))}
+
 
 def _table(names: Any, coefficients: Any, errors: Any, limits: Any) -> pd.DataFrame:
     import pandas as pd
@@ -67,10 +83,12 @@ def _table(names: Any, coefficients: Any, errors: Any, limits: Any) -> pd.DataFr
     return table
 
 
-def _measure(model: Any) -> tuple[str, str]:
+def _measure(model: Any, as_risks: bool) -> tuple[str, str]:
     """What the model's coefficients mean, and its name."""
     name = type(model).__name__
     measure = _BY_MODEL.get(name)
+    if as_risks and _gives_risk_differences(model):
+        return "RD", name
     if name == "OrderedModel":
         link = getattr(model.distr, "name", "unknown")
         measure, name = "OR" if link == "logistic" else None, f"{name} with the {link} distribution"
@@ -91,15 +109,25 @@ def _measure(model: Any) -> tuple[str, str]:
             )
     if measure is None:
         linear = name.startswith("Gaussian") and "identity" in name
-        raise EValueError(
-            f"cannot use a {name}: " + ("fit it as OLS or MixedLM" if linear else _INSTEAD)
-        )
+        instead = "fit it as OLS or MixedLM" if linear else _INSTEAD
+        if _gives_risk_differences(model):
+            instead += f"; {_AS_RISKS}"
+        raise EValueError(f"cannot use a {name}: {instead}")
     if measure == "OLS" and _is_binary(model):
         warn(
             f"{name} on a 0/1 outcome estimates a risk difference, for which these E-values of a "
-            "standardised difference are rough; fit a logistic or log-link model"
+            "standardised difference are rough; fit a logistic or log-link model, or "
+            f"{_AS_RISKS}"
         )
     return measure, name
+
+
+def _gives_risk_differences(model: Any) -> bool:
+    if type(model).__name__ in ("GLM", "GEE"):
+        binomial = type(model.family).__name__ == "Binomial"
+        identity = type(model.family.link).__name__.lower() == "identity"
+        return identity and (binomial or _is_binary(model))
+    return _BY_MODEL.get(type(model).__name__) == "OLS" and _is_binary(model)
 
 
 def _is_binary(model: Any) -> bool:
@@ -131,14 +159,14 @@ def _converged(fit: Any) -> bool:
     )
 
 
-def _statsmodels(fit: Any) -> Coefficients:
+def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     if not (hasattr(fit, "model") and hasattr(fit, "params")):
         raise EValueError(
             f"this {type(fit).__name__} is not a fitted model; pass the result of fit()"
         )
     fits = fit.model.results_list if type(fit.model).__name__ == "MICE" else [fit]
     model = fits[0].model
-    measure, name = _measure(model)
+    measure, name = _measure(model, as_risks)
     if not hasattr(fit, "conf_int"):
         raise EValueError(f"this {name} fit has no confidence intervals; use fit()")
     if not all(map(_converged, fits)):
@@ -203,11 +231,14 @@ def _lifelines(fit: Any) -> Coefficients:
     return Coefficients("HR", _table(names, *parts), list(map(str, names)), count, report=report)
 
 
-def read(source: object) -> Coefficients | None:
-    """The coefficients, if `source` comes from a modelling package."""
+def read(source: object, as_risks: bool = False) -> Coefficients | None:
+    """The coefficients, if `source` comes from a modelling package.
+
+    With `as_risks`, a linear model of a 0/1 outcome gives risk differences.
+    """
     packages = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
     if "statsmodels" in packages:
-        return _statsmodels(source)
+        return _statsmodels(source, as_risks)
     if "lifelines" in packages:
         return _lifelines(source)
     if hasattr(type(source), "fit") or hasattr(type(source), "predict"):

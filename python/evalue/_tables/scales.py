@@ -7,18 +7,24 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import EValueError, warn
-from .._base.inputs import Floats, flag
+from .._base.inputs import Floats, flag, fraction
 from .._effects.records import MEASURE_NAMES
-from .cells import text
+from .cells import NUMBER, text
 from .columns import Choice, Columns
 from .notes import Notes
 
 _MEASURES = {
     spelling: measure
-    for measure in ("RR", "OR", "HR", "MD")
+    for measure in ("RR", "OR", "HR", "MD", "RD")
     for spelling in (measure.lower(), f"a{measure.lower()}", MEASURE_NAMES[measure])
 } | {"relative risk": "RR", "smd": "MD"}
 _LEADING = re.compile(r"\s*[ai]?(OR|RR|HR)[ =:,]+\d", re.IGNORECASE)
+# A unit other than a share of 1. The level of an interval is none.
+_UNIT = re.compile(
+    r"(?<!9[059])(?<!9[059] )%(?! ?9[059])|percent|\bpp\b|\bp\.p\b|‰|"
+    r"(\bper |/ ?)(10|thousand|hundred)",
+    re.IGNORECASE,
+)
 _RARITY = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "rare"), 1.0)
 _RARITY |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "common"), 0.0)
 
@@ -27,10 +33,16 @@ def known_measure(measure: object) -> str | None:
     return _MEASURES.get(text(measure).strip().casefold())
 
 
-def needs_rarity(measure: str) -> EValueError:
+def needs_rarity(measure: str, or_baseline: bool = True) -> EValueError:
+    other = ", or else `baseline`, the risk among the unexposed" if or_baseline else ""
     return EValueError(
-        f"an {measure} needs `rare`, to say whether the outcome is rare (under about 15%) or common"
+        f"an {measure} needs `rare`, to say whether the outcome is rare (under about 15%) or "
+        f"common{other}"
     )
+
+
+def needs_baseline() -> EValueError:
+    return EValueError("an RD needs `baseline`, the risk among the unexposed")
 
 
 def _lookup(columns: Columns, column: int, meanings: Mapping[str, float]) -> Floats:
@@ -46,7 +58,7 @@ def measures(columns: Columns, measure: object) -> dict[str, Any]:
     column, names = columns.find("measure", measure), sorted(set(_MEASURES.values()))
     found = _lookup(columns, column, {word: names.index(name) for word, name in _MEASURES.items()})
     if np.isnan(found).all():
-        raise EValueError(f"{columns.label(column)} must hold RR, OR, HR or MD")
+        raise EValueError(f"{columns.label(column)} must hold RR, OR, HR, MD or RD")
     return {name: found == i for i, name in enumerate(names) if i in found}
 
 
@@ -54,7 +66,7 @@ def refuse_others(
     columns: Columns, measure: object, kinds: Mapping[str, Any], notes: Notes
 ) -> None:
     def cause(row: int) -> str:
-        return f"{columns.quote(row, columns.find('measure', measure))} is not RR, OR, HR or MD"
+        return f"{columns.quote(row, columns.find('measure', measure))} is not RR, OR, HR, MD or RD"
 
     notes.refuse(~np.logical_or.reduce(list(kinds.values())), cause)
 
@@ -75,6 +87,46 @@ def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: No
     return found
 
 
+def baselines(columns: Columns, baseline: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+    """A column, or one number for all."""
+    if not kinds.keys() & {"OR", "HR", "RD"}:
+        raise EValueError("`baseline` applies only to OR, HR and RD")
+    if not isinstance(baseline, str):
+        return fraction("`baseline`", baseline)
+    column = columns.find("baseline", baseline)
+    _require_shares(columns, column)
+    cells = columns.cells(column)
+    found = cells.values[0]
+    valid = (cells.kinds == NUMBER) & (found > 0) & (found < 1)
+    needed = kinds.get("OR", False) | kinds.get("HR", False) | kinds.get("RD", False)
+    notes.refuse(
+        needed & ~valid,
+        lambda row: f"{columns.quote(row, column)} is no baseline risk, strictly between 0 and 1",
+    )
+    return np.where(valid, found, np.nan)
+
+
+def _require_shares(columns: Columns, column: int) -> None:
+    """0.4 percentage points would pass for a risk of 0.4."""
+    if _UNIT.search(" ".join((columns.names[column], *columns.sheet.headers[column]))):
+        raise EValueError(
+            f"by its header {columns.label(column)} is in percent or per so many people; risks "
+            "and their differences must be shares of 1, such as 0.05"
+        )
+
+
+def check_differences(
+    columns: Columns, choice: Choice, baseline: object, rows: Any, notes: Notes
+) -> None:
+    """`rows` marks the risk differences, or is True for all."""
+    if baseline is not None:
+        _require_shares(columns, choice.estimate)
+    elif np.ndim(rows):
+        notes.refuse(rows, lambda _: "an RD needs a baseline risk")
+    else:
+        raise needs_baseline()
+
+
 def check_header(columns: Columns, choice: Choice, measure: str | None, scale: str) -> None:
     header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
     if measure and header.measure not in ("", measure):
@@ -83,6 +135,8 @@ def check_header(columns: Columns, choice: Choice, measure: str | None, scale: s
     written = {found[1].upper() for cell in cells if (found := _LEADING.match(cell))}
     if measure and written - {measure}:
         warn(f"some cells of {label} say {min(written - {measure})}, but `measure` is {measure}")
+    if measure == "RD" and not header.measure and header.scale == "ratio":
+        warn(f"by its header {label} holds ratios, but `measure` is RD")
     if measure == "MD" and re.search(r"(?<!ed )\bmean diff|\bcoef", label, re.IGNORECASE):
         warn(f"MD is a standardised difference; if {label} is not, divide it by the outcome's SD")
     if scale and header.scale not in ("", scale):

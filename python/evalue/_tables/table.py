@@ -11,6 +11,7 @@ import numpy as np
 from .._base.errors import EValueError, listing
 from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set, confounding
+from .._effects.measures import RARE_OR_BASELINE
 from .._evalues.notes import conversion_notes, reference_note
 from . import computing, models, rows, scales
 from .choosing import choose
@@ -37,6 +38,11 @@ class Request:
     sheet: object
     encoding: str | None
     all_estimates: bool
+    baseline: object = None
+
+    def __post_init__(self) -> None:
+        if self.baseline is not None and self.rare is not None:
+            raise EValueError(RARE_OR_BASELINE)
 
 
 def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
@@ -45,19 +51,19 @@ def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
         raise EValueError(f"a fitted model has no columns to choose; leave out {listing(spare)}")
     if asked.measure is not None and str(asked.measure).upper() != model.measure:
         raise EValueError(f"this model gives an {model.measure}; leave out `measure`")
-    if asked.rare is None and model.measure in ("OR", "HR"):
-        raise scales.needs_rarity(model.measure)
-    if not (true is None or asked.log or linear):
+    if not (true is None or asked.log or model.measure in ("OLS", "RD")):
         require("true", true, true > 0, "must be above 0")
         true = math.log(true)
     notes = model.notes()
     coef, se, lower, upper = table.iloc[:, 1:].to_numpy().T
     values = {"est": coef, "lo": lower, "hi": upper, "se": np.nan, "sd": model.sd}
     values |= {"lo": np.nan, "hi": np.nan, "se": se} if linear else {}
-    values["rare"] = float(asked.rare is None or flag("rare", asked.rare))
+    values |= model.rarity(asked.rare, asked.baseline)
+    if model.measure == "RD":
+        computing.check_risks(values, np.True_, notes)
     kinds = {model.measure: np.True_}
     results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True)
-    said = [*model.report, *conversion_notes(model.measure, values["rare"])]
+    said = [*model.report, *conversion_notes(model.measure, asked.rare, "baseline" in values)]
     said.append(reference_note(asked.biases))
     part = Part("coef", results, notes)
     return Annotated(Sheet.of(table, from_file=False), [part], said, asked.all_estimates)
@@ -67,9 +73,11 @@ def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple
     """One column's E-values, and notes on how its estimates were converted."""
     scales.check_header(columns, choice, scales.known_measure(asked.measure), scale)
     notes, kinds = Notes(len(columns.sheet)), scales.measures(columns, asked.measure)
-    plain_ratio = ~kinds.get("MD", np.False_) & (not asked.log)
+    plain_ratio = ~(kinds.get("MD", np.False_) | kinds.get("RD", np.False_)) & (not asked.log)
     rows.screen(columns, choice, notes, 1.0 * plain_ratio)
     scales.refuse_others(columns, asked.measure, kinds, notes)
+    if "RD" in kinds:
+        scales.check_differences(columns, choice, asked.baseline, kinds["RD"], notes)
     point, lower, upper = columns.values(choice.estimate, choice.limits)
     error = np.nan if choice.se is None else columns.cells(choice.se).values[0]
     values: dict[str, Any] = {"est": point, "lo": lower, "hi": upper, "se": error}
@@ -79,12 +87,18 @@ def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple
     computing.check(
         values, plain_ratio, bool(choice.limits.columns) or choice.se is not None, notes
     )
-    rare = values["rare"] = scales.rarities(columns, asked.rare, kinds, notes)
+    rare = np.nan
+    if asked.baseline is None:
+        rare = values["rare"] = scales.rarities(columns, asked.rare, kinds, notes)
+    else:
+        values["baseline"] = scales.baselines(columns, asked.baseline, kinds, notes)
+        computing.check_risks(values, kinds.get("RD", np.False_), notes)
     results = computing.compute(asked.biases, kinds, values, notes, true=asked.true, log=asked.log)
     said = []
     for kind, own in kinds.items():
         if (own & notes.open).any():
-            said += conversion_notes(kind, rare[own & notes.open] if np.ndim(rare) else rare)
+            own_rare = np.asarray(rare)[own & notes.open] if np.ndim(rare) else rare
+            said += conversion_notes(kind, own_rare, "baseline" in values)
     name = columns.names[choice.estimate]
     if columns.names.count(name) > 1:
         name += f" (column {choice.estimate + 1})"
@@ -92,7 +106,7 @@ def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple
 
 
 def annotate(source: Any, asked: Request) -> Annotated:
-    if model := models.read(source):
+    if model := models.read(source, scales.known_measure(asked.measure) == "RD"):
         return _from_model(model, asked)
     sheet = detect.read(source, asked.sheet, asked.encoding, list(asked.columns.values()))
     if not len(sheet):
@@ -100,15 +114,17 @@ def annotate(source: Any, asked: Request) -> Annotated:
             "the table has no rows under its header (commas, semicolons or tabs split cells)"
         )
     columns, known = Columns(sheet), scales.known_measure(asked.measure)
-    if not known and (asked.measure is None or str(asked.measure).upper() in ("OLS", "RD")):
+    if not known and (asked.measure is None or str(asked.measure).upper() == "OLS"):
         raise EValueError(
             "`measure` must say what the estimates are: RR, OR, HR, MD (a standardised mean "
-            "difference), or a column that holds those"
+            "difference), RD, or a column that holds those"
         )
-    if asked.log and known == "MD":
+    if asked.log and known in ("MD", "RD"):
         raise EValueError("`log` applies only to RR, OR and HR")
-    scale = "" if known == "MD" else "log" if asked.log else "ratio"
+    scale = "" if known in ("MD", "RD") else "log" if asked.log else "ratio"
     others = set() if known else {columns.find("measure", asked.measure)}
+    if isinstance(asked.baseline, str):
+        others.add(columns.find("baseline", asked.baseline))
     choices, passed_over = choose(columns, asked.columns, scale, asked.all_estimates, others)
     done = [_part(columns, choice, asked, scale) for choice in choices]
 
@@ -136,6 +152,7 @@ def evalue_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     all_estimates: bool = False,
+    baseline: float | str | None = None,
 ) -> pd.DataFrame:
     """A table of estimates, or a fitted model's coefficients, with E-values added.
 
@@ -144,8 +161,10 @@ def evalue_table(
     ``evalue``, ``evalue_ci`` and ``note``; a name that is taken gets ``_new``. A row that is not a
     valid estimate gets a note instead. ``attrs["notes"]`` says which columns were read.
 
-    A table needs `measure` ("RR", "OR", "HR" or "MD"), and an OR or HR needs `rare`; either may
-    name a column. Columns are found from their headers, or named, by header or position from 1, as
+    A table needs `measure` ("RR", "OR", "HR", "MD" or "RD"). An OR or HR needs `rare` or
+    `baseline`, the risk among the unexposed, and an RD needs `baseline`. Each of the three may
+    name a column.
+    Columns are found from their headers, or named, by header or position from 1, as
     `estimate`, `lo` and `hi`, `interval`, or `se` (of a ratio's logarithm). `log` says that the
     ratios and `true` are logarithms. `biases` defaults to confounding.
 
@@ -165,5 +184,6 @@ def evalue_table(
         sheet,
         encoding,
         flag("all_estimates", all_estimates),
+        baseline,
     )
     return annotate(source, asked).to_frame()

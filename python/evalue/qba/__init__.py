@@ -1,7 +1,8 @@
 """Quantitative bias analysis: the adjusted estimate, when the bias parameters can be estimated.
 
 List the steps in the order in which the biases arose; they are undone in reverse. `adjust` and
-`simulate` take a `Table`, and `weight_records` and `logistic` take individual records.
+`simulate` take a `Table`, `weight_records` and `logistic` take individual records, and
+`adjust_estimate` takes a published ratio.
 
 >>> table = evalue.qba.Table(exposed_cases=40, unexposed_cases=60,
 ...                          exposed_noncases=25, unexposed_noncases=75)
@@ -11,13 +12,14 @@ List the steps in the order in which the biases arose; they are undone in revers
 """
 
 from ._adjust import Adjustment, adjust
+from ._confounders import CategoricalConfounding, Confounding, ContinuousConfounding
 from ._fractions import selection_fractions
 from ._logistic import LogisticFit, logistic
+from ._published import adjust_estimate
 from ._simulation import Simulation, simulate
 from ._steps import (
     AscertainmentWeights,
     ByStratum,
-    Confounding,
     ExposureMisclassification,
     IncompleteAscertainment,
     OutcomeMisclassification,
@@ -30,7 +32,9 @@ __all__ = [
     "Adjustment",
     "AscertainmentWeights",
     "ByStratum",
+    "CategoricalConfounding",
     "Confounding",
+    "ContinuousConfounding",
     "ExposureMisclassification",
     "IncompleteAscertainment",
     "LogisticFit",
@@ -39,6 +43,7 @@ __all__ = [
     "Simulation",
     "Table",
     "adjust",
+    "adjust_estimate",
     "logistic",
     "mantel_haenszel",
     "selection_fractions",

@@ -7,7 +7,8 @@ from .. import _core
 from .._base.errors import EValueError
 from .._base.inputs import Numbers, choice, show
 from .._random.distribution import Distribution
-from ._steps import CELLS, ByStratum, Confounding, IncompleteAscertainment, Step
+from ._confounders import Confounder
+from ._steps import CELLS, ByStratum, IncompleteAscertainment, Step
 
 MEASURES = ("OR", "RR", "RD")
 
@@ -19,14 +20,17 @@ def _kind(step: Step | ByStratum) -> type:
 class Plan:
     """`values` holds each parameter once, under a label that names its step."""
 
-    def __init__(self, steps: Sequence[Step | ByStratum]) -> None:
+    def __init__(self, steps: Sequence[Step | ByStratum], *, on_counts: bool = True) -> None:
         for step in steps:
             if not isinstance(step, Step | ByStratum):
                 hint = " (pass a list as *steps)" if isinstance(step, list | tuple) else ""
                 raise EValueError(f"steps must come from evalue.qba; got {step!r:.80}{hint}")
         self.steps, kinds = steps, [_kind(step) for step in steps]
-        if Confounding in kinds[1:]:
-            raise EValueError("Confounding must be the first step, as it arises before the others")
+        if (late := [k for k in kinds[1:] if issubclass(k, Confounder)]) and on_counts:
+            raise EValueError(
+                f"{late[0].__name__} must be the first step, as it arises before the others, and "
+                "only adjust_estimate() takes several confounders"
+            )
         if kinds.count(IncompleteAscertainment) > 1:
             raise EValueError("IncompleteAscertainment can be listed only once")
         self.names = [
@@ -69,7 +73,7 @@ class Plan:
     def confounded(self) -> str | None:
         """The only measure that the steps can give, if they include confounding."""
         first = self.steps[0] if self.steps else None
-        return first._measure if isinstance(first, Confounding) else None
+        return first._measure if isinstance(first, Confounder) else None
 
     def measure(self, measure: object) -> str:
         """The measure that was asked for, if the steps can give it."""

@@ -14,7 +14,7 @@ from .._base.errors import EValueError, listing, warn
 from .._base.inputs import Numbers
 from .._effects.records import frame
 from .._random.distribution import Distribution
-from ._values import COUNT, PROBABILITY, RATIO, SHARE, Range, paired, single
+from ._values import COUNT, PROBABILITY, SHARE, Range, paired, single
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +33,8 @@ class Step:
     _PARAMETERS: ClassVar[Mapping[str, Parameter]]
     # For each way of stating the step, the parameters that it leaves out.
     _FORMS: ClassVar[tuple[tuple[str, ...], ...]] = ((),)
+    # Whether it changes a measure, and leaves the counts as they are.
+    _CONFOUNDS: ClassVar = False
 
     def __post_init__(self) -> None:
         absent = tuple(name for name in self._PARAMETERS if getattr(self, name) is None)
@@ -40,8 +42,11 @@ class Step:
             forms = (listing(p for p in self._PARAMETERS if p not in out) for out in self._FORMS)
             raise EValueError(f"{type(self).__name__} takes {', or else '.join(forms)}")
         for name in self._names:
-            allowed, pair = self._PARAMETERS[name]
-            vars(self)[name] = (paired if pair else single)(name, getattr(self, name), allowed)
+            vars(self)[name] = self._checked(name, getattr(self, name))
+
+    def _checked(self, name: str, value: Any) -> Any:
+        allowed, pair = self._PARAMETERS[name]
+        return (paired if pair else single)(name, value, allowed)
 
     def _compile(self, places: Mapping[str, Any]) -> _core.Step:
         """The core's step, given each parameter's place, or pair of places, among the values."""
@@ -147,41 +152,6 @@ class OutcomeMisclassification(_Misclassification):
 
 
 @dataclass(frozen=True)
-class Confounding(Step):
-    """An unmeasured binary confounder. It must be the first step.
-
-    `prevalence` is (exposed, unexposed), and `risk_ratio` or `odds_ratio` is the confounder's with
-    the outcome; for an odds ratio, the prevalence is among non-cases. That measure is divided by
-    (1 + p1 (R - 1)) / (1 + p0 (R - 1)), the others become NaN, and the table stays as it is.
-
-    episensr: ``confounders(table, type = "OR", bias_parms = c(1.5, 0.4, 0.2))``
-
-    >>> evalue.qba.Confounding(prevalence=(0.4, 0.2), odds_ratio=1.5).prevalence
-    (0.4, 0.2)
-    """
-
-    prevalence: Any
-    _: KW_ONLY
-    risk_ratio: Any = None
-    odds_ratio: Any = None
-
-    _PARAMETERS: ClassVar = {
-        "prevalence": Parameter(SHARE, pair=True),
-        "risk_ratio": Parameter(RATIO, pair=False),
-        "odds_ratio": Parameter(RATIO, pair=False),
-    }
-    _FORMS: ClassVar = (("odds_ratio",), ("risk_ratio",))
-
-    @property
-    def _measure(self) -> str:
-        return "RR" if self.odds_ratio is None else "OR"
-
-    def _compile(self, places: Mapping[str, Any]) -> _core.Step:
-        ratio = places["risk_ratio" if self.odds_ratio is None else "odds_ratio"]
-        return _core.Step.categorical(self._measure, [(places["prevalence"], ratio)])
-
-
-@dataclass(frozen=True)
 class AscertainmentWeights:
     """What `IncompleteAscertainment.weights` gives.
 
@@ -279,6 +249,8 @@ class ByStratum:
             raise EValueError(
                 "ByStratum takes a dict from the column's values to steps of one kind"
             )
-        if kinds == {Confounding}:
-            raise EValueError("Confounding adjusts the pooled estimate, so it cannot be by stratum")
+        if (kind := kinds.pop())._CONFOUNDS:
+            raise EValueError(
+                f"{kind.__name__} adjusts the pooled estimate, so it cannot be by stratum"
+            )
         vars(self)["steps"] = dict(self.steps)

@@ -6,35 +6,37 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import EValueError, warn
-from .._base.inputs import numbers, require, scalar
+from .._base.inputs import is_pandas, numbers, require, scalar
 from .._base.labels import axes_of, labelled
 from .._random.distribution import Distribution, as_distribution
 
 
 class Range(NamedTuple):
-    includes_zero: bool
+    includes_low: bool
     high: float
     rule: str
+    low: float = 0
 
 
 PROBABILITY = Range(False, 1, "must be above 0 and at most 1")
 SHARE = Range(True, 1, "must be between 0 and 1")
 RATIO = Range(False, math.inf, "must be above 0 and finite")
 COUNT = Range(True, math.inf, "must be a finite count, at least 0")
+DIFFERENCE = Range(False, math.inf, "must be finite", low=-math.inf)
 
 
 def checked(name: str, value: object, allowed: Range) -> Any:
     """A number, or a copy of an array, which may have missing values."""
     values = numbers(name, value)
     values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
-    low = values < 0 if allowed.includes_zero else values <= 0
+    low = values < allowed.low if allowed.includes_low else values <= allowed.low
     require(name, values, ~(low | (values > allowed.high) | np.isinf(values)), allowed.rule)
     return labelled(values, axes_of(value)) if isinstance(values, np.ndarray) else values
 
 
 def single(name: str, value: object, allowed: Range) -> Any:
     if distribution := as_distribution(name, value):
-        distribution._require_within(name, 0, allowed.high, allowed.rule)
+        distribution._require_within(name, allowed.low, allowed.high, allowed.rule)
         return distribution
     if isinstance(value, tuple) and len(value) == 2:
         raise EValueError(f"{name} takes no pair; for a sweep over two values, pass an array")
@@ -54,3 +56,27 @@ def paired(name: str, value: object, allowed: Range) -> Any:
     if isinstance(value, tuple):
         raise EValueError(f"{name} must be one value or a pair; got a tuple of {len(value)}")
     return single(name, value, allowed)
+
+
+def by_level(name: str, value: Any, allowed: Range) -> Any:
+    """A tuple with each level's number or distribution, or an array with the levels last."""
+    if isinstance(value, tuple | list) and value and not any(map(np.iterable, value)):
+        return tuple(single(f"{name}[{i}]", level, allowed) for i, level in enumerate(value))
+    values: Any = None if hasattr(value, "ppf") else checked(name, value, allowed)
+    if np.shape(values)[-1:] in ((), (0,)):
+        raise EValueError(
+            f"{name} must be a sequence, with a value for every level but the reference; "
+            f"got {value!r:.80}"
+        )
+    if is_pandas(value, "DataFrame"):
+        return value.astype(np.float64)
+    return values if is_pandas(values, "Series") else np.asarray(values)
+
+
+def each_level(name: str, levels: Any) -> list[tuple[str, Any]]:
+    """The labelled values in what `by_level` gives."""
+    if is_pandas(levels, "DataFrame"):
+        levels = tuple(column for _, column in levels.items())
+    elif not isinstance(levels, tuple):
+        levels = [numbers(name, level) for level in np.moveaxis(np.asarray(levels), -1, 0)]
+    return [(f"{name}[{i}]", level) for i, level in enumerate(levels)]

@@ -22,10 +22,12 @@ impl Factors {
         Kernel::of(self.0)
     }
 
-    fn evalues(&self, scale: &Scale, solver: &str, point_only: bool) -> PyResult<Kernel> {
+    fn evalues(&self, scale: &Scale, solver: &str, outputs: &str) -> PyResult<Kernel> {
         let solver = named(solver, &[("exact", Solver::Exact), ("uniroot", Solver::Uniroot)])?;
-        let all = evalue::EValues { factors: self.0, scale: scale.0, solver };
-        Ok(if point_only { Kernel::of(evalue::PointEValues(all)) } else { Kernel::of(all) })
+        use evalue::Extent::*;
+        let extent =
+            named(outputs, &[("point", Point), ("interval", Interval), ("ratios", Ratios)])?;
+        Ok(Kernel::of(evalue::EValues { factors: self.0, scale: scale.0, solver, extent }))
     }
 
     fn adjust(&self, scale: &Scale) -> Kernel {

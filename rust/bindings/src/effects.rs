@@ -1,6 +1,7 @@
 //! Effect measures and 2x2 tables.
 
 use evalue_core::effects::estimate::{self, Interval, Measure};
+use evalue_core::effects::ratios::PointRatios;
 use evalue_core::effects::two_by_two::Association;
 use pyo3::prelude::*;
 
@@ -13,17 +14,27 @@ pub struct Scale(pub estimate::Scale);
 #[pymethods]
 impl Scale {
     #[new]
-    fn new(measure: &str, log: bool, interval: &str) -> PyResult<Self> {
+    fn new(measure: &str, log: bool, interval: &str, baseline: bool) -> PyResult<Self> {
         use {Interval::*, Measure::*};
-        let measures =
-            [("RR", Risk), ("OR", Odds), ("HR", Hazard), ("MD", Difference), ("OLS", Difference)];
+        let measures = [
+            ("RR", Risk),
+            ("OR", Odds),
+            ("HR", Hazard),
+            ("MD", Difference),
+            ("OLS", Difference),
+            ("RD", RiskDifference),
+        ];
         let intervals = [("none", Absent), ("limits", Limits), ("se", StandardError)];
         let (measure, interval) = (named(measure, &measures)?, named(interval, &intervals)?);
-        Ok(Scale(estimate::Scale { measure, log, interval }))
+        Ok(Scale(estimate::Scale { measure, log, interval, baseline }))
     }
 
     fn risk_ratios(&self) -> Kernel {
         Kernel::of(self.0)
+    }
+
+    fn risk_ratio(&self) -> Kernel {
+        Kernel::of(PointRatios(self.0))
     }
 }
 

@@ -9,12 +9,13 @@ use evalue_core::qba::logistic::{self, Analysis, Method};
 use evalue_core::qba::misclassification::{Form, Misclassification, Variable};
 use evalue_core::qba::patterns::{Patterns, Rows};
 use evalue_core::qba::plan::{self, Flaw, Transfer};
+use evalue_core::qba::published::Published;
 use evalue_core::qba::selection::Selection;
 use evalue_core::qba::{step, tables};
 use pyo3::prelude::*;
 
 use crate::call::{Array, Output, Progress, detached, guarded, named, slices, writable};
-use crate::effects::measure_named;
+use crate::effects::{Scale, measure_named};
 use crate::exec::Kernel;
 
 type Pair = [usize; 2];
@@ -97,6 +98,10 @@ impl Plan {
     fn kernel(&self, measures: Vec<String>, tables: bool) -> PyResult<Kernel> {
         let measures = measures.iter().map(|name| measure_named(name)).collect::<PyResult<_>>()?;
         Ok(Kernel::of(Adjustment { plan: self.0.clone(), measures, tables }))
+    }
+
+    fn published(&self, scale: &Scale) -> PyResult<Kernel> {
+        guarded(|| Published::new(self.0.clone(), scale.0)).map(Kernel::of)
     }
 
     fn resampling(&self, measure: &str) -> PyResult<Kernel> {

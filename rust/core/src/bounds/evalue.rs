@@ -2,16 +2,68 @@
 
 use crate::bounds::bound::Factors;
 use crate::bounds::root::{Solver, solve};
-use crate::effects::estimate::{self, Interval, RATIOS, Scale, distance};
+use crate::effects::estimate::{self, Scale, distance};
+use crate::effects::ratios::{RATIOS, Ratios};
 use crate::error::{Fault, Result};
-use crate::exec::kernel::Kernel;
+use crate::exec::kernel::{BLOCK, Kernel};
 use crate::exec::simd::vectorised;
+
+/// How many of the outputs to make, which spares converting what nobody asked for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Extent {
+    Point,
+    Interval,
+    Ratios,
+}
 
 /// Outputs: the E-values of the estimate and of the interval, then those of [`Scale`].
 pub struct EValues {
     pub factors: Factors,
     pub scale: Scale,
     pub solver: Solver,
+    pub extent: Extent,
+}
+
+impl EValues {
+    /// How far the estimate, and the limit on the side of `true`, are from `true`.
+    fn distances(
+        &self,
+        inputs: &[&[f64]],
+        point: &mut [f64],
+        limit: &mut [f64],
+    ) -> Result<(), Fault> {
+        let (ratios, len) = (Ratios::new(self.scale, inputs)?, point.len());
+        let (limit, null) = (&mut limit[..len], &mut [0.0; BLOCK][..len]);
+        ratios.point(point);
+        ratios.null(null);
+        let any_at_null = vectorised(
+            #[inline(always)]
+            || {
+                let mut found = false;
+                for ((side, &ratio), &null) in limit.iter_mut().zip(&*point).zip(&*null) {
+                    *side = if ratio > null { -1.0 } else { 1.0 };
+                    found |= ratio == null;
+                }
+                found
+            },
+        );
+        ratios.limit(limit);
+        if any_at_null {
+            // Either limit will do for these.
+            let at_null = (0..len).filter(|&i| point[i] == null[i] && ratios.has_limit(i));
+            at_null.for_each(|i| limit[i] = null[i]);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((limit, ratio), &null) in limit.iter_mut().zip(point).zip(&*null) {
+                    (*ratio, *limit) =
+                        (distance(*ratio, null), limit_distance(*ratio, *limit, null));
+                }
+            },
+        );
+        Ok(())
+    }
 }
 
 impl Kernel for EValues {
@@ -20,35 +72,25 @@ impl Kernel for EValues {
     }
 
     fn outputs(&self) -> usize {
-        2 + RATIOS
+        match self.extent {
+            Extent::Point => 1,
+            Extent::Interval => 2,
+            Extent::Ratios => 2 + RATIOS,
+        }
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        self.scale.block(inputs, &mut outputs[2..])?;
-        let [point, interval, ratio, lower, upper, null] = outputs else { unreachable!() };
-        let has_interval = self.scale.interval != Interval::Absent;
-        vectorised(
-            #[inline(always)]
-            || {
-                let len = point.len();
-                let (ratio, null) = (&ratio[..len], &null[..len]);
-                let (lower, upper, interval) = (&lower[..len], &upper[..len], &mut interval[..len]);
-                for i in 0..len {
-                    point[i] = distance(ratio[i], null[i]);
-                }
-                if !has_interval {
-                    return interval.fill(f64::NAN);
-                }
-                for i in 0..len {
-                    interval[i] = limit_distance(ratio[i], lower[i], upper[i], null[i]);
-                }
-            },
-        );
-        solve(self.factors.degrees(), self.solver, point);
-        if has_interval {
-            solve(self.factors.degrees(), self.solver, interval);
+        match outputs {
+            [point, limit, ..] => self.distances(inputs, point, limit)?,
+            _ => self.scale.distances(inputs, outputs[0])?,
         }
-        Ok(())
+        for values in outputs.iter_mut().take(2) {
+            solve(self.factors.degrees(), self.solver, values);
+        }
+        match self.extent {
+            Extent::Ratios => self.scale.block(inputs, &mut outputs[2..]),
+            Extent::Point | Extent::Interval => Ok(()),
+        }
     }
 
     fn is_slow(&self) -> bool {
@@ -56,36 +98,12 @@ impl Kernel for EValues {
     }
 }
 
-/// The first output of [`EValues`] alone, which spares it converting what nobody asked for.
-pub struct PointEValues(pub EValues);
-
-impl Kernel for PointEValues {
-    fn inputs(&self) -> usize {
-        estimate::INPUTS
-    }
-
-    fn outputs(&self) -> usize {
-        1
-    }
-
-    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        self.0.scale.distances(inputs, outputs[0])?;
-        solve(self.0.factors.degrees(), self.0.solver, outputs[0]);
-        Ok(())
-    }
-
-    fn is_slow(&self) -> bool {
-        self.0.is_slow()
-    }
-}
-
-/// How far the limit on the side of `null` stays from it; 1 if the interval reaches it.
+/// How far the limit on the side of `null` stays from it; 1 if it reaches it.
 #[inline(always)]
-fn limit_distance(ratio: f64, lower: f64, upper: f64, null: f64) -> f64 {
-    let (top, bottom) = if ratio > null { (lower, null) } else { (null, upper) };
+fn limit_distance(ratio: f64, limit: f64, null: f64) -> f64 {
+    let (top, bottom) = if ratio > null { (limit, null) } else { (null, limit) };
     let quotient = top / bottom;
-    let at_null = (ratio == null) & !(lower.is_nan() & upper.is_nan());
-    match (ratio.is_nan(), at_null | (quotient < 1.0)) {
+    match (ratio.is_nan(), quotient < 1.0) {
         (true, _) => f64::NAN,
         (_, true) => 1.0,
         _ => quotient,
@@ -97,11 +115,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_the_near_limit_counts() {
-        assert_eq!(limit_distance(3.0, 2.0, 5.0, 1.0), 2.0);
-        assert_eq!(limit_distance(0.2, 0.1, 0.5, 1.0), 2.0);
-        assert_eq!(limit_distance(3.0, 0.5, 5.0, 1.0), 1.0);
-        assert_eq!(limit_distance(1.0, f64::NAN, 5.0, 1.0), 1.0);
-        assert!(limit_distance(3.0, f64::NAN, 5.0, 1.0).is_nan());
+    fn a_limit_past_the_null_needs_no_bias() {
+        assert_eq!(limit_distance(3.0, 2.0, 1.0), 2.0);
+        assert_eq!(limit_distance(0.2, 0.5, 1.0), 2.0);
+        assert_eq!(limit_distance(3.0, 0.5, 1.0), 1.0);
+        assert!(limit_distance(3.0, f64::NAN, 1.0).is_nan());
     }
 }

@@ -1,11 +1,8 @@
-//! Checks an estimate with its interval and puts them on the risk-ratio scale.
-
-use std::f64::consts::LN_2;
+//! An estimate with its interval: what scale it is on, and what makes it valid.
 
 use crate::error::{Fault, Result};
 use crate::exec::inputs::{Input, Inputs, inputs};
-use crate::exec::kernel::{BLOCK, Kernel, pointwise};
-use crate::exec::simd::vectorised;
+use crate::exec::kernel::{Kernel, pointwise};
 
 inputs! {
     /// A kernel that starts from an estimate takes these inputs first.
@@ -18,33 +15,37 @@ inputs! {
         rare: Input,
         sd: Input,
         delta: Input,
+        baseline: Input,
     }
 }
 pub const INPUTS: usize = Given::COUNT;
 
-/// A block of those of [`Given`] that the vector loops read.
-struct Columns<'a> {
-    est: &'a [f64],
-    lo: &'a [f64],
-    hi: &'a [f64],
-    null: &'a [f64],
-    rare: &'a [f64],
+/// A block of [`Given`].
+#[derive(Clone, Copy)]
+pub(super) struct Columns<'a> {
+    pub est: &'a [f64],
+    pub lo: &'a [f64],
+    pub hi: &'a [f64],
+    pub se: &'a [f64],
+    pub null: &'a [f64],
+    pub rare: &'a [f64],
+    pub sd: &'a [f64],
+    pub delta: &'a [f64],
+    pub baseline: &'a [f64],
 }
 
 impl<'a> Columns<'a> {
     #[inline(always)]
-    fn of(inputs: &[&'a [f64]]) -> Self {
-        let &[est, lo, hi, _, null, rare, ..] = inputs else { unreachable!("`run` counts them") };
-        Columns { est, lo, hi, null, rare }
+    pub fn of(inputs: &[&'a [f64]]) -> Self {
+        let &[est, lo, hi, se, null, rare, sd, delta, baseline, ..] = inputs else {
+            unreachable!("`run` counts them")
+        };
+        Columns { est, lo, hi, se, null, rare, sd, delta, baseline }
     }
 }
 
 /// The normal quantile of a 95% interval.
 pub const Z_95: f64 = 1.959963984540054;
-/// Log risk ratio per standardised difference, and its half-interval per standard error, as
-/// rounded by VanderWeele and Ding (2017).
-const PER_DIFFERENCE: f64 = 0.91;
-const PER_ERROR: f64 = 1.78;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Measure {
@@ -53,6 +54,7 @@ pub enum Measure {
     Hazard,
     /// A difference of `est * |delta| / sd` standard deviations.
     Difference,
+    RiskDifference,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,15 +70,33 @@ pub struct Scale {
     /// Whether a ratio, its limits and `true` are logarithms.
     pub log: bool,
     pub interval: Interval,
+    /// Whether the risk among the unexposed is given, in place of `rare`.
+    pub baseline: bool,
 }
 
-/// The outputs of [`Scale`]: the estimate, its limits and `true`, as risk ratios.
-pub const RATIOS: usize = 4;
+/// No early exit, which would keep the loop from being vectorised.
+#[inline(always)]
+pub(super) fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    values.iter().fold(false, |found, &value| found | test(value))
+}
+
+#[inline(always)]
+fn any_pair(first: &[f64], second: &[f64], test: impl Fn(f64, f64) -> bool) -> bool {
+    first.iter().zip(second).fold(false, |found, (&a, &b)| found | test(a, b))
+}
 
 impl Scale {
+    pub(super) fn is_plain_ratio(&self) -> bool {
+        matches!(self.measure, Measure::Risk | Measure::Odds | Measure::Hazard) && !self.log
+    }
+
+    pub(super) fn needs_rarity(&self) -> bool {
+        matches!(self.measure, Measure::Odds | Measure::Hazard) && !self.baseline
+    }
+
     fn check(&self, given: Given) -> Result<(), Fault> {
-        let Given { est, lo, hi, se, null, rare, sd, delta } = given;
-        if self.measure != Measure::Difference && !self.log {
+        let Given { est, lo, hi, se, null, rare, sd, delta, baseline } = given;
+        if self.is_plain_ratio() {
             for ratio in [est, lo, hi] {
                 ratio
                     .refuse(|x| x < 0.0, "must not be negative (for a logarithm, pass log=True)")?;
@@ -84,160 +104,78 @@ impl Scale {
             null.refuse(|x| x <= 0.0, "must be above 0")?;
         }
         null.finite()?;
+        baseline.fraction()?;
+        if self.measure == Measure::RiskDifference {
+            let (risk, true_risk) = (baseline.value + est.value, baseline.value + null.value);
+            let rule = "must leave the risk among the exposed between 0 and 1";
+            est.clash(baseline, is_no_risk(risk), rule)?;
+            let rule = "must leave the risk among the exposed above 0 and at most 1";
+            null.clash(baseline, is_no_risk(true_risk) || true_risk == 0.0, rule)?;
+        }
         lo.clash(hi, lo.value > hi.value, "must not be above the upper limit")?;
         lo.clash(est, lo.value > est.value, "must not be above the estimate")?;
         hi.clash(est, hi.value < est.value, "must not be below the estimate")?;
         se.refuse(|x| x < 0.0, "must not be negative")?;
-        rare.refuse(|x| x != 0.0 && x != 1.0 && !x.is_nan(), "must be True or False")?;
+        rare.refuse(is_no_flag, "must be True or False")?;
         sd.positive()?;
         delta.finite().map(drop)
     }
 
-    fn convert(&self, Given { est, lo, hi, se, null, rare, sd, delta }: Given) -> [f64; RATIOS] {
-        let [est, lo, hi, se, null, rare, sd, delta] =
-            [est, lo, hi, se, null, rare, sd, delta].map(|input| input.value);
-        let from_error = self.interval == Interval::StandardError;
-        if self.measure == Measure::Difference {
-            let logarithm = |value| PER_DIFFERENCE * standardise(value, sd, delta);
-            let (centre, half) = (logarithm(est), PER_ERROR * standardise(se, sd, delta));
-            let [lo, hi] =
-                if from_error { [centre - half, centre + half] } else { [lo, hi].map(logarithm) };
-            return [centre, lo, hi, PER_DIFFERENCE * null].map(libm::exp);
-        }
-        let given = [est, lo, hi, null];
-        let mut ratios = if self.log { given.map(libm::exp) } else { given };
-        if from_error {
-            let spread = libm::exp(Z_95 * se);
-            (ratios[1], ratios[2]) = (ratios[0] / spread, ratios[0] * spread);
-        }
-        // abs() turns -0 into 0, whose reciprocal is +inf.
-        ratios.map(|ratio| self.risk_ratio(ratio.abs(), rare))
+    /// The block's first fault.
+    #[cold]
+    pub(super) fn check_each(&self, inputs: &[&[f64]]) -> Result<(), Fault> {
+        (0..inputs[0].len())
+            .try_for_each(|i| self.check(Given::read(inputs, 0, i)).map_err(|f| f.offset(i)))
     }
 
-    fn risk_ratio(&self, ratio: f64, rare: f64) -> f64 {
-        match self.measure {
-            Measure::Odds | Measure::Hazard if rare.is_nan() => f64::NAN,
-            Measure::Odds if rare == 0.0 => ratio.sqrt(),
-            Measure::Hazard if rare == 0.0 => {
-                libm::expm1(-LN_2 * ratio.sqrt()) / libm::expm1(-LN_2 / ratio.sqrt())
-            }
-            Measure::Risk | Measure::Odds | Measure::Hazard | Measure::Difference => ratio,
-        }
-    }
-
-    /// For ratios that need no conversion or only a square root, which it is.
+    /// Whether [`Self::check_each`] could fail, found in vector loops.
     #[inline(always)]
-    fn rooted(&self, inputs: &[&[f64]]) -> Option<bool> {
-        let all = |value| Columns::of(inputs).rare.iter().fold(true, |a, &v| a & (v == value));
-        match self.measure {
-            _ if self.log || self.interval == Interval::StandardError => None,
-            Measure::Risk => Some(false),
-            Measure::Odds | Measure::Hazard if all(1.0) => Some(false),
-            Measure::Odds if all(0.0) => Some(true),
-            Measure::Odds | Measure::Hazard | Measure::Difference => None,
-        }
-    }
-
-    /// Writes how far each estimate is from `true`: in one pass, if it is a plain risk ratio.
-    pub fn distances(&self, inputs: &[&[f64]], out: &mut [f64]) -> Result<(), Fault> {
-        let plain = vectorised(
-            #[inline(always)]
-            || {
-                let ready = self.interval == Interval::Absent && self.rooted(inputs) == Some(false);
-                let Columns { est, null, .. } = Columns::of(inputs);
-                ready && plain_distances(est, null, out)
-            },
-        );
-        if !plain {
-            let mut ratios = [[0.0; BLOCK]; RATIOS];
-            self.block(inputs, &mut ratios.each_mut().map(|ratios| &mut ratios[..out.len()]))?;
-            let pairs = out.iter_mut().zip(ratios[0].iter().zip(&ratios[3]));
-            vectorised(
-                #[inline(always)]
-                || pairs.for_each(|(out, (&ratio, &null))| *out = distance(ratio, null)),
-            );
-        }
-        Ok(())
-    }
-
-    /// Those ratios, in vector loops. False if the block is of another kind or holds anything invalid.
-    #[inline(always)]
-    fn convert_plain(&self, inputs: &[&[f64]], ratios: &mut [&mut [f64]]) -> bool {
-        let Some(rooted) = self.rooted(inputs) else { return false };
-        let Columns { est, lo, hi, null, .. } = Columns::of(inputs);
-        let mut bad = false;
-        for (&est, &null) in est.iter().zip(null) {
-            bad |= is_invalid(est, null);
-        }
-        if self.interval == Interval::Limits {
-            for ((&est, &lo), &hi) in est.iter().zip(lo).zip(hi) {
-                bad |= (lo < 0.0) | (hi < 0.0) | (lo > est) | (hi < est) | (lo > hi);
+    pub(super) fn is_suspect(&self, columns: Columns) -> bool {
+        let Columns { est, lo, hi, se, null, rare, sd, delta, baseline } = columns;
+        let least = if self.is_plain_ratio() { 0.0 } else { f64::NEG_INFINITY };
+        let mut bad = any(null, |x| (x <= least) | (x == f64::INFINITY));
+        bad |= match self.interval {
+            Interval::Absent => any(est, |x| x < least),
+            Interval::StandardError => any_pair(est, se, |x, se| (x < least) | (se < 0.0)),
+            Interval::Limits => est.iter().zip(lo).zip(hi).fold(false, |bad, ((&x, &lo), &hi)| {
+                bad | (x < least) | (lo < least) | (hi < least) | (lo > x) | (hi < x) | (lo > hi)
+            }),
+        };
+        bad |= self.needs_rarity() && any(rare, is_no_flag);
+        bad |= self.baseline && any(baseline, |p| (p <= 0.0) | (p >= 1.0));
+        bad | match self.measure {
+            Measure::Difference => any_pair(sd, delta, |sd, delta| {
+                (sd <= 0.0) | sd.is_infinite() | delta.is_infinite()
+            }),
+            Measure::RiskDifference => {
+                any_pair(est, baseline, |x, p| is_no_risk(p + x))
+                    | any_pair(null, baseline, |x, p| is_no_risk(p + x) | (p + x == 0.0))
             }
+            Measure::Risk | Measure::Odds | Measure::Hazard => false,
         }
-        for (ratios, input) in ratios.iter_mut().zip([est, lo, hi, null]) {
-            let pairs = ratios.iter_mut().zip(input);
-            match rooted {
-                true => pairs.for_each(|(ratio, value)| *ratio = value.abs().sqrt()),
-                false => pairs.for_each(|(ratio, value)| *ratio = value.abs()),
-            }
-        }
-        !bad
-    }
-}
-
-impl Kernel for Scale {
-    fn inputs(&self) -> usize {
-        INPUTS
-    }
-
-    fn outputs(&self) -> usize {
-        RATIOS
-    }
-
-    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        let plain = vectorised(
-            #[inline(always)]
-            || self.convert_plain(inputs, outputs),
-        );
-        if plain {
-            return Ok(());
-        }
-        for i in 0..outputs[0].len() {
-            let values = Given::read(inputs, 0, i);
-            self.check(values).map_err(|fault| fault.offset(i))?;
-            outputs.iter_mut().zip(self.convert(values)).for_each(|(out, ratio)| out[i] = ratio);
-        }
-        Ok(())
-    }
-
-    fn is_slow(&self) -> bool {
-        false
     }
 }
 
 #[inline(always)]
-fn is_invalid(ratio: f64, null: f64) -> bool {
-    (ratio < 0.0) | (null <= 0.0) | (null == f64::INFINITY)
+fn is_no_flag(x: f64) -> bool {
+    (x != 0.0) & (x != 1.0) & !x.is_nan()
 }
 
-/// False if anything is invalid.
 #[inline(always)]
-fn plain_distances(ratios: &[f64], nulls: &[f64], out: &mut [f64]) -> bool {
-    let mut bad = false;
-    for (out, (&ratio, &null)) in out.iter_mut().zip(ratios.iter().zip(nulls)) {
-        bad |= is_invalid(ratio, null);
-        *out = distance(ratio.abs(), null);
-    }
-    !bad
+#[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
+fn is_no_risk(x: f64) -> bool {
+    (x < 0.0) | (x > 1.0)
 }
 
-fn standardise(value: f64, sd: f64, delta: f64) -> f64 {
+#[inline(always)]
+pub(super) fn standardise(value: f64, sd: f64, delta: f64) -> f64 {
     value * delta.abs() / sd
 }
 
 /// From the estimate's inputs to its standardised mean difference.
 pub fn standardised() -> impl Kernel {
-    let scale = Scale { measure: Measure::Difference, log: false, interval: Interval::Absent };
+    let (measure, interval) = (Measure::Difference, Interval::Absent);
+    let scale = Scale { measure, log: false, interval, baseline: false };
     pointwise(move |given: Given| {
         scale.check(given)?;
         Ok([standardise(given.est.value, given.sd.value, given.delta.value)])

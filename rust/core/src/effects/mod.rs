@@ -1,4 +1,6 @@
 //! Effect measures and 2x2 tables.
 
+mod conversion;
 pub mod estimate;
+pub mod ratios;
 pub mod two_by_two;

@@ -17,10 +17,25 @@ fn power_of_two(shifted: f64) -> f64 {
 fn pade(x: f64) -> (f64, f64, f64) {
     let shifted = ROUNDER + x * std::f64::consts::LOG2_E;
     let r = (x - (shifted - ROUNDER) * LN_2[0]) - (shifted - ROUNDER) * LN_2[1];
+    let (even, odd) = pade_near_zero(r);
+    (even, odd, shifted)
+}
+
+#[inline(always)]
+fn pade_near_zero(r: f64) -> (f64, f64) {
     let square = r * r;
     let even = 665_280.0 + square * (75_600.0 + square * (840.0 + square));
-    let odd = r * (332_640.0 + square * (10_080.0 + square * 42.0));
-    (even, odd, shifted)
+    (even, r * (332_640.0 + square * (10_080.0 + square * 42.0)))
+}
+
+/// 1 - 2^-x for x >= 0, as a numerator and a denominator. It keeps its digits near 0.
+#[inline(always)]
+pub fn decayed(x: f64) -> (f64, f64) {
+    let x = if x > 64.0 { 64.0 } else { x };
+    let shifted = ROUNDER - x;
+    let (even, odd) = pade_near_zero((x + (shifted - ROUNDER)) * std::f64::consts::LN_2);
+    let power = power_of_two(shifted);
+    (even * (1.0 - power) + odd * (1.0 + power), even + odd)
 }
 
 #[inline(always)]

@@ -55,6 +55,18 @@ impl Mixture {
     }
 }
 
+#[inline(always)]
+fn level_factor<T: Copy>(levels: &[Level<T>], value: &impl Fn(T) -> f64) -> f64 {
+    let (one, other) = (Mixture::of(levels, 0, value), Mixture::of(levels, 1, value));
+    let possible = (one.share <= 1.0 + ROUNDING) & (other.share <= 1.0 + ROUNDING);
+    if possible { one.lift / other.lift } else { f64::NAN }
+}
+
+#[inline(always)]
+fn power(base: f64, exponent: f64) -> f64 {
+    exp(exponent * log(base))
+}
+
 impl<T: Copy> Confounding<T> {
     pub fn map<U>(&self, mut change: impl FnMut(T) -> U) -> Confounding<U> {
         let confounder = match self.confounder {
@@ -77,13 +89,9 @@ impl<T: Copy> Confounding<T> {
     #[inline(always)]
     pub fn factor(&self, value: impl Fn(T) -> f64) -> f64 {
         match &self.confounder {
-            Confounder::Categorical(levels) => {
-                let (one, other) = (Mixture::of(levels, 0, &value), Mixture::of(levels, 1, &value));
-                let possible = (one.share <= 1.0 + ROUNDING) & (other.share <= 1.0 + ROUNDING);
-                if possible { one.lift / other.lift } else { f64::NAN }
-            }
+            Confounder::Categorical(levels) => level_factor(levels, &value),
             &Confounder::Continuous { mean_difference, ratio } => {
-                exp(value(mean_difference) * log(value(ratio)))
+                power(value(ratio), value(mean_difference))
             }
         }
     }
@@ -106,6 +114,35 @@ impl<T: Copy> Confounding<T> {
         let [exposed, unexposed] = self.peak_risks(cells, &value);
         let excessive = (exposed > 1.0 + ROUNDING) | (unexposed > 1.0 + ROUNDING);
         if excessive || self.factor(value).is_nan() { f64::NAN } else { 0.0 }
+    }
+}
+
+impl Confounding<usize> {
+    /// Multiplies each of `factors` by this one's. The commonest kinds get a vector loop each.
+    #[inline(always)]
+    pub fn multiply(&self, values: &[&[f64]], factors: &mut [f64]) {
+        let len = factors.len();
+        let (column, each) = (|place: usize| &values[place][..len], factors.iter_mut().enumerate());
+        match self.confounder {
+            Confounder::Categorical(ref levels) if levels.len() == 1 => {
+                let (prevalence, ratio) =
+                    (levels[0].prevalence.map(column), column(levels[0].ratio));
+                for (i, factor) in each {
+                    *factor *= level_factor(&[Level { prevalence, ratio }], &|column| column[i]);
+                }
+            }
+            Confounder::Categorical(ref levels) => {
+                for (i, factor) in each {
+                    *factor *= level_factor(levels, &|place| values[place][i]);
+                }
+            }
+            Confounder::Continuous { mean_difference, ratio } => {
+                let (difference, ratio) = (column(mean_difference), column(ratio));
+                for (i, factor) in each {
+                    *factor *= power(ratio[i], difference[i]);
+                }
+            }
+        }
     }
 }
 

@@ -10,6 +10,7 @@ pub mod logistic;
 pub mod misclassification;
 pub mod patterns;
 pub mod plan;
+pub mod published;
 pub mod selection;
 pub mod step;
 pub mod tables;

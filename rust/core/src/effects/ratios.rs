@@ -1,0 +1,335 @@
+//! Puts a block of estimates on the risk-ratio scale, a column at a time, in vector loops.
+
+use super::conversion::{common_hazard, half_lives, known_difference, known_hazard, known_odds};
+use super::estimate::{
+    Columns, INPUTS, Interval, Measure, Scale, Z_95, any, distance, standardise,
+};
+use crate::error::{Fault, Result};
+use crate::exec::kernel::{BLOCK, Kernel};
+use crate::exec::simd::vectorised;
+use crate::numeric::elementary::exp;
+
+/// Log risk ratio per standardised difference, and its half-interval per standard error, as
+/// rounded by VanderWeele and Ding (2017).
+const PER_DIFFERENCE: f64 = 0.91;
+const PER_ERROR: f64 = 1.78;
+
+/// The outputs of [`Scale`]: the estimate, its limits and `true`, as risk ratios.
+pub const RATIOS: usize = 4;
+
+/// What is left to do to a ratio, in a whole block.
+#[derive(Clone, Copy, PartialEq)]
+enum Rarity {
+    Rare,
+    Common,
+    Mixed,
+    Baseline,
+}
+
+/// A block of valid estimates.
+pub struct Ratios<'a> {
+    scale: Scale,
+    given: Columns<'a>,
+    rarity: Rarity,
+}
+
+#[inline(always)]
+fn is_constant(values: &[f64]) -> bool {
+    values.first().is_some_and(|&first| !any(values, |value| value != first))
+}
+
+#[inline(always)]
+fn change(values: &mut [f64], to: impl Fn(f64) -> f64) {
+    values.iter_mut().for_each(
+        #[inline(always)]
+        |value| *value = to(*value),
+    );
+}
+
+#[inline(always)]
+fn combine(values: &mut [f64], others: &[f64], to: impl Fn(f64, f64) -> f64) {
+    for (value, &other) in values.iter_mut().zip(others) {
+        *value = to(*value, other);
+    }
+}
+
+impl<'a> Ratios<'a> {
+    pub fn new(scale: Scale, inputs: &[&'a [f64]]) -> Result<Self, Fault> {
+        let given = Columns::of(inputs);
+        vectorised(
+            #[inline(always)]
+            || {
+                if scale.is_suspect(given) {
+                    scale.check_each(inputs)?;
+                }
+                Ok(Ratios { scale, given, rarity: Self::rarity(scale, given.rare) })
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn rarity(scale: Scale, rare: &[f64]) -> Rarity {
+        match () {
+            () if scale.baseline => Rarity::Baseline,
+            () if !scale.needs_rarity() || !any(rare, |rare| rare != 1.0) => Rarity::Rare,
+            () if !any(rare, |rare| rare != 0.0) => Rarity::Common,
+            () => Rarity::Mixed,
+        }
+    }
+
+    /// From values on the estimate's scale, or a difference's log risk ratios, to risk ratios.
+    #[allow(clippy::redundant_closure)] // A function's own name would not be inlined.
+    fn finish(&self, values: &mut [f64]) {
+        let Columns { rare, baseline, .. } = self.given;
+        vectorised(
+            #[inline(always)]
+            || {
+                if self.scale.is_plain_ratio() {
+                    // This turns -0 into 0, whose reciprocal is +inf.
+                    change(values, f64::abs);
+                } else if self.scale.measure != Measure::RiskDifference {
+                    change(
+                        values,
+                        #[inline(always)]
+                        |x| exp(x),
+                    );
+                }
+                let pick = |rare, as_is, converted| match () {
+                    () if rare == 1.0 => as_is,
+                    () if rare == 0.0 => converted,
+                    () => f64::NAN,
+                };
+                match (self.scale.measure, self.rarity) {
+                    (Measure::RiskDifference, _) => combine(values, baseline, known_difference),
+                    (Measure::Risk | Measure::Difference, _) | (_, Rarity::Rare) => {}
+                    (Measure::Odds, Rarity::Common) => change(values, f64::sqrt),
+                    (Measure::Odds, Rarity::Mixed) => {
+                        combine(values, rare, |x, rare| pick(rare, x, x.sqrt()))
+                    }
+                    (Measure::Odds, Rarity::Baseline) => combine(values, baseline, known_odds),
+                    (Measure::Hazard, Rarity::Common) => change(
+                        values,
+                        #[inline(always)]
+                        |x| common_hazard(x),
+                    ),
+                    (Measure::Hazard, Rarity::Mixed) => {
+                        combine(
+                            values,
+                            rare,
+                            #[inline(always)]
+                            |x, rare| pick(rare, x, common_hazard(x)),
+                        );
+                    }
+                    (Measure::Hazard, Rarity::Baseline) if is_constant(baseline) => {
+                        let lives = half_lives(baseline[0]);
+                        change(
+                            values,
+                            #[inline(always)]
+                            |x| known_hazard(x, lives),
+                        );
+                    }
+                    (Measure::Hazard, Rarity::Baseline) => {
+                        combine(
+                            values,
+                            baseline,
+                            #[inline(always)]
+                            |x, risk| known_hazard(x, half_lives(risk)),
+                        );
+                    }
+                }
+            },
+        );
+    }
+
+    /// From values on the estimate's scale to risk ratios.
+    fn convert(&self, values: &mut [f64]) {
+        if self.scale.measure == Measure::Difference {
+            let each = values.iter_mut().zip(self.given.sd.iter().zip(self.given.delta));
+            vectorised(
+                #[inline(always)]
+                || {
+                    each.for_each(|(x, (&sd, &delta))| {
+                        *x = PER_DIFFERENCE * standardise(*x, sd, delta)
+                    })
+                },
+            );
+        }
+        self.finish(values);
+    }
+
+    pub fn point(&self, out: &mut [f64]) {
+        out.copy_from_slice(self.given.est);
+        self.convert(out);
+    }
+
+    pub fn null(&self, out: &mut [f64]) {
+        let Columns { null, baseline, .. } = self.given;
+        let shared = vectorised(
+            #[inline(always)]
+            || match self.rarity {
+                Rarity::Rare | Rarity::Common => is_constant(null),
+                Rarity::Baseline => is_constant(null) && is_constant(baseline),
+                Rarity::Mixed => false,
+            },
+        );
+        let distinct = &mut out[..if shared { 1 } else { null.len() }];
+        distinct.copy_from_slice(&null[..distinct.len()]);
+        if self.scale.measure == Measure::Difference {
+            change(distinct, |x| PER_DIFFERENCE * x);
+        }
+        self.finish(distinct);
+        if shared {
+            let first = out[0];
+            vectorised(
+                #[inline(always)]
+                || out.fill(first),
+            );
+        }
+    }
+
+    /// Replaces each -1 by the lower limit, and each 1 by the upper.
+    pub fn limit(&self, sides: &mut [f64]) {
+        let (len, Columns { est, lo, hi, se, sd, delta, .. }) = (sides.len(), self.given);
+        let [est, lo, hi, se, sd, delta] = [est, lo, hi, se, sd, delta].map(|all| &all[..len]);
+        #[inline(always)]
+        fn each(sides: &mut [f64], limit: impl Fn(usize, f64) -> f64) {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (i, side) in sides.iter_mut().enumerate() {
+                        *side = limit(i, *side);
+                    }
+                },
+            );
+        }
+        match self.scale.interval {
+            Interval::Absent => return sides.fill(f64::NAN),
+            Interval::Limits => {
+                each(
+                    sides,
+                    #[inline(always)]
+                    move |i, side| {
+                        let (lo, hi) = (lo[i], hi[i]);
+                        if side < 0.0 { lo } else { hi }
+                    },
+                );
+                return self.convert(sides);
+            }
+            Interval::StandardError if self.scale.measure == Measure::Difference => {
+                each(
+                    sides,
+                    #[inline(always)]
+                    move |i, side| {
+                        standardise(
+                            PER_DIFFERENCE * est[i] + side * PER_ERROR * se[i],
+                            sd[i],
+                            delta[i],
+                        )
+                    },
+                );
+            }
+            Interval::StandardError if self.scale.is_plain_ratio() => {
+                each(
+                    sides,
+                    #[inline(always)]
+                    move |i, side| est[i] * exp(side * Z_95 * se[i]),
+                );
+            }
+            Interval::StandardError => each(
+                sides,
+                #[inline(always)]
+                move |i, side| est[i] + side * Z_95 * se[i],
+            ),
+        }
+        self.finish(sides);
+    }
+
+    /// Whether an estimate has any limit.
+    pub fn has_limit(&self, i: usize) -> bool {
+        [self.given.lo, self.given.hi, self.given.se].iter().any(|given| !given[i].is_nan())
+    }
+}
+
+impl Scale {
+    /// Writes how far each estimate is from `true`: in one pass, if it is a plain risk ratio.
+    pub fn distances(&self, inputs: &[&[f64]], out: &mut [f64]) -> Result<(), Fault> {
+        let Columns { est, null, rare, .. } = Columns::of(inputs);
+        let plain = self.interval == Interval::Absent && self.is_plain_ratio();
+        if vectorised(
+            #[inline(always)]
+            || {
+                plain
+                    && Ratios::rarity(*self, rare) == Rarity::Rare
+                    && plain_distances(est, null, out)
+            },
+        ) {
+            return Ok(());
+        }
+        let (ratios, null) = (Ratios::new(*self, inputs)?, &mut [0.0; BLOCK][..out.len()]);
+        ratios.point(out);
+        ratios.null(null);
+        vectorised(
+            #[inline(always)]
+            || combine(out, null, distance),
+        );
+        Ok(())
+    }
+}
+
+/// False if anything is invalid.
+#[inline(always)]
+fn plain_distances(ratios: &[f64], nulls: &[f64], out: &mut [f64]) -> bool {
+    let mut bad = false;
+    for (out, (&ratio, &null)) in out.iter_mut().zip(ratios.iter().zip(nulls)) {
+        bad |= (ratio < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
+        *out = distance(ratio.abs(), null);
+    }
+    !bad
+}
+
+impl Kernel for Scale {
+    fn inputs(&self) -> usize {
+        INPUTS
+    }
+
+    fn outputs(&self) -> usize {
+        RATIOS
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        let [point, lower, upper, null] = outputs else { unreachable!() };
+        let ratios = Ratios::new(*self, inputs)?;
+        ratios.point(point);
+        for (limits, side) in [(lower, -1.0), (upper, 1.0)] {
+            limits.fill(side);
+            ratios.limit(limits);
+        }
+        ratios.null(null);
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
+
+/// The first output of [`Scale`] alone.
+pub struct PointRatios(pub Scale);
+
+impl Kernel for PointRatios {
+    fn inputs(&self) -> usize {
+        INPUTS
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        Ratios::new(self.0, inputs).map(|ratios| ratios.point(outputs[0]))
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
