@@ -1,9 +1,11 @@
 """The calibrated meta-analysis, with its bootstrap."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
-from timing import race
+from timing import Row, best_times, race, seconds
 
 from evalue import confounded_meta
 
@@ -38,11 +40,28 @@ def numpy_bootstrap(y, v):
     return np.array(rows)
 
 
-def run():
+def studies(count):
     generator = np.random.default_rng(3)
-    v = generator.uniform(0.01, 0.1, STUDIES)
-    y = generator.normal(0.4, np.sqrt(0.09 + v))
-    dat = pd.DataFrame({"yi": y, "vi": v})
+    v = generator.uniform(0.01, 0.1, count)
+    return pd.DataFrame({"yi": generator.normal(0.4, np.sqrt(0.09 + v)), "vi": v})
+
+
+def growth():
+    """From 1,000 to 10,000, n log n grows 13.3 times."""
+    few, many = best_times(
+        *(
+            partial(confounded_meta, q=Q, r=R, tail="above", muB=BIAS, dat=studies(n), seed=1)
+            for n in (1000, 10_000)
+        )
+    )
+    cells = seconds(many), seconds(few), f"{many / few:.2g}x the time", "n log n"
+    work = "`confounded_meta`, 10,000 studies"
+    return Row(work, "itself, a tenth of the size", *cells, many / few <= 13.3)
+
+
+def run():
+    dat = studies(STUDIES)
+    y, v = dat.to_numpy().T
 
     def ours():
         return confounded_meta(q=Q, r=R, tail="above", muB=BIAS, dat=dat, R=RESAMPLES, seed=1)
@@ -50,3 +69,4 @@ def run():
     np.testing.assert_allclose(ours().iloc[:2, 1:], numpy_bootstrap(y, v), rtol=0.1)
     work, peer = "`confounded_meta`, 30 studies, 10,000 resamples", "vectorised NumPy bootstrap"
     yield race(work, peer, ours, lambda: numpy_bootstrap(y, v), 3, rounds=15, loops=5)
+    yield growth()

@@ -9,7 +9,18 @@ from pathlib import Path
 
 import evalue
 
-SUITES = ("bounds", "sweeps", "meta", "adjustment", "tables", "trials", "onsets")
+SUITES = (
+    "measures",
+    "bounds",
+    "draws",
+    "sweeps",
+    "exports",
+    "meta",
+    "adjustment",
+    "tables",
+    "trials",
+    "onsets",
+)
 
 
 # Some peers are the plain versions that the tests compare with.

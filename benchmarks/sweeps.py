@@ -1,14 +1,11 @@
-"""Grids and simulation, with seven parameters."""
-
-import tempfile
+"""Grids with seven parameters."""
 
 import numpy as np
-from timing import Row, footprint, race, scaling, seconds
+from timing import Row, footprint, race, seconds
 
-from evalue import RR, confounding, dist, misclassification, multi_bias, selection, simulate, sweep
+from evalue import confounding, misclassification, multi_bias, selection, sweep
 
 BIASES = multi_bias(confounding(), selection("general"), misclassification("outcome"))
-DRAWS = 4_000_000
 SETUP = f"""
 from evalue import *
 import numpy as np
@@ -45,18 +42,6 @@ def numpy_count(named, x):
     return stored.size * keys.size - int(np.searchsorted(stored, keys).sum())
 
 
-def numpy_simulation():
-    generator = np.random.default_rng(1)
-    a, b, c, d, e, f, m = (generator.triangular(1, 2, 4, DRAWS) for _ in range(7))
-    bound = a * b * c * d * e * f * m / ((a + b - 1) * (c + d - 1) * (e + f - 1))
-    return np.quantile(bound, [0.5, 0.025, 0.975]), np.quantile(4 / bound, [0.5, 0.025, 0.975])
-
-
-def our_simulation():
-    drawn = dict.fromkeys(BIASES.parameters, dist.triangular(1, 2, 4))
-    return simulate(BIASES, RR(4), draws=DRAWS, seed=1, **drawn).summary()
-
-
 def run():
     small, large = axes(12), axes(50)
     calls = lambda: sweep(BIASES, **small).to_numpy(), lambda: numpy_grid(small)
@@ -73,17 +58,3 @@ def run():
     time, peak, _ = footprint(SETUP, work)
     cells = seconds(time), "", f"{peak:.0f} MB", "under 1 GB"
     yield Row("`count_at_least` and a median, 100^7 cells", "", *cells, peak < 1000)
-
-    np.testing.assert_allclose(our_simulation(), numpy_simulation(), rtol=0.005)
-    work = "`simulate(...).summary()`, 7 x 4 million"
-    yield race(work, "NumPy draws, bound, quantiles", our_simulation, numpy_simulation, 6, rounds=7)
-
-    with tempfile.TemporaryDirectory() as folder:
-        setup, work = SETUP + "import pyarrow.parquet", "grid({}, *[10] * 6).to_parquet({!r})"
-        few, many = (footprint(setup, work.format(n, f"{folder}/grid.parquet")) for n in (10, 100))
-    yield next(scaling("`to_parquet`, 10^8 rows", few, many))
-    cells = f"{many[1]:.0f} MB", f"{few[1]:.0f} MB", f"{many[1] / few[1]:.2g}x the peak"
-    flat = many[1] < min(500, 1.25 * few[1])
-    yield Row(
-        "`to_parquet`, 10^8 rows", "itself, a tenth of the size", *cells, "flat, under 500 MB", flat
-    )

@@ -48,6 +48,15 @@ def race(work, peer, ours, theirs, target, **options):
     return ratio(work, peer, *best_times(ours, theirs, **options), target)
 
 
+def worst(work, peer, pairs, rounds=5):
+    """Of several (ours, theirs), the one that does worst. Each one's ratio goes to stderr."""
+    times = {name: best_times(*calls, rounds=rounds) for name, calls in pairs.items()}
+    for name, (ours, theirs) in times.items():
+        print(f"  {name}: {seconds(ours)}, {theirs / ours:.3g}x", file=sys.stderr)
+    name = max(times, key=lambda name: times[name][0] / times[name][1])
+    return ratio(f"the worst of {len(pairs)} {work}: {name}", peer, *times[name], 1)
+
+
 _MEASURE = """
 import re, time
 def status(name):

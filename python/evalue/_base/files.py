@@ -6,10 +6,10 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from .errors import EValueError
 
@@ -82,3 +82,10 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
         finally:
             if os.path.lexists(draft):
                 draft.unlink()
+
+
+def write_pieces(file: BinaryIO, pieces: Iterable[Any]) -> None:
+    """Writes them, and has the disk start on them now, which shortens the wait when it closes."""
+    size = sum(map(file.write, pieces))
+    with suppress(OSError, AttributeError):
+        os.posix_fadvise(file.fileno(), file.tell() - size, size, os.POSIX_FADV_DONTNEED)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -98,36 +99,64 @@ class Cells:
             self.grid.block(ranges + [(0, 1)] * len(self.fixed)).fill(0, moved, out.ravel(), None)
         return out
 
-    def rows(self, columns: Mapping[str, Moved], start: int, stop: int) -> dict[str, Floats]:
-        """Part of the long table, in which the last axis changes fastest."""
-        table, stride = {}, self.size
-        for name, axis in self.axes.items():
+    def _runs(self, start: int, stop: int) -> Iterator[_Run]:
+        stride = self.size
+        for axis in self.axes.values():
             stride //= len(axis)
-            table[name] = _repeated(axis, stride, start, stop)
+            yield _Run(axis, stride, start, stop)
+
+    def results(self, columns: Mapping[str, Moved], start: int, stop: int) -> dict[str, Floats]:
+        table = {name: np.empty(stop - start) for name in columns}
         for name, moved in columns.items():
-            table[name] = np.empty(stop - start)
             self.grid.fill(start, moved, table[name], None)
         return table
 
-    def pieces(
-        self, columns: Mapping[str, Moved], rows: int
-    ) -> Generator[dict[str, Floats], None, None]:
-        """The long table, `rows` at a time."""
+    def rows(self, columns: Mapping[str, Moved], start: int, stop: int) -> dict[str, Floats]:
+        """Part of the long table, in which the last axis changes fastest."""
+        axes = (run.spread(run.cycle()) for run in self._runs(start, stop))
+        return dict(zip(self.axes, axes, strict=True)) | self.results(columns, start, stop)
+
+    def coded(self, start: int, stop: int) -> Iterator[tuple[Floats, Any]]:
+        """For each axis, the values that it has in these rows, and each row's place among them."""
+        for run in self._runs(start, stop):
+            values = run.cycle()
+            yield values, run.spread(np.arange(len(values), dtype=np.min_scalar_type(len(values))))
+
+    def spans(self, rows: int) -> Generator[tuple[int, int], None, None]:
+        """The start and stop of the long table's rows, `rows` at a time."""
         with progress("sweeping") as report:
             for start in range(0, self.size, rows):
                 if report:
                     report(start / self.size)
-                yield self.rows(columns, start, min(start + rows, self.size))
+                yield start, min(start + rows, self.size)
+
+    def pieces(
+        self, columns: Mapping[str, Moved], rows: int
+    ) -> Generator[dict[str, Floats], None, None]:
+        with closing(self.spans(rows)) as spans:
+            yield from (self.rows(columns, start, stop) for start, stop in spans)
 
 
-def _repeated(axis: Floats, stride: int, start: int, stop: int) -> Floats:
+class _Run:
     """Rows `start` to `stop` of a column that holds each value of `axis` for `stride` rows."""
-    first, last = start // stride, (stop - 1) // stride
-    cycle = axis.take(np.arange(min(last - first + 1, len(axis))) + first % len(axis), mode="wrap")
-    values = np.tile(cycle, (last - first) // len(cycle) + 1)[: last - first + 1]
-    if stride == 1:
-        return values
-    counts = np.full(len(values), min(stride, stop - start))
-    counts[0] = min(stop, (first + 1) * stride) - start
-    counts[-1] = stop - max(start, last * stride)
-    return np.repeat(values, counts)
+
+    def __init__(self, axis: Floats, stride: int, start: int, stop: int) -> None:
+        self.axis, self.stride, self.rows = axis, stride, stop - start
+        self.first, self.skipped = divmod(start, stride)
+        self.count = (stop - 1) // stride - self.first + 1
+
+    def cycle(self) -> Floats:
+        """The values in the order met, once each."""
+        places = np.arange(min(self.count, len(self.axis))) + self.first % len(self.axis)
+        return self.axis.take(places, mode="wrap")
+
+    def spread(self, cycle: Any) -> Any:
+        """A value for each row, given one for each of the cycle's."""
+        if self.count > len(cycle):
+            once = np.repeat(cycle, self.stride)
+            whole = np.tile(np.roll(once, -self.skipped), -(-self.rows // len(once)))
+            return whole[: self.rows]
+        counts = np.full(self.count, min(self.stride, self.rows))
+        counts[0] = min(self.stride - self.skipped, self.rows)
+        counts[-1] += self.rows - counts.sum()
+        return np.repeat(cycle, counts)

@@ -12,9 +12,10 @@ import numpy as np
 from .. import _core
 from .._base.errors import EValueError
 from .._base.extras import optional
-from .._base.files import FilePath, as_path, replacing
+from .._base.files import FilePath, as_path, replacing, write_pieces
 from .._base.inputs import aligned
 from .._base.memory import gigabytes
+from . import parquet
 from .cells import Cells, Moved
 
 _CSV_ROWS = 1 << 17
@@ -22,7 +23,7 @@ _ROW_GROUP = 1 << 19
 
 
 def _require_disk(path: FilePath, cells: Cells, bytes_per_row: float) -> None:
-    target, needed = as_path(path), cells.size * math.ceil(bytes_per_row)
+    target, needed = as_path(path), cells.size * math.ceil(16 * bytes_per_row) // 16
     if (target.exists() and not target.is_file()) or not target.parent.is_dir():
         return
     if needed > (free := shutil.disk_usage(target.parent).free):
@@ -35,10 +36,11 @@ def _require_disk(path: FilePath, cells: Cells, bytes_per_row: float) -> None:
 
 def write_csv(cells: Cells, columns: Mapping[str, Moved], file: BinaryIO) -> None:
     file.write(",".join([*cells.axes, *columns]).encode() + b"\n")
-    with closing(cells.pieces(columns, _CSV_ROWS)) as pieces:
-        for piece in pieces:
-            values = list(piece.values())
-            file.writelines(_core.csv_lines(values, 0, len(values[0]), ord(",")))
+    axes = [aligned(axis) for axis in cells.axes.values()]
+    with closing(cells.spans(_CSV_ROWS)) as spans:
+        for start, stop in spans:
+            results = cells.results(columns, start, stop).values()
+            write_pieces(file, _core.grid_lines(axes, start, list(results)))
 
 
 def _csv_row_bytes(cells: Cells, columns: Mapping[str, Moved]) -> float:
@@ -64,18 +66,14 @@ def to_csv(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
 
 
 def to_parquet(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> None:
-    arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
-    _require_disk(path, cells, 8 * len(columns))
-    schema = arrow.schema(
-        [arrow.field(name, arrow.float64(), False) for name in (*cells.axes, *columns)]
-    )
-    with (
-        replacing(path) as file,
-        parquet.ParquetWriter(file, schema, use_dictionary=list(cells.axes)) as writer,
-        closing(cells.pieces(columns, _ROW_GROUP)) as pieces,
-    ):
-        for piece in pieces:
-            writer.write_table(arrow.table(piece, schema=schema))
+    compress = optional("pyarrow", "Parquet").Codec("snappy").compress
+    # A result takes 8 bytes a row, and an axis's codes shrink about twenty times.
+    _require_disk(path, cells, 8 * len(columns) + len(cells.axes) / 20)
+    with replacing(path) as file, closing(cells.spans(_ROW_GROUP)) as spans:
+        writer = parquet.Writer(file, [*cells.axes, *columns], compress)
+        for start, stop in spans:
+            writer.add([*cells.coded(start, stop), *cells.results(columns, start, stop).values()])
+        writer.finish()
 
 
 def to_dask(cells: Cells, moved: Moved, chunks: Any) -> Any:

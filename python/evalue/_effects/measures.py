@@ -341,5 +341,5 @@ def toMD(est: Measure[N], delta: N | int = 1) -> MD[N]:
     """
     if not isinstance(est, MD | OLS):
         raise EValueError(f"toMD takes an OLS(est, sd) or an MD(est); got {est!r:.80}")
-    _, values = read_estimate(est, delta=delta)
-    return MD(apply(_core.standardised(), ESTIMATE_NAMES, values)[0])
+    scale, values = read_estimate(est, delta=delta)
+    return MD(apply(scale.core.standardised(), ESTIMATE_NAMES, values)[0])

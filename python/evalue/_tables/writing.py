@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from .._base.errors import EValueError, listing
 from .._base.extras import optional
-from .._base.files import as_path
+from .._base.files import as_path, write_pieces
 from .._base.inputs import aligned
 from . import manuscript, spreadsheet
 from .cells import Column
@@ -36,7 +36,7 @@ def delimited(table: Annotated, file: BinaryIO, separator: str = ",", marked: bo
     fields = [_field(column) for column in table.columns]
     for start in range(0, len(table), _ROWS):
         stop = min(start + _ROWS, len(table))
-        file.writelines(_core.csv_lines(fields, start, stop, ord(separator)))
+        write_pieces(file, _core.csv_lines(fields, start, stop, ord(separator)))
 
 
 def distinct_names(table: Annotated) -> list[str]:
@@ -52,15 +52,30 @@ def distinct_names(table: Annotated) -> list[str]:
 def _parquet(table: Annotated, file: BinaryIO) -> None:
     arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
 
-    def values(column: Column) -> Any:
-        if column.numbers is not None:
-            return column.numbers
-        # A workbook's column keeps its type, if it has only one.
-        cells = [None if isinstance(cell, str) and not cell else cell for cell in column.tolist()]
-        kinds = set(map(type, cells)) - {type(None)}
-        return cells if kinds in ({int}, {float}, {int, float}, {bool}) else column.texts.tolist()
+    # Building arrays from their buffers spares making Python objects, and importing pandas.
+    def wrapped(kind: Any, length: int, *buffers: Any) -> Any:
+        return arrow.Array.from_buffers(kind, length, [None, *map(arrow.py_buffer, buffers)])
 
-    parquet.write_table(arrow.table(list(map(values, table.columns)), distinct_names(table)), file)
+    def texts(cells: _core.Texts) -> Any:
+        text, edges = cells.buffers()
+        if len(text) < 2**31:
+            return wrapped(arrow.string(), len(cells), edges.astype(np.int32), text)
+        return wrapped(arrow.large_string(), len(cells), edges, text)
+
+    def values(column: Column) -> Any:
+        if (numbers := column.numbers) is not None:
+            numbers = np.require(numbers, numbers.dtype.newbyteorder("="), ["C", "A"])
+            return wrapped(arrow.from_numpy_dtype(numbers.dtype), len(numbers), numbers)
+        if isinstance(column.cells, np.ndarray):
+            # A workbook's column keeps its type, if it has only one.
+            cells = [None if isinstance(c, str) and not c else c for c in column.tolist()]
+            if set(map(type, cells)) - {type(None)} in ({int}, {float}, {int, float}, {bool}):
+                return arrow.array(cells)
+        return texts(column.texts)
+
+    names = distinct_names(table)
+    whole = arrow.Table.from_arrays(list(map(values, table.columns)), names)
+    parquet.write_table(whole, file, use_dictionary=names[-1:])
 
 
 WRITERS: dict[str, Callable[[Annotated, BinaryIO], None]] = {

@@ -17,6 +17,10 @@ class Range(NamedTuple):
     rule: str
     low: float = 0
 
+    def excludes(self, values: Any) -> Any:
+        low = values < self.low if self.includes_low else values <= self.low
+        return low | (values > self.high) | np.isinf(values)
+
 
 PROBABILITY = Range(False, 1, "must be above 0 and at most 1")
 SHARE = Range(True, 1, "must be between 0 and 1")
@@ -29,8 +33,9 @@ def checked(name: str, value: object, allowed: Range) -> Any:
     """A number, or a copy of an array, which may have missing values."""
     values = numbers(name, value)
     values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
-    low = values < allowed.low if allowed.includes_low else values <= allowed.low
-    require(name, values, ~(low | (values > allowed.high) | np.isinf(values)), allowed.rule)
+    ends = np.array([f.reduce(values, None, initial=np.nan) for f in (np.fmin, np.fmax)])
+    if allowed.excludes(ends).any():
+        require(name, values, ~allowed.excludes(values), allowed.rule)
     return labelled(values, axes_of(value)) if isinstance(values, np.ndarray) else values
 
 

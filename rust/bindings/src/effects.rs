@@ -1,7 +1,7 @@
 //! Effect measures and 2x2 tables.
 
 use evalue_core::effects::estimate::{self, Interval, Measure};
-use evalue_core::effects::ratios::PointRatios;
+use evalue_core::effects::ratios::Point;
 use evalue_core::effects::two_by_two::Association;
 use pyo3::prelude::*;
 
@@ -34,7 +34,11 @@ impl Scale {
     }
 
     fn risk_ratio(&self) -> Kernel {
-        Kernel::of(PointRatios(self.0))
+        Kernel::of(Point::RiskRatio(self.0))
+    }
+
+    fn standardised(&self) -> Kernel {
+        Kernel::of(Point::Standardised(self.0))
     }
 }
 
@@ -52,11 +56,6 @@ pub fn association(measure: &str) -> PyResult<Kernel> {
 pub fn wald(measure: &str, point: f64, error: f64, alpha: f64) -> PyResult<[f64; 4]> {
     let measure = measure_named(measure)?;
     guarded(|| Ok(measure.wald(point, error, alpha)))
-}
-
-#[pyfunction]
-pub fn standardised() -> Kernel {
-    Kernel::of(estimate::standardised())
 }
 
 #[pyfunction]

@@ -1,7 +1,7 @@
 //! Distributions and their draws.
 
 use evalue_core::random::distribution::{self, Shape};
-use evalue_core::random::draws;
+use evalue_core::random::{draws, source};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -40,11 +40,11 @@ impl Distribution {
     }
 
     fn quantiles(&self) -> Kernel {
-        Kernel::of(self.0.kernel())
+        Kernel::of(self.0)
     }
 
     fn source(&self, seed: u64, stream: u64, copula: Option<(u64, f64)>) -> Source {
-        Source(Box::new(draws::Source { distribution: self.0, seed, stream, copula }))
+        Source(Box::new(source::Source::new(self.0, seed, stream, copula)))
     }
 }
 

@@ -5,12 +5,14 @@ use evalue_core::text::split::Splitter;
 use evalue_core::text::texts;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList, PyString};
+use pyo3::types::{PyList, PyString};
 
-use crate::call::{Array, detached, guarded};
+use crate::call::{Array, detached, guarded, slices};
 
 /// A row of kinds and one of marks, and rows of estimates, lower limits and upper limits.
 type Parsed<'py> = (Bound<'py, PyArray2<u8>>, Bound<'py, PyArray2<f64>>);
+
+type Bytes<'py> = Bound<'py, PyArray1<u8>>;
 
 #[pyclass(frozen, module = "evalue._core")]
 pub struct Texts(texts::Texts);
@@ -34,6 +36,13 @@ impl Texts {
 
     fn tolist<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         PyList::new(py, (0..self.0.len()).map(|row| self.0.get(row)))
+    }
+
+    /// The UTF-8 bytes, and the offsets of the cells' edges, as Arrow lays them out.
+    fn buffers<'py>(&self, py: Python<'py>) -> (Bytes<'py>, Bound<'py, PyArray1<i64>>) {
+        let (text, ends) = self.0.parts();
+        let edges = std::iter::once(0).chain(ends.iter().map(|&end| end as i64));
+        (PyArray1::from_slice(py, text.as_bytes()), PyArray1::from_iter(py, edges))
     }
 
     fn take(&self, rows: Vec<usize>) -> PyResult<Self> {
@@ -110,7 +119,7 @@ pub fn csv_lines<'py>(
     start: usize,
     stop: usize,
     separator: u8,
-) -> PyResult<Vec<Bound<'py, PyBytes>>> {
+) -> PyResult<Vec<Bytes<'py>>> {
     let fields = columns.iter().map(|column| {
         Ok(match column {
             Written::Numbers(values) => Field::Numbers(values.as_slice()?),
@@ -120,5 +129,17 @@ pub fn csv_lines<'py>(
     });
     let fields = fields.collect::<PyResult<Vec<_>>>()?;
     let pieces = detached(py, None, |runner| csv::lines(&fields, start..stop, separator, runner))?;
-    Ok(pieces.into_iter().map(|piece| PyBytes::new(py, &piece)).collect())
+    Ok(pieces.into_iter().map(|piece| piece.into_pyarray(py)).collect())
+}
+
+#[pyfunction]
+pub fn grid_lines<'py>(
+    py: Python<'py>,
+    axes: Vec<Array>,
+    first: u64,
+    results: Vec<Array>,
+) -> PyResult<Vec<Bytes<'py>>> {
+    let (axes, results) = (slices(&axes)?, slices(&results)?);
+    let pieces = detached(py, None, |runner| csv::grid_lines(&axes, first, &results, runner))?;
+    Ok(pieces.into_iter().map(|piece| piece.into_pyarray(py)).collect())
 }

@@ -36,7 +36,7 @@ pub struct Fault {
 
 impl Fault {
     /// Fails if `broken`. Written this way round so that NaN, which compares false, passes.
-    #[inline]
+    #[inline(always)]
     pub fn when(broken: bool, input: usize, rule: &'static str) -> Result<(), Fault> {
         match broken {
             true => Err(Fault { input, position: 0, rule, other: None }),

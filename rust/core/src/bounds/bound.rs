@@ -54,10 +54,8 @@ impl Factors {
             return Ok(());
         }
         let (pairs, singles) = inputs[..self.parameters()].split_at(2 * self.pairs);
+        check_parameters(&inputs[..self.parameters()], first)?;
         for (i, bound) in out.iter_mut().enumerate() {
-            for (j, values) in pairs.iter().chain(singles).enumerate() {
-                check_parameter(values[i], first + j).map_err(|fault| fault.offset(i))?;
-            }
             if !bound.is_finite() {
                 let joints = pairs.chunks(2).map(|pair| joint(pair[0][i], pair[1][i]));
                 *bound = joints.chain(singles.iter().map(|values| values[i])).product();
@@ -89,10 +87,22 @@ pub fn check_parameter(value: f64, input: usize) -> Result<(), Fault> {
     Fault::when(value < 1.0, input, "must be at least 1")
 }
 
-/// The least bound that counts as reaching `target`. The 4 ulp of slack keep rounding from deciding
-/// round cases, such as g(2, 3) x 1.2 against 1.8.
+/// The block's first fault, with the parameters numbered from `first`.
+pub fn check_parameters(columns: &[&[f64]], first: usize) -> Result<(), Fault> {
+    for i in 0..columns[0].len() {
+        for (j, values) in columns.iter().enumerate() {
+            check_parameter(values[i], first + j).map_err(|fault| fault.offset(i))?;
+        }
+    }
+    Ok(())
+}
+
+/// In ulp. It keeps rounding from deciding round cases, such as g(2, 3) x 1.2 against 1.8.
+pub const SLACK: u64 = 4;
+
+/// The least bound that counts as reaching `target`.
 pub fn reached(target: f64) -> f64 {
-    if target.is_finite() { (0..4).fold(target, |value, _| value.next_down()) } else { target }
+    if target.is_finite() { (0..SLACK).fold(target, |value, _| value.next_down()) } else { target }
 }
 
 /// g(a, b) as a fraction. Subtracting first is exact, so g is symmetric and g(1, b) is exactly 1.

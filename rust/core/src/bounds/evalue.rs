@@ -1,7 +1,7 @@
 //! E-values for an estimate and its interval.
 
 use crate::bounds::bound::Factors;
-use crate::bounds::root::{Solver, solve};
+use crate::bounds::root::{Solver, equal_strength, solve};
 use crate::effects::estimate::{self, Scale, distance};
 use crate::effects::ratios::{RATIOS, Ratios};
 use crate::error::{Fault, Result};
@@ -24,7 +24,35 @@ pub struct EValues {
     pub extent: Extent,
 }
 
+/// False if any estimate is invalid, or is at `true`.
+#[inline(always)]
+fn confounded([est, lo, hi, null]: [&[f64]; RATIOS], point: &mut [f64], limit: &mut [f64]) -> bool {
+    let len = point.len();
+    let (est, lo, hi, null) = (&est[..len], &lo[..len], &hi[..len], &null[..len]);
+    let (limit, mut odd) = (&mut limit[..len], 0u64);
+    for i in 0..len {
+        let (x, lo, hi, null) = (est[i], lo[i], hi[i], null[i]);
+        let negative = (x <= 0.0) | (lo < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
+        odd |= u64::from(
+            negative | (lo > x) | (hi < x) | x.is_nan() & ((lo > hi) | (hi < 0.0)) | (x == null),
+        );
+        point[i] = equal_strength(distance(x, null));
+        limit[i] = equal_strength(limit_distance(x, if x > null { lo } else { hi }, null));
+    }
+    odd == 0
+}
+
 impl EValues {
+    /// The commonest call in one pass, so that its arithmetic hides in the wait for memory.
+    fn at_once(&self, inputs: &[&[f64]], point: &mut [f64], limit: &mut [f64]) -> bool {
+        let closed = self.factors.degrees() == (2, 1) && self.solver == Solver::Exact;
+        let Some(given) = self.scale.as_given(inputs).filter(|_| closed) else { return false };
+        vectorised(
+            #[inline(always)]
+            || confounded(given, point, limit),
+        )
+    }
+
     /// How far the estimate, and the limit on the side of `true`, are from `true`.
     fn distances(
         &self,
@@ -80,12 +108,18 @@ impl Kernel for EValues {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        match outputs {
-            [point, limit, ..] => self.distances(inputs, point, limit)?,
-            _ => self.scale.distances(inputs, outputs[0])?,
-        }
-        for values in outputs.iter_mut().take(2) {
-            solve(self.factors.degrees(), self.solver, values);
+        let solved = match outputs {
+            [point, limit, ..] => self.at_once(inputs, point, limit),
+            _ => false,
+        };
+        if !solved {
+            match outputs {
+                [point, limit, ..] => self.distances(inputs, point, limit)?,
+                _ => self.scale.distances(inputs, outputs[0])?,
+            }
+            for values in outputs.iter_mut().take(2) {
+                solve(self.factors.degrees(), self.solver, values);
+            }
         }
         match self.extent {
             Extent::Ratios => self.scale.block(inputs, &mut outputs[2..]),

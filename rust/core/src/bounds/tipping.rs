@@ -1,10 +1,11 @@
 //! The value that the free parameters must reach, given the fixed ones, to explain an estimate.
 
-use crate::bounds::bound::{Factors, check_parameter, joint, reached};
-use crate::bounds::root::solve_one;
+use crate::bounds::bound::{Factors, SLACK, check_parameters, joint};
+use crate::bounds::root::{Solver, solve, solve_one};
 use crate::effects::estimate::{self, Scale};
 use crate::error::{Fault, Result};
-use crate::exec::kernel::Kernel;
+use crate::exec::kernel::{BLOCK, Kernel};
+use crate::exec::simd::vectorised;
 use crate::numeric::brent;
 
 /// Inputs: the estimate's, then every parameter; the free ones' values are not read.
@@ -14,44 +15,91 @@ pub struct Tipping {
     pub free: Vec<bool>,
 }
 
+/// Stands for a value that has no closed form, and is still to be searched for.
+const OPEN: f64 = -1.0;
+
+/// [`reached`](super::bound::reached) without a branch, for a target of at least 1.
+#[inline(always)]
+fn just_below(target: f64) -> f64 {
+    if target < f64::INFINITY {
+        f64::from_bits(target.to_bits().wrapping_sub(SLACK))
+    } else {
+        target
+    }
+}
+
+/// The bound is constant * e^n / (2e - 1)^d * g(a, e) for each a in `halves`.
+struct Form<'a> {
+    constants: &'a [f64],
+    degrees: (usize, usize),
+    halves: Vec<&'a [f64]>,
+}
+
 impl Tipping {
-    fn solve(&self, y: f64, value: impl Fn(usize) -> f64) -> f64 {
-        // The bound is constant * e^n / (2e - 1)^d * g(a, e) for each a in `halves`.
-        let (mut constant, mut n, mut d, mut halves) = (1.0, 0, 0, Vec::new());
+    #[inline(always)]
+    fn form<'a>(&self, parameters: &[&'a [f64]], constants: &'a mut [f64]) -> Form<'a> {
+        let (mut n, mut d, mut halves) = (0, 0, Vec::new());
         for i in (0..2 * self.factors.pairs).step_by(2) {
             match (self.free[i], self.free[i + 1]) {
                 (true, true) => (n, d) = (n + 2, d + 1),
-                (false, false) => constant *= joint(value(i), value(i + 1)),
-                (first, _) => halves.push(value(i + usize::from(first))),
+                (false, false) => {
+                    let pairs = parameters[i].iter().zip(parameters[i + 1]);
+                    constants.iter_mut().zip(pairs).for_each(|(c, (&a, &b))| *c *= joint(a, b));
+                }
+                (first, _) => halves.push(parameters[i + usize::from(first)]),
             }
         }
-        for i in 2 * self.factors.pairs..self.free.len() {
+        for (i, values) in parameters.iter().enumerate().skip(2 * self.factors.pairs) {
             match self.free[i] {
                 true => n += 1 + usize::from(self.factors.odds && i + 1 == self.free.len()),
-                false => constant *= value(i),
+                false => constants.iter_mut().zip(*values).for_each(|(c, value)| *c *= value),
             }
         }
-        let ceiling = constant * halves.iter().product::<f64>();
-        if y.is_nan() || ceiling.is_nan() {
-            return f64::NAN;
+        Form { constants, degrees: (n, d), halves }
+    }
+}
+
+impl Form<'_> {
+    /// The tipping point of each distance in `ys`, or [`OPEN`].
+    #[inline(always)]
+    fn closed(&self, ys: &[f64], found: &mut [f64]) {
+        let (len, bounded) = (ys.len(), self.degrees.0 == 0);
+        let (constants, found, ceilings) =
+            (&self.constants[..len], &mut found[..len], &mut [1.0; BLOCK][..len]);
+        for i in 0..len {
+            found[i] = (ys[i] / constants[i]).max(1.0);
         }
-        if constant > 1.0 && constant >= reached(y) || y == 1.0 {
-            return 1.0;
-        }
-        if y == f64::INFINITY || n == 0 && y >= reached(ceiling) {
-            return f64::INFINITY;
-        }
-        let rest = y / constant;
-        halves.retain(|&a| a > 1.0);
-        match halves[..] {
-            [] => solve_one((n, d), rest),
-            [a] if n == 0 && a < 1e150 => rest * (a - 1.0) / (a - rest),
-            _ => {
-                let whole = |e: f64| joint(e, e).powi(d as i32) * e.powi((n - 2 * d) as i32);
-                let bound = |e| whole(e) * halves.iter().map(|&a| joint(a, e)).product::<f64>();
-                brent::first_zero(|e| (bound(e) / rest).min(4.0) - 1.0, |e| 2.0 * e, f64::MAX)
+        match self.halves[..] {
+            [] if !bounded => solve(self.degrees, Solver::Exact, found),
+            [halves] if bounded => {
+                for (rest, &a) in found.iter_mut().zip(halves) {
+                    *rest = if a < 1e150 { *rest * (a - 1.0) / (a - *rest) } else { OPEN };
+                }
             }
+            _ => found.fill(OPEN),
         }
+        for halves in &self.halves {
+            ceilings.iter_mut().zip(*halves).for_each(|(ceiling, a)| *ceiling *= a);
+        }
+        for i in 0..len {
+            let (y, constant, ceiling) = (ys[i], constants[i], constants[i] * ceilings[i]);
+            let never = (y == f64::INFINITY) | bounded & (y >= just_below(ceiling));
+            let already = (constant > 1.0) & (constant >= just_below(y)) | (y == 1.0);
+            let point = if never { f64::INFINITY } else { found[i] };
+            let point = if already { 1.0 } else { point };
+            found[i] = if y.is_nan() | ceiling.is_nan() { f64::NAN } else { point };
+        }
+    }
+
+    fn search(&self, y: f64, i: usize) -> f64 {
+        let ((n, d), rest) = (self.degrees, y / self.constants[i]);
+        let halves = Vec::from_iter(self.halves.iter().map(|all| all[i]).filter(|&a| a > 1.0));
+        if halves.is_empty() {
+            return solve_one((n, d), rest);
+        }
+        let whole = |e: f64| joint(e, e).powi(d as i32) * e.powi((n - 2 * d) as i32);
+        let bound = |e| whole(e) * halves.iter().map(|&a| joint(a, e)).product::<f64>();
+        brent::first_zero(|e| (bound(e) / rest).min(4.0) - 1.0, |e| 2.0 * e, f64::MAX)
     }
 }
 
@@ -65,14 +113,30 @@ impl Kernel for Tipping {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        self.scale.distances(inputs, outputs[0])?;
-        let parameters = &inputs[estimate::INPUTS..];
-        for (i, out) in outputs[0].iter_mut().enumerate() {
-            for (j, values) in parameters.iter().enumerate() {
-                check_parameter(values[i], estimate::INPUTS + j).map_err(|f| f.offset(i))?;
-            }
-            *out = self.solve(*out, |j| parameters[j][i]);
-        }
-        Ok(())
+        let (parameters, found) = (&inputs[estimate::INPUTS..], &mut *outputs[0]);
+        let (ys, constants) = (&mut [0.0; BLOCK][..found.len()], &mut [1.0; BLOCK][..found.len()]);
+        self.scale.distances(inputs, ys)?;
+        vectorised(
+            #[inline(always)]
+            || {
+                let low = |values: &&[f64]| values.iter().fold(false, |low, &x| low | (x < 1.0));
+                if parameters.iter().any(low) {
+                    check_parameters(parameters, estimate::INPUTS)?;
+                }
+                let form = self.form(parameters, constants);
+                form.closed(ys, found);
+                if found.iter().fold(false, |open, &point| open | (point == OPEN)) {
+                    for (i, point) in found.iter_mut().enumerate().filter(|(_, p)| **p == OPEN) {
+                        *point = form.search(ys[i], i);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    fn is_slow(&self) -> bool {
+        let free = self.free.iter().filter(|&&free| free).count();
+        free > 1 && self.free.chunks(2).take(self.factors.pairs).any(|pair| pair[0] != pair[1])
     }
 }

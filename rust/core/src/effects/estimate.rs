@@ -2,7 +2,6 @@
 
 use crate::error::{Fault, Result};
 use crate::exec::inputs::{Input, Inputs, inputs};
-use crate::exec::kernel::{Kernel, pointwise};
 
 inputs! {
     /// A kernel that starts from an estimate takes these inputs first.
@@ -170,16 +169,6 @@ fn is_no_risk(x: f64) -> bool {
 #[inline(always)]
 pub(super) fn standardise(value: f64, sd: f64, delta: f64) -> f64 {
     value * delta.abs() / sd
-}
-
-/// From the estimate's inputs to its standardised mean difference.
-pub fn standardised() -> impl Kernel {
-    let (measure, interval) = (Measure::Difference, Interval::Absent);
-    let scale = Scale { measure, log: false, interval, baseline: false };
-    pointwise(move |given: Given| {
-        scale.check(given)?;
-        Ok([standardise(given.est.value, given.sd.value, given.delta.value)])
-    })
 }
 
 /// How many times `ratio` and `null` differ, at least 1.

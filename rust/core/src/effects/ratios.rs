@@ -141,18 +141,18 @@ impl<'a> Ratios<'a> {
         );
     }
 
+    fn standardise(&self, values: &mut [f64], times: f64) {
+        let each = values.iter_mut().zip(self.given.sd.iter().zip(self.given.delta));
+        vectorised(
+            #[inline(always)]
+            || each.for_each(|(x, (&sd, &delta))| *x = times * standardise(*x, sd, delta)),
+        );
+    }
+
     /// From values on the estimate's scale to risk ratios.
     fn convert(&self, values: &mut [f64]) {
         if self.scale.measure == Measure::Difference {
-            let each = values.iter_mut().zip(self.given.sd.iter().zip(self.given.delta));
-            vectorised(
-                #[inline(always)]
-                || {
-                    each.for_each(|(x, (&sd, &delta))| {
-                        *x = PER_DIFFERENCE * standardise(*x, sd, delta)
-                    })
-                },
-            );
+            self.standardise(values, PER_DIFFERENCE);
         }
         self.finish(values);
     }
@@ -163,27 +163,20 @@ impl<'a> Ratios<'a> {
     }
 
     pub fn null(&self, out: &mut [f64]) {
-        let Columns { null, baseline, .. } = self.given;
-        let shared = vectorised(
+        let (null, none) = (self.given.null, f64::from(u8::from(self.scale.is_plain_ratio())));
+        // No effect is 1 after any conversion.
+        if vectorised(
             #[inline(always)]
-            || match self.rarity {
-                Rarity::Rare | Rarity::Common => is_constant(null),
-                Rarity::Baseline => is_constant(null) && is_constant(baseline),
-                Rarity::Mixed => false,
+            || {
+                out.fill(1.0);
+                any(null, |null| null != none)
             },
-        );
-        let distinct = &mut out[..if shared { 1 } else { null.len() }];
-        distinct.copy_from_slice(&null[..distinct.len()]);
-        if self.scale.measure == Measure::Difference {
-            change(distinct, |x| PER_DIFFERENCE * x);
-        }
-        self.finish(distinct);
-        if shared {
-            let first = out[0];
-            vectorised(
-                #[inline(always)]
-                || out.fill(first),
-            );
+        ) {
+            out.copy_from_slice(null);
+            if self.scale.measure == Measure::Difference {
+                change(out, |x| PER_DIFFERENCE * x);
+            }
+            self.finish(out);
         }
     }
 
@@ -251,16 +244,25 @@ impl<'a> Ratios<'a> {
 }
 
 impl Scale {
+    /// The estimates, limits and `true`, unchecked, if they are risk ratios already.
+    pub fn as_given<'a>(&self, inputs: &[&'a [f64]]) -> Option<[&'a [f64]; RATIOS]> {
+        let Columns { est, lo, hi, null, rare, .. } = Columns::of(inputs);
+        let plain = self.is_plain_ratio() && self.interval != Interval::StandardError;
+        let ready = vectorised(
+            #[inline(always)]
+            || plain && Ratios::rarity(*self, rare) == Rarity::Rare,
+        );
+        ready.then_some([est, lo, hi, null])
+    }
+
     /// Writes how far each estimate is from `true`: in one pass, if it is a plain risk ratio.
     pub fn distances(&self, inputs: &[&[f64]], out: &mut [f64]) -> Result<(), Fault> {
-        let Columns { est, null, rare, .. } = Columns::of(inputs);
-        let plain = self.interval == Interval::Absent && self.is_plain_ratio();
+        let plain = self.as_given(inputs).filter(|_| self.interval == Interval::Absent);
         if vectorised(
             #[inline(always)]
-            || {
-                plain
-                    && Ratios::rarity(*self, rare) == Rarity::Rare
-                    && plain_distances(est, null, out)
+            || match plain {
+                Some([est, _, _, null]) => plain_distances(est, null, out),
+                None => false,
             },
         ) {
             return Ok(());
@@ -313,10 +315,13 @@ impl Kernel for Scale {
     }
 }
 
-/// The first output of [`Scale`] alone.
-pub struct PointRatios(pub Scale);
+/// The estimate alone, converted.
+pub enum Point {
+    RiskRatio(Scale),
+    Standardised(Scale),
+}
 
-impl Kernel for PointRatios {
+impl Kernel for Point {
     fn inputs(&self) -> usize {
         INPUTS
     }
@@ -326,7 +331,14 @@ impl Kernel for PointRatios {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        Ratios::new(self.0, inputs).map(|ratios| ratios.point(outputs[0]))
+        match *self {
+            Point::RiskRatio(scale) => Ratios::new(scale, inputs)?.point(outputs[0]),
+            Point::Standardised(scale) => {
+                outputs[0].copy_from_slice(Columns::of(inputs).est);
+                Ratios::new(scale, inputs)?.standardise(outputs[0], 1.0);
+            }
+        }
+        Ok(())
     }
 
     fn is_slow(&self) -> bool {

@@ -1,8 +1,10 @@
 //! Measures of association in a 2x2 table, with Wald intervals.
 
 use crate::error::{Fault, Result};
-use crate::exec::inputs::{Input, inputs};
-use crate::exec::kernel::{Kernel, pointwise};
+use crate::exec::inputs::{Input, Inputs, inputs};
+use crate::exec::kernel::{Kernel, vectorwise};
+use crate::exec::simd::vectorised;
+use crate::numeric::elementary::exp;
 use crate::numeric::normal;
 use crate::numeric::number::Number;
 
@@ -27,6 +29,7 @@ impl Association {
     }
 
     /// The standard error, of the logarithm for a ratio.
+    #[inline(always)]
     pub fn standard_error(self, [a, b, c, d]: Cells) -> f64 {
         let variance = match self {
             Self::OddsRatio => 1.0 / a + 1.0 / b + 1.0 / c + 1.0 / d,
@@ -42,22 +45,81 @@ impl Association {
     }
 
     /// As [`Self::wald`], with limits `critical` standard errors away.
+    #[inline(always)]
     pub fn within(self, point: f64, error: f64, critical: f64) -> [f64; 4] {
         let half = if error.is_finite() { critical * error } else { f64::NAN };
         match self {
             Self::RiskDifference => [point, point - half, point + half, error],
             Self::OddsRatio | Self::RiskRatio => {
-                [point, point * libm::exp(-half), point * libm::exp(half), error]
+                [point, point / exp(half), point * exp(half), error]
             }
         }
     }
 
     /// Gives the outputs of [`Self::wald`].
     pub fn kernel(self) -> impl Kernel {
-        pointwise(move |Asked { table, alpha }| {
-            let cells = table.checked()?;
-            Ok(self.wald(self.point(cells), self.standard_error(cells), alpha.fraction()?))
-        })
+        Wald(self)
+    }
+}
+
+struct Wald(Association);
+
+impl Kernel for Wald {
+    fn inputs(&self) -> usize {
+        Asked::COUNT
+    }
+
+    fn outputs(&self) -> usize {
+        4
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        use Association::*;
+        macro_rules! each {
+            ($measure:expr) => {
+                vectorwise(
+                    #[inline(always)]
+                    |Asked { table, alpha }| {
+                        let cells = table.checked()?;
+                        Ok([
+                            $measure.point(cells),
+                            alpha.fraction()? / 2.0,
+                            $measure.standard_error(cells),
+                        ])
+                    },
+                )
+            };
+        }
+        let [point, lower, upper, error] = outputs else { unreachable!() };
+        let first: &mut [&mut [f64]] = &mut [point, lower, error];
+        match self.0 {
+            OddsRatio => each!(OddsRatio).block(inputs, first),
+            RiskRatio => each!(RiskRatio).block(inputs, first),
+            RiskDifference => each!(RiskDifference).block(inputs, first),
+        }?;
+        // The lower limits' place holds each tail, and then its z, which is seldom more than one.
+        match lower.iter().fold(true, |same, &tail| same & (tail == lower[0])) {
+            true => {
+                let z = normal::quantile(lower[0]);
+                lower.fill(z);
+            }
+            false => normal::quantiles(lower),
+        }
+        let each = lower.iter_mut().zip(&mut **upper).zip(point.iter().zip(&**error));
+        let measure = self.0;
+        vectorised(
+            #[inline(always)]
+            move || {
+                for ((lower, upper), (&point, &error)) in each {
+                    [_, *lower, *upper, _] = measure.within(point, error, -*lower);
+                }
+            },
+        );
+        Ok(())
+    }
+
+    fn is_slow(&self) -> bool {
+        false
     }
 }
 
@@ -71,6 +133,7 @@ inputs! {
 }
 
 impl Table {
+    #[inline(always)]
     pub fn checked(self) -> Result<Cells, Fault> {
         let ([a, b], [c, d]) = (self.cases, self.noncases);
         let cells = [a.count()?, b.count()?, c.count()?, d.count()?];

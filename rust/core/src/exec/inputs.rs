@@ -13,34 +13,39 @@ pub struct Input {
 
 impl Input {
     /// Fails if the value is `broken`. `rule` completes a sentence that starts with its name.
-    #[inline]
+    #[inline(always)]
     pub fn refuse(self, broken: impl Fn(f64) -> bool, rule: &'static str) -> Result<f64, Fault> {
         Fault::when(broken(self.value), self.place, rule).map(|()| self.value)
     }
 
     /// Fails if `broken`, citing `other` too.
-    #[inline]
+    #[inline(always)]
     pub fn clash(self, other: Input, broken: bool, rule: &'static str) -> Result<(), Fault> {
         Fault::when(broken, self.place, rule).map_err(|f| Fault { other: Some(other.place), ..f })
     }
 
+    #[inline(always)]
     pub fn finite(self) -> Result<f64, Fault> {
         self.refuse(f64::is_infinite, "must be finite")
     }
 
+    #[inline(always)]
     pub fn count(self) -> Result<f64, Fault> {
         self.refuse(|n| n < 0.0 || n.is_infinite(), "must be a finite count, at least 0")
     }
 
+    #[inline(always)]
     pub fn positive(self) -> Result<f64, Fault> {
         self.refuse(|x| x <= 0.0 || x.is_infinite(), "must be above 0 and finite")
     }
 
     #[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
+    #[inline(always)]
     pub fn probability(self) -> Result<f64, Fault> {
         self.refuse(|p| p < 0.0 || p > 1.0, "must be between 0 and 1")
     }
 
+    #[inline(always)]
     pub fn fraction(self) -> Result<f64, Fault> {
         self.refuse(|p| p <= 0.0 || p >= 1.0, "must be strictly between 0 and 1")
     }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use crate::error::{Fault, Result, ensure};
 use crate::exec::inputs::Inputs;
 use crate::exec::runner::Runner;
+use crate::exec::simd::vectorised;
 
 /// The most elements that a kernel is given at once.
 pub const BLOCK: usize = 256;
@@ -138,6 +139,63 @@ where
             outputs.iter_mut().zip(values).for_each(|(output, value)| output[i] = value);
         }
         Ok(())
+    }
+}
+
+/// As [`pointwise`], for a cheap function with no calls or loops, which then runs on vectors. Mark
+/// it `#[inline(always)]`.
+pub fn vectorwise<I: Inputs, const O: usize>(
+    function: impl Fn(I) -> Result<[f64; O], Fault> + Send + Sync,
+) -> impl Kernel {
+    Vectorwise(Pointwise(function, PhantomData))
+}
+
+struct Vectorwise<I, const O: usize, F>(Pointwise<I, O, F>);
+
+impl<I: Inputs, const O: usize, F> Kernel for Vectorwise<I, O, F>
+where
+    F: Fn(I) -> Result<[f64; O], Fault> + Send + Sync,
+{
+    fn inputs(&self) -> usize {
+        I::COUNT
+    }
+
+    fn outputs(&self) -> usize {
+        O
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        // Whole blocks have a constant length, which spares the loop its bounds checks.
+        const MOST: usize = 12;
+        const { assert!(I::COUNT <= MOST) };
+        let valid = inputs[0].len() == BLOCK
+            && vectorised(
+                #[inline(always)]
+                || {
+                    let mut columns: [&[f64]; MOST] = [&[]; MOST];
+                    for j in 0..I::COUNT {
+                        columns[j] = &inputs[j][..BLOCK];
+                    }
+                    let (mut results, mut valid) = ([[0.0; BLOCK]; O], true);
+                    for i in 0..BLOCK {
+                        let found = self.0.0(I::read(&columns, 0, i));
+                        valid &= found.is_ok();
+                        for (results, value) in results.iter_mut().zip(found.unwrap_or([0.0; O])) {
+                            results[i] = value;
+                        }
+                    }
+                    outputs
+                        .iter_mut()
+                        .zip(&results)
+                        .for_each(|(out, all)| out.copy_from_slice(all));
+                    valid
+                },
+            );
+        if valid { Ok(()) } else { self.0.block(inputs, outputs) }
+    }
+
+    fn is_slow(&self) -> bool {
+        false
     }
 }
 

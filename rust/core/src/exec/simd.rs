@@ -10,6 +10,8 @@ pub const AHEAD: usize = 128;
 
 static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVALUE_SIMD").as_deref() {
     Ok("baseline") => Arch::Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
     _ => Arch::new(),
 });
 

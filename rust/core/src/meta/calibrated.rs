@@ -6,11 +6,13 @@ use std::array::from_fn;
 
 use rand::Rng;
 
+use super::jackknife::{Jackknife, Without};
 use super::{Direction, bootstrap};
 use crate::bounds::root::equal_strength;
 use crate::error::{Result, ensure};
 use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
+use crate::numeric::elementary::exp;
 use crate::random::draws::generator;
 
 /// Changing this would change what every seed gives.
@@ -19,6 +21,9 @@ type Lanes = [f64; LANES];
 
 /// Added to the least bias, so that the effect that it moves ends past the threshold, as in R.
 const NUDGE: f64 = 0.001;
+
+/// Below this many studies, refitting without each is as quick as the [`Jackknife`].
+const FEW: usize = 256;
 
 /// Each study's estimate, variance and weight.
 pub struct Studies(Vec<[f64; 3]>);
@@ -168,14 +173,68 @@ impl Question {
             }
             column.extend(beyond.map(|count| if bias.is_nan() { bias } else { count / len }));
         }
-        let allowed = (1..=slots.len()).take_while(|&j| j as f64 / len <= self.share).count();
+        let allowed = self.allowed(slots.len());
         columns[self.biases.len()].extend(match allowed {
             _ if self.share.is_nan() => [f64::NAN; LANES],
             _ if allowed == slots.len() => [1.0; LANES],
-            _ => greatest(slots, sign, allowed).map(|last| {
-                if last > threshold { libm::exp(last - threshold + NUDGE) } else { 1.0 }
-            }),
+            _ => greatest(slots, sign, allowed).map(|last| self.least_bias(last)),
         });
+    }
+
+    /// How many of `len` effects may stay beyond the threshold.
+    fn allowed(&self, len: usize) -> usize {
+        let near = ((self.share * len as f64) as usize + 1).min(len);
+        (1..=near).rev().find(|&j| j as f64 / len as f64 <= self.share).unwrap_or(0)
+    }
+
+    /// Tmin, from the `last` effect that must cross the threshold, with the tail's sign.
+    #[inline(always)]
+    fn least_bias(&self, last: f64) -> f64 {
+        let excess = last - self.direction.tail() * self.threshold;
+        if excess > 0.0 { exp(excess + NUDGE) } else { 1.0 }
+    }
+
+    /// As [`Self::answer`], for the `len` studies of a jackknife sample. None if it needs a refit.
+    fn answer_without(&self, fit: &Without, len: usize) -> Option<Vec<f64>> {
+        let (above, sign) = (self.direction.above, self.direction.tail());
+        let correction =
+            self.direction.correction(fit.nth((len - 1) / 2)? + fit.nth(len / 2)? > 0.0);
+        let share = |&bias: &f64| {
+            let counts = |effect| sign * (effect + correction * bias) > sign * self.threshold;
+            let below = fit.count_below(|effect| counts(effect) == above)?;
+            let count = if above { len - below } else { below };
+            Some(if bias.is_nan() { bias } else { count as f64 / len as f64 })
+        };
+        let least = match self.allowed(len) {
+            _ if self.share.is_nan() => f64::NAN,
+            allowed if allowed == len => 1.0,
+            allowed => {
+                self.least_bias(sign * fit.nth(if above { len - 1 - allowed } else { allowed })?)
+            }
+        };
+        self.biases.iter().map(share).chain([Some(least)]).collect()
+    }
+
+    /// A column per answer, in no order, with each study left out in turn. Fewer than `few`
+    /// studies are all refitted.
+    fn jackknifed(&self, studies: &Studies, few: usize, runner: &Runner) -> Result<Vec<Vec<f64>>> {
+        let (len, mut quick) = (studies.0.len(), vec![]);
+        if len >= few {
+            let whole = Jackknife::new(&studies.0, studies.calibrated().1);
+            let each = |i| self.answer_without(&whole.without(i)?, len - 1);
+            let run =
+                |(): &mut (), first| Ok(Vec::from_iter((first..len.min(first + FEW)).map(each)));
+            quick = runner.map((0..len).step_by(FEW), || (), run)?.concat();
+        }
+        let rest = &Vec::from_iter((0..len).filter(|&i| !matches!(quick.get(i), Some(Some(_)))));
+        let all_but_one = |group: usize| {
+            move |i, lane: usize| i + usize::from(i >= rest[(group * LANES + lane) % rest.len()])
+        };
+        let mut columns = self.answers(studies, (rest.len(), len - 1), all_but_one, runner)?;
+        for answers in quick.into_iter().flatten() {
+            columns.iter_mut().zip(answers).for_each(|(column, answer)| column.push(answer));
+        }
+        Ok(columns)
     }
 
     /// A column per answer, over `samples` samples of `size` studies. `picker` is given the number
@@ -226,9 +285,8 @@ impl Question {
                 let mut rng = generator(seed, 0, group as u64);
                 move |_, _| ((u128::from(rng.next_u64()) * len as u128) >> 64) as usize
             };
-            let all_but_one = |group| move |i, lane| i + usize::from(i >= group * LANES + lane);
             let resampled = self.answers(studies, (resamples, len), at_random, runner)?;
-            let jackknifed = self.answers(studies, (len, len - 1), all_but_one, runner)?;
+            let jackknifed = self.jackknifed(studies, FEW, runner)?;
             for (i, ([point, error, lower, upper], reason)) in rows.iter_mut().enumerate() {
                 if !point.is_nan() {
                     *error = bootstrap::standard_error(&resampled[i]);
@@ -246,5 +304,38 @@ impl Question {
         let [point, _, lower, upper] = least_bias.map(equal_strength);
         rows.push(([point, strength_error, lower, upper], reason));
         Ok(rows)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::draws::uniforms;
+
+    #[test]
+    fn the_quick_jackknife_is_the_refitted_one() {
+        let runner = Runner::unwatched(2);
+        for case in 0..48u32 {
+            let (mut y, mut v) = (vec![0.0; 300 + case as usize], vec![0.0; 300 + case as usize]);
+            uniforms(generator(1, 0, case.into()), &mut y);
+            uniforms(generator(1, 1, case.into()), &mut v);
+            // From no heterogeneity to much, with a median near 0, ties and a dominant study.
+            let (spread, centre) =
+                ([0.2, 0.62, 0.75, 3.0][case as usize % 4], f64::from(case % 3) * 0.05);
+            y.iter_mut().for_each(|y| *y = centre + (spread * (*y - 0.5) * 200.0).round() / 200.0);
+            v.iter_mut().for_each(|v| *v = 0.01 + (*v * 8.0).round() / 100.0);
+            (y[0], v[1]) = (f64::from(case % 5), if case % 7 == 0 { 1e-5 } else { v[1] });
+            let (studies, above) = (Studies::new(&y, &v).unwrap(), case % 8 < 4);
+            let direction = Direction { above, bias_toward_null: case % 16 < 8 };
+            let question =
+                Question { direction, threshold: 0.041, share: 0.2, biases: vec![0.0, 0.03] };
+            let [quick, refitted] = [0, usize::MAX].map(|few| {
+                let mut columns = question.jackknifed(&studies, few, &runner).unwrap();
+                columns.iter_mut().for_each(|column| column.sort_by(f64::total_cmp));
+                columns.concat()
+            });
+            assert_eq!(quick.len(), 3 * y.len());
+            assert!(quick.iter().zip(refitted).all(|(a, b)| (a - b).abs() < 1e-10), "case {case}");
+        }
     }
 }

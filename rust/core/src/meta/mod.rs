@@ -2,6 +2,7 @@
 
 mod bootstrap;
 pub mod calibrated;
+mod jackknife;
 pub mod parametric;
 
 /// Which effects count, and which way bias has moved them.

@@ -1,6 +1,7 @@
 //! Numerical tools: roots, order statistics and special functions.
 
 pub mod brent;
+pub mod curve;
 pub mod dual;
 pub mod elementary;
 pub mod normal;

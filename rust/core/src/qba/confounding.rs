@@ -122,23 +122,31 @@ impl Confounding<usize> {
     #[inline(always)]
     pub fn multiply(&self, values: &[&[f64]], factors: &mut [f64]) {
         let len = factors.len();
-        let (column, each) = (|place: usize| &values[place][..len], factors.iter_mut().enumerate());
+        let column = |place: usize| &values[place][..len];
+        macro_rules! by_level {
+            ($levels:expr) => {{
+                let levels = $levels.map(|level: Level<usize>| Level {
+                    prevalence: [column(level.prevalence[0]), column(level.prevalence[1])],
+                    ratio: column(level.ratio),
+                });
+                for (i, factor) in factors.iter_mut().enumerate() {
+                    *factor *= level_factor(&levels, &|column| column[i]);
+                }
+            }};
+        }
         match self.confounder {
-            Confounder::Categorical(ref levels) if levels.len() == 1 => {
-                let (prevalence, ratio) =
-                    (levels[0].prevalence.map(column), column(levels[0].ratio));
-                for (i, factor) in each {
-                    *factor *= level_factor(&[Level { prevalence, ratio }], &|column| column[i]);
+            Confounder::Categorical(ref levels) => match levels[..] {
+                [only] => by_level!([only]),
+                [first, second] => by_level!([first, second]),
+                _ => {
+                    for (i, factor) in factors.iter_mut().enumerate() {
+                        *factor *= level_factor(levels, &|place| values[place][i]);
+                    }
                 }
-            }
-            Confounder::Categorical(ref levels) => {
-                for (i, factor) in each {
-                    *factor *= level_factor(levels, &|place| values[place][i]);
-                }
-            }
+            },
             Confounder::Continuous { mean_difference, ratio } => {
                 let (difference, ratio) = (column(mean_difference), column(ratio));
-                for (i, factor) in each {
+                for (i, factor) in factors.iter_mut().enumerate() {
                     *factor *= power(ratio[i], difference[i]);
                 }
             }

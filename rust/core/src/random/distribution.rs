@@ -1,11 +1,11 @@
 //! Distributions for bias parameters, as quantile functions.
 
-use special::Beta as _;
-
-use crate::exec::inputs::Input;
-use crate::exec::kernel::{Kernel, pointwise};
+use super::beta::Beta;
+use crate::error::{Fault, Result};
+use crate::exec::inputs::{Input, Inputs};
+use crate::exec::kernel::{BLOCK, Kernel};
 use crate::exec::simd::vectorised;
-use crate::numeric::brent;
+use crate::numeric::elementary::{exp, log};
 use crate::numeric::normal;
 
 /// The caller checks that the arguments are in order. Uniform and triangular are trapezoids.
@@ -26,36 +26,67 @@ pub struct Distribution {
 }
 
 impl Distribution {
-    /// Replaces each probability by its quantile.
+    /// Replaces each of a block of probabilities by its quantile.
     pub fn quantiles(&self, values: &mut [f64]) {
         let Distribution { shape, low, high } = *self;
-        let mut each = |quantile: &dyn Fn(f64) -> f64| {
-            for value in values.iter_mut() {
-                *value = match *value {
-                    0.0 => low,
-                    1.0 => high,
-                    p if p.is_nan() => p,
-                    p => self.confine(quantile(p)),
-                };
-            }
-        };
-        match shape {
-            Shape::Trapezoid { mode_low, mode_high } => vectorised(
+        if let Shape::Trapezoid { mode_low, mode_high } = shape {
+            return vectorised(
                 #[inline(always)]
                 || self.trapezoid(mode_low, mode_high, values),
-            ),
-            _ if low == high => each(&|_| low),
-            Shape::Normal { mean, sd } => {
-                let range = normal::Truncated::new((low - mean) / sd, (high - mean) / sd);
-                each(&|p| mean + sd * range.quantile(p))
-            }
-            Shape::LogNormal { mean, sd } => {
-                let [from, to] = [low, high].map(|end| (libm::log(end) - mean) / sd);
-                let range = normal::Truncated::new(from, to);
-                each(&|p| libm::exp(mean + sd * range.quantile(p)))
-            }
-            Shape::Beta { a, b } => each(&|p| self.stretch(beta_quantile(a, b, p))),
+            );
         }
+        let shares = &mut [0.0; BLOCK][..values.len()];
+        shares.copy_from_slice(values);
+        let truncated = |mean: f64, sd: f64, [from, to]: [f64; 2]| {
+            normal::Truncated::new((from - mean) / sd, (to - mean) / sd)
+        };
+        match shape {
+            Shape::Trapezoid { .. } => unreachable!("it is done above"),
+            _ if low == high => values.fill(low),
+            Shape::Normal { mean, sd } => truncated(mean, sd, [low, high]).quantiles(values),
+            Shape::LogNormal { mean, sd } => {
+                truncated(mean, sd, [low, high].map(libm::log)).quantiles(values);
+            }
+            Shape::Beta { a, b } => {
+                let (beta, inner) = (Beta::new(a, b), |p: &&mut f64| 0.0 < **p && **p < 1.0);
+                values
+                    .iter_mut()
+                    .filter(inner)
+                    .for_each(|p| *p = beta.logit_at(log(*p / (1.0 - *p))));
+            }
+        }
+        self.place(values);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, &mut p) in values.iter_mut().zip(shares) {
+                    let inner = if p.is_nan() { p } else { *value };
+                    let inner = if p == 0.0 { low } else { inner };
+                    *value = if p == 1.0 { high } else { inner };
+                }
+            },
+        );
+    }
+
+    /// From a shape's own scores to values: from z for the normal ones, and a beta's logit.
+    pub(super) fn place(self, scores: &mut [f64]) {
+        macro_rules! each {
+            (|$score:ident| $value:expr) => {
+                for score in scores {
+                    let $score = *score;
+                    *score = self.confine($value);
+                }
+            };
+        }
+        vectorised(
+            #[inline(always)]
+            move || match self.shape {
+                Shape::Normal { mean, sd } => each!(|z| mean + sd * z),
+                Shape::LogNormal { mean, sd } => each!(|z| exp(mean + sd * z)),
+                Shape::Beta { .. } => each!(|logit| self.stretch(1.0 / (1.0 + exp(-logit)))),
+                Shape::Trapezoid { .. } => {}
+            },
+        );
     }
 
     /// Rounding must not carry a value out of the range, where a bias parameter would be invalid.
@@ -66,7 +97,8 @@ impl Distribution {
     }
 
     /// From [0, 1] to the range.
-    pub(crate) fn stretch(&self, unit: f64) -> f64 {
+    #[inline(always)]
+    pub(super) fn stretch(&self, unit: f64) -> f64 {
         self.confine(self.low + (self.high - self.low) * unit)
     }
 
@@ -88,45 +120,28 @@ impl Distribution {
             *p = self.confine(if rising { low + run } else { later });
         }
     }
+}
 
-    /// From a probability to its quantile.
-    pub fn kernel(self) -> impl Kernel {
-        pointwise(move |share: Input| {
-            let mut values = [share.probability()?];
-            self.quantiles(&mut values);
-            Ok(values)
-        })
+/// From a probability to its quantile.
+impl Kernel for Distribution {
+    fn inputs(&self) -> usize {
+        1
     }
-}
 
-/// Solved on the logit scale of both value and probability, which keeps both tails precise.
-fn beta_quantile(a: f64, b: f64, p: f64) -> f64 {
-    let (scale, target) = (a.ln_beta(b), libm::log(p / (1.0 - p)));
-    let unit = |logit: f64| 1.0 / (1.0 + libm::exp(-logit));
-    let gap = |logit: f64| {
-        let (x, y) = (unit(logit), unit(-logit));
-        let log_odds = |tail: f64| libm::log(tail / (1.0 - tail).max(0.0)).clamp(-800.0, 800.0);
-        match x <= 1e-6 || x <= a / (a + b) && y > 1e-6 {
-            true => log_odds(x.inc_beta(a, b, scale)) - target,
-            false => -log_odds(y.inc_beta(b, a, scale)) - target,
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
+        for i in 0..inputs[0].len() {
+            Input::read(inputs, 0, i).probability().map_err(|fault| fault.offset(i))?;
         }
-    };
-    let (centre, spread) = (libm::log(a / b), (1.0 / a + 1.0 / b).sqrt());
-    let side = if gap(centre) < 0.0 { 1.0 } else { -1.0 };
-    let place = |steps: f64| centre + side * spread * (steps - 1.0);
-    unit(place(brent::first_zero(|steps| side * gap(place(steps)), |steps| 2.0 * steps, 1e12)))
-}
+        outputs[0].copy_from_slice(inputs[0]);
+        self.quantiles(outputs[0]);
+        Ok(())
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn beta_quantiles_match_closed_forms() {
-        for p in [1e-12, 0.25, 0.9] {
-            assert!((beta_quantile(2.0, 1.0, p) / p.sqrt() - 1.0).abs() < 1e-13);
-            let arcsine = (std::f64::consts::FRAC_PI_2 * p).sin().powi(2);
-            assert!((beta_quantile(0.5, 0.5, p) / arcsine - 1.0).abs() < 1e-12);
-        }
+    fn is_slow(&self) -> bool {
+        matches!(self.shape, Shape::Beta { .. })
     }
 }

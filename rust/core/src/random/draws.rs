@@ -5,15 +5,12 @@
 //! lets it fill vectors.
 
 use rand::{Rng, SeedableRng};
-use rand_distr::Distribution as _;
 use rand_xoshiro::SplitMix64;
 
 use crate::error::{Fault, Result};
 use crate::exec::inputs::inputs;
-use crate::exec::kernel::{BLOCK, Generator, Kernel, pointwise};
-use crate::exec::simd::vectorised;
-use crate::numeric::normal;
-use crate::random::distribution::{Distribution, Shape};
+use crate::exec::kernel::{BLOCK, Kernel, vectorwise};
+use crate::numeric::elementary::exp;
 
 const _: () = assert!(BLOCK == 256, "another block size would change what every seed gives");
 
@@ -23,12 +20,17 @@ pub fn generator(seed: u64, stream: u64, block: u64) -> SplitMix64 {
 }
 
 /// Probabilities are the centres of 2^52 equal steps, so never 0 or 1.
-const HALF_STEP: f64 = f64::EPSILON / 2.0;
+pub(super) const HALF_STEP: f64 = f64::EPSILON / 2.0;
+
+#[inline(always)]
+pub(super) fn unit(bits: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - HALF_STEP)
+}
 
 #[inline(always)]
 pub fn uniforms(mut generator: SplitMix64, out: &mut [f64]) {
     for value in out {
-        *value = f64::from_bits(1f64.to_bits() | generator.next_u64() >> 12) - (1.0 - HALF_STEP);
+        *value = unit(generator.next_u64());
     }
 }
 
@@ -39,52 +41,6 @@ pub fn resample(seed: u64, replicate: u64, people: usize) -> Vec<f64> {
         counts[((u128::from(random.next_u64()) * people as u128) >> 64) as usize] += 1.0;
     }
     counts
-}
-
-/// The draws of one parameter.
-#[derive(Clone, Copy)]
-pub struct Source {
-    pub distribution: Distribution,
-    pub seed: u64,
-    pub stream: u64,
-    /// In a Gaussian copula: the stream of the pair's first member, and the correlation with it.
-    pub copula: Option<(u64, f64)>,
-}
-
-impl Generator for Source {
-    fn fill(&self, block: u64, out: &mut [f64]) {
-        let mut own = generator(self.seed, self.stream, block);
-        let gaussian = |rng: &mut _| -> f64 { rand_distr::StandardNormal.sample(rng) };
-        let Distribution { shape, low, high } = self.distribution;
-        match (self.copula, shape) {
-            (Some((first, rho)), _) => {
-                let (mut shared, rest) = (generator(self.seed, first, block), 1.0 - rho * rho);
-                out.fill_with(|| {
-                    let z = rho * gaussian(&mut shared) + rest.sqrt() * gaussian(&mut own);
-                    normal::cdf(z).clamp(HALF_STEP, 1.0 - HALF_STEP)
-                });
-            }
-            // Direct samplers are many times faster than these two quantile functions.
-            (None, Shape::Normal { mean, sd }) if low.is_infinite() && high.is_infinite() => {
-                return out.fill_with(|| mean + sd * gaussian(&mut own));
-            }
-            (None, Shape::Beta { a, b }) => {
-                let beta = rand_distr::Beta::new(a, b).expect("the shapes were checked");
-                return out.fill_with(|| self.distribution.stretch(beta.sample(&mut own)));
-            }
-            (None, Shape::Trapezoid { .. } | Shape::Normal { .. } | Shape::LogNormal { .. }) => {
-                vectorised(
-                    #[inline(always)]
-                    || uniforms(own, out),
-                )
-            }
-        }
-        self.distribution.quantiles(out);
-    }
-
-    fn is_slow(&self) -> bool {
-        self.copula.is_some() || !matches!(self.distribution.shape, Shape::Trapezoid { .. })
-    }
 }
 
 /// Its one input, unchanged.
@@ -115,10 +71,13 @@ inputs! {
 
 /// An estimate with normal random error, on the log scale for a `ratio`.
 pub fn with_error(ratio: bool) -> impl Kernel {
-    pointwise(move |Noisy { estimate, error, gaussian }| {
-        let noise = error * gaussian;
-        Ok([if ratio { estimate * libm::exp(noise) } else { estimate + noise }])
-    })
+    vectorwise(
+        #[inline(always)]
+        move |Noisy { estimate, error, gaussian }| {
+            let noise = error * gaussian;
+            Ok([if ratio { estimate * exp(noise) } else { estimate + noise }])
+        },
+    )
 }
 
 #[cfg(test)]

@@ -1,4 +1,6 @@
 //! Distributions and their draws.
 
+mod beta;
 pub mod distribution;
 pub mod draws;
+pub mod source;

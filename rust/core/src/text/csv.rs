@@ -7,6 +7,9 @@ use super::texts::Texts;
 use crate::error::{Result, ensure};
 use crate::exec::runner::Runner;
 
+/// The rows in a piece of text.
+const ROWS: usize = 1 << 12;
+
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
     /// Each has the fewest digits that read back as it. A missing one is left empty.
@@ -61,7 +64,7 @@ fn put_text(text: &str, separator: u8, out: &mut Vec<u8>) {
     }
 }
 
-/// The text of the numbers met lately. A grid's axes, and a table's rounded ratios, have few.
+/// The text of the numbers met lately. A grid's axes and a table's rounded ratios have few.
 struct Digits {
     known: Vec<(u64, [u8; 24], u8)>,
 }
@@ -97,7 +100,6 @@ pub fn lines(
     separator: u8,
     runner: &Runner,
 ) -> Result<Vec<Vec<u8>>> {
-    const ROWS: usize = 1 << 12;
     ensure(fields.iter().all(|field| field.len() >= rows.end), "a column is too short")?;
     runner.map(rows.clone().step_by(ROWS), Digits::new, |digits, start| {
         let end = rows.end.min(start + ROWS);
@@ -115,6 +117,53 @@ pub fn lines(
             }
             text.pop();
             text.push(b'\n');
+        }
+        Ok(text)
+    })
+}
+
+/// Lines of a grid's long table, from row `first` on: its `axes`, the last changing fastest, and
+/// then its `results`. The start of a line is kept for as long as it stays the same.
+pub fn grid_lines(
+    axes: &[&[f64]],
+    first: u64,
+    results: &[&[f64]],
+    runner: &Runner,
+) -> Result<Vec<Vec<u8>>> {
+    let len = results.first().map_or(0, |values| values.len());
+    let fits = results.iter().all(|values| values.len() == len) && !axes.contains(&&[][..]);
+    ensure(fits, "the results do not fit the grid")?;
+    runner.map((0..len).step_by(ROWS), Digits::new, |digits, start| {
+        let (mut places, mut rest) = (vec![0; axes.len()], first + start as u64);
+        for (place, axis) in places.iter_mut().zip(axes).rev() {
+            (*place, rest) = ((rest % axis.len() as u64) as usize, rest / axis.len() as u64);
+        }
+        let (mut line, mut ends, mut kept) = (vec![], vec![0; axes.len() + 1], 0);
+        let mut text = Vec::with_capacity(25 * (axes.len() + results.len()) * ROWS.min(len));
+        let mut buffer = zmij::Buffer::new();
+        for row in start..len.min(start + ROWS) {
+            line.truncate(ends[kept]);
+            for i in kept..axes.len() {
+                digits.put(axes[i][places[i]], &mut line);
+                line.push(b',');
+                ends[i + 1] = line.len();
+            }
+            text.extend_from_slice(&line);
+            for values in results {
+                if !values[row].is_nan() {
+                    text.extend_from_slice(buffer.format(values[row]).as_bytes());
+                }
+                text.push(b',');
+            }
+            text.pop();
+            text.push(b'\n');
+            for i in (0..axes.len()).rev() {
+                (places[i], kept) =
+                    (if places[i] + 1 < axes[i].len() { places[i] + 1 } else { 0 }, i);
+                if places[i] > 0 {
+                    break;
+                }
+            }
         }
         Ok(text)
     })

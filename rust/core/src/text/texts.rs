@@ -62,6 +62,11 @@ impl Texts {
         &self.text[if row == 0 { 0 } else { self.ends[row - 1] }..self.ends[row]]
     }
 
+    /// All the text, and where each cell ends in it.
+    pub fn parts(&self) -> (&str, &[usize]) {
+        (&self.text, &self.ends)
+    }
+
     pub fn take(&self, rows: &[usize]) -> Result<Texts> {
         ensure(rows.iter().all(|&row| row < self.len()), "there is no such row")?;
         Ok(rows.iter().map(|&row| self.get(row)).collect())

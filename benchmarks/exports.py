@@ -1,0 +1,50 @@
+"""A grid's long table, as a file or a frame."""
+
+import tempfile
+
+import numpy as np
+import pandas as pd
+import polars as pl
+from sweeps import BIASES, SETUP, axes, numpy_grid
+from timing import Row, footprint, race, scaling
+
+from evalue import sweep
+
+
+def pandas_frame(named):
+    columns = np.meshgrid(*named.values(), indexing="ij")
+    table = dict(zip(named, map(np.ravel, columns), strict=True))
+    return pd.DataFrame(table | {"bound": numpy_grid(named).ravel()}, copy=False)
+
+
+def run():
+    named = axes(9)
+    grid = sweep(BIASES, **named)
+    ready = pl.from_pandas(grid.to_frame())
+    np.testing.assert_allclose(ready[::101], pandas_frame(named)[::101], rtol=1e-14)
+    yield race(
+        "`to_frame`, 9^7 rows", "NumPy and pandas", grid.to_frame, lambda: pandas_frame(named), 1
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, target in (("csv", 1.5), ("parquet", 1)):
+            path = f"{folder}/grid.{kind}"
+
+            def ours(kind=kind, path=path):
+                getattr(grid, f"to_{kind}")(path)
+
+            def theirs(kind=kind, path=path):
+                getattr(ready, f"write_{kind}")(f"{path}.polars")
+
+            ours()
+            assert getattr(pl, f"read_{kind}")(path).equals(ready)
+            peer = "polars writing the ready frame"
+            yield race(f"`to_{kind}`, 9^7 rows", peer, ours, theirs, target, rounds=5)
+
+        setup, work = SETUP + "import pyarrow.parquet", "grid({}, *[10] * 6).to_parquet({!r})"
+        few, many = (footprint(setup, work.format(n, f"{folder}/grid.parquet")) for n in (10, 100))
+    yield next(scaling("`to_parquet`, 10^8 rows", few, many))
+    cells = f"{many[1]:.0f} MB", f"{few[1]:.0f} MB", f"{many[1] / few[1]:.2g}x the peak"
+    flat = many[1] < min(500, 1.25 * few[1])
+    yield Row(
+        "`to_parquet`, 10^8 rows", "itself, a tenth of the size", *cells, "flat, under 500 MB", flat
+    )
