@@ -5,7 +5,7 @@ import tempfile
 import numpy as np
 import pandas as pd
 import polars as pl
-from sweeps import BIASES, SETUP, axes, numpy_grid
+from sweeps import BIASES, SETUP, numpy_grid
 from timing import Row, footprint, race, scaling
 
 from evalue import sweep
@@ -18,7 +18,8 @@ def pandas_frame(named):
 
 
 def run():
-    named = axes(9)
+    # Values as people type them, which make a line of about 50 bytes.
+    named = {name: (11 + i + 5 * np.arange(9)) / 10 for i, name in enumerate(BIASES.parameters)}
     grid = sweep(BIASES, **named)
     ready = pl.from_pandas(grid.to_frame())
     np.testing.assert_allclose(ready[::101], pandas_frame(named)[::101], rtol=1e-14)

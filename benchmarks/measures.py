@@ -77,6 +77,24 @@ def neighbours(size):
     def each(measure, *limits, **more):
         return lambda: both(evalue.evalue(measure(), *limits, **more))
 
+    def misclassified():
+        positive = np.maximum(p / 0.7, (p / 3) / 0.1)
+        return np.maximum(positive / np.minimum((1 - p) / 0.3, (1 - p / 3) / 0.9), 1)
+
+    def from_counts(n11, n10, n01, n00):
+        """The limit's bias factor is found by bisection."""
+        (n1, n0), (low, high) = (n11 + n10, n01 + n00), np.ones((2, len(n11))) * [[1], [100]]
+        p1, p0 = n11 / n1, n01 / n0
+        v1, v0, share = p1 * (1 - p1) / n1, p0 * (1 - p0) / n0, n1 / (n1 + n0)
+        for _ in range(45):
+            bias = (low + high) / 2
+            gap, scale = p1 - p0 * bias, share + (1 - share) / bias
+            of_share = (gap * (1 - 1 / bias)) ** 2 * share * (1 - share) / (n1 + n0)
+            above = gap * scale > Z * np.sqrt((v1 + bias**2 * v0) * scale**2 + of_share)
+            low, high = np.where(above, bias, low), np.where(above, high, bias)
+        return strength(p1 / p0), strength(low)
+
+    few = counts[:, : size // 100] + [[1000], [0], [0], [1000]]
     shares = np.array([[0.3, 0.2], [0.2, 0.1]])
     ratios = np.c_[u, v]
     return {
@@ -114,6 +132,13 @@ def neighbours(size):
         ),
         "tipping_point": (lambda: evalue.tipping_point(confounding, RR(x), RRAUc=u), tipping),
         "twoXtwoRR": (lambda: limits(evalue.twoXtwoRR(*counts)), two_by_two),
+        "evalues.RD": (lambda: both(evalues.RD(*few)), lambda: from_counts(*few)),
+        "misclassification_ratio": (
+            lambda: evalue.misclassification_ratio(
+                "exposure", sensitivity=(p, 0.7), false_positive=(p / 3, 0.1)
+            ),
+            misclassified,
+        ),
         "adjust_estimate, binary": (
             lambda: published(qba.Confounding((p, 0.2), risk_ratio=u)),
             lambda: divided((1 + p * (u - 1)) / (1 + 0.2 * (u - 1))),

@@ -26,6 +26,15 @@ DIGEST = """
         digest.update(grid.to_numpy().tobytes() + bytes(grid.histogram(9)[0]))
         drawn = dict.fromkeys(biases.parameters, dist.trapezoidal(1, 2, 3, 5))
         digest.update(simulate(biases, RR(2), seed=1, **drawn).adjusted)
+    b, share, rare = np.log(y) - 3, rng.uniform(0.2, 0.8, y.size), rng.random(y.size) < 0.5
+    measures = [OR(b, rare, log=True), HR(y, rare), MD(b), RD(b / 400, share)]
+    for measure in (*measures, OR(y, baseline=share), HR(y, baseline=share)):
+        digest.update(evalue(measure, se=share).to_frame().to_numpy().tobytes())
+    digest.update(twoXtwoRR(y, y + 1, share, 9).lower)
+    digest.update(tipping_point(confounding(), RR(y), RRAUc=3 + share))
+    for shape in (dist.normal(0, 1, 1), dist.lognormal(0, 1), dist.beta(2, 5), dist.beta(0.5, 2)):
+        for one in (shape, *dist.correlated(shape, shape, 0.5)):
+            digest.update(one.sample(70_001, 1))
     print(_core.SIMD, get_threads(), digest.hexdigest())
 """
 
@@ -36,6 +45,8 @@ def test_threads_and_instruction_sets_give_the_same_bits(monkeypatch, pytestconf
     tuned = python(DIGEST, EVALUE_SIMD="", EVALUE_NUM_THREADS="3").split()
     assert portable[:2] == ["baseline", "1"]
     assert tuned[1:] == ["3", portable[2]]
+    capped = python(DIGEST, EVALUE_SIMD="avx2", EVALUE_NUM_THREADS="2").split()
+    assert capped == [tuned[0].replace("avx512", "avx2"), "2", portable[2]]
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5, "2", True, 10**6])
@@ -109,7 +120,8 @@ def test_ctrl_c_stops_long_work(work):
         from evalue import *
         signal.signal(signal.SIGINT, signal.default_int_handler)
         y, x = np.full(5_000_000, 1e70), np.linspace(1, 3, 200_000)
-        pair = dist.correlated(dist.beta(90, 9, 1, 2), dist.beta(90, 9, 1, 2), 0.5)
+        # No polynomial fits the quantiles of this shape, so each draw is solved for.
+        pair = dist.correlated(*[dist.beta(1e-3, 1e-3, 1, 2)] * 2, 0.5)
         threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
         signal.alarm(4)
         try:

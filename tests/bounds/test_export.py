@@ -6,10 +6,12 @@ import sys
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import evalue
 from evalue import RR, confounding, sweep
+from evalue._bounds import export
 from tests.support import HIV, SEVEN, posix_only, python, raises
 
 GRID = sweep(
@@ -164,3 +166,26 @@ def test_elementwise_functions_run_on_partitions(cluster):
     table = pd.DataFrame({"rr": np.linspace(1, 20, 200_000)})
     found = dd.from_pandas(table, npartitions=4).map_partitions(columns).compute()
     pd.testing.assert_frame_equal(found, columns(table), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "lengths", [(1, 1), (7, 3), (300, 255), (2, 256), (3, 70_001), (40_000, 1)]
+)
+def test_files_read_back_in_other_packages(lengths, tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "_ROW_GROUP", 69_999 if max(lengths) > 300 else 13 * lengths[0])
+    first, second = (1 + np.arange(length)[::-1] / 7 for length in lengths)
+    grid = sweep(confounding(), RRUcY=first, RRAUc=second)
+    a, b = np.repeat(first, len(second)), np.tile(second, len(first))
+    bound = a * b / (a + b - 1)
+    expected = np.c_[a, b, bound, 3 / bound, 2 / bound, bound * np.nan]
+    grid.to_parquet(path := tmp_path / "grid.parquet", est=RR(3), lo=2)
+    grid.to_csv(tmp_path / "grid.csv", est=RR(3), lo=2)
+    text = pd.read_csv(tmp_path / "grid.csv", float_precision="round_trip")
+    np.testing.assert_allclose(text, expected, rtol=1e-14)
+    for read in (pd.read_parquet, pl.read_parquet):
+        np.testing.assert_array_equal(read(path).to_numpy(), text)
+    # A filter skips row groups by their statistics.
+    high = np.count_nonzero(a >= first[len(first) // 2])
+    assert len(pd.read_parquet(path, filters=[("RRUcY", ">=", first[len(first) // 2])])) == high
+    chosen = pl.scan_parquet(path).filter(pl.col("RRUcY") >= first[len(first) // 2])
+    assert len(chosen.collect()) == high

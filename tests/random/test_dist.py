@@ -108,3 +108,21 @@ def test_blocks_of_draws_are_unrelated():
 def test_bad_arguments(call, message):
     with raises(message):
         call()
+
+
+@pytest.mark.parametrize(("a", "b"), [(2, 5), (0.5, 0.7), (0.05, 3), (400, 30), (1, 1)])
+def test_a_correlated_beta_is_the_quantile_of_its_normal_score(a, b):
+    def second(shape):
+        return dist.correlated(shape, shape, 0.7)[1].sample(200_000, 1)
+
+    expected = stats.beta.ppf(second(dist.uniform(0, 1)), a, b)
+    np.testing.assert_allclose(second(dist.beta(a, b)), expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("a", [1e-3, 0.02, 0.5, 1, 30, 1e5])
+@pytest.mark.parametrize("b", [1e-3, 0.02, 0.5, 1, 30, 1e5])
+def test_beta_quantiles_of_extreme_shapes(a, b):
+    shares = np.array([1e-9, 1e-3, 0.3, 0.7, 0.999, 1 - 1e-9])
+    found = dist.beta(a, b).ppf(shares)
+    assert (stats.beta.cdf(found * (1 - 1e-6) - 1e-300, a, b) <= shares).all()
+    assert (stats.beta.cdf(found * (1 + 1e-6) + 1e-300, a, b) >= shares).all()

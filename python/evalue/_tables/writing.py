@@ -30,9 +30,8 @@ def delimited(table: Annotated, file: BinaryIO, separator: str = ",", marked: bo
     """With `marked`, a byte-order mark is kept: Excel needs it to read accents."""
     if marked and table.sheet.byte_order_mark:
         file.write(codecs.BOM_UTF8)
-    file.writelines(
-        _core.csv_lines([_core.Texts([name]) for name in table.names], 0, 1, ord(separator))
-    )
+    names = [_core.Texts([name]) for name in table.names]
+    write_pieces(file, _core.csv_lines(names, 0, 1, ord(separator)))
     fields = [_field(column) for column in table.columns]
     for start in range(0, len(table), _ROWS):
         stop = min(start + _ROWS, len(table))

@@ -29,12 +29,15 @@ COUNT = Range(True, math.inf, "must be a finite count, at least 0")
 DIFFERENCE = Range(False, math.inf, "must be finite", low=-math.inf)
 
 
-def checked(name: str, value: object, allowed: Range) -> Any:
+def checked(name: str, value: object, allowed: Range, *, by_last_axis: bool = False) -> Any:
     """A number, or a copy of an array, which may have missing values."""
     values = numbers(name, value)
-    values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
-    ends = np.array([f.reduce(values, None, initial=np.nan) for f in (np.fmin, np.fmax)])
-    if allowed.excludes(ends).any():
+    if by_last_axis and isinstance(values, np.ndarray):
+        values = np.moveaxis(np.array(np.moveaxis(values, -1, 0), np.float64, order="C"), 0, -1)
+    else:
+        values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
+    ends = np.array([np.min(values), np.max(values)] if np.size(values) else [])
+    if allowed.excludes(ends).any() or np.isnan(ends).any():
         require(name, values, ~allowed.excludes(values), allowed.rule)
     return labelled(values, axes_of(value)) if isinstance(values, np.ndarray) else values
 
@@ -67,7 +70,9 @@ def by_level(name: str, value: Any, allowed: Range) -> Any:
     """A tuple with each level's number or distribution, or an array with the levels last."""
     if isinstance(value, tuple | list) and value and not any(map(np.iterable, value)):
         return tuple(single(f"{name}[{i}]", level, allowed) for i, level in enumerate(value))
-    values: Any = None if hasattr(value, "ppf") else checked(name, value, allowed)
+    values: Any = (
+        None if hasattr(value, "ppf") else checked(name, value, allowed, by_last_axis=True)
+    )
     if np.shape(values)[-1:] in ((), (0,)):
         raise EValueError(
             f"{name} must be a sequence, with a value for every level but the reference; "

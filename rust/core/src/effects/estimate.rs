@@ -1,5 +1,7 @@
 //! An estimate with its interval: what scale it is on, and what makes it valid.
 
+use std::hint::black_box;
+
 use crate::error::{Fault, Result};
 use crate::exec::inputs::{Input, Inputs, inputs};
 
@@ -73,15 +75,24 @@ pub struct Scale {
     pub baseline: bool,
 }
 
-/// No early exit, which would keep the loop from being vectorised.
+/// It counts, as the compiler vectorises that more surely than a search.
 #[inline(always)]
 pub(super) fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
-    values.iter().fold(false, |found, &value| found | test(value))
+    any_pair(
+        values,
+        values,
+        #[inline(always)]
+        |value, _| test(value),
+    )
 }
 
 #[inline(always)]
 fn any_pair(first: &[f64], second: &[f64], test: impl Fn(f64, f64) -> bool) -> bool {
-    first.iter().zip(second).fold(false, |found, (&a, &b)| found | test(a, b))
+    let mut found = 0u64;
+    for (&a, &b) in first.iter().zip(second) {
+        found += u64::from(test(a, b));
+    }
+    black_box(found) > 0
 }
 
 impl Scale {
@@ -136,15 +147,17 @@ impl Scale {
         bad |= match self.interval {
             Interval::Absent => any(est, |x| x < least),
             Interval::StandardError => any_pair(est, se, |x, se| (x < least) | (se < 0.0)),
-            Interval::Limits => est.iter().zip(lo).zip(hi).fold(false, |bad, ((&x, &lo), &hi)| {
-                bad | (x < least) | (lo < least) | (hi < least) | (lo > x) | (hi < x) | (lo > hi)
-            }),
+            Interval::Limits => {
+                any_pair(est, lo, |x, lo| (x < least) | (lo < least) | (lo > x))
+                    | any_pair(est, hi, |x, hi| (hi < least) | (hi < x))
+                    | any_pair(lo, hi, |lo, hi| lo > hi)
+            }
         };
         bad |= self.needs_rarity() && any(rare, is_no_flag);
         bad |= self.baseline && any(baseline, |p| (p <= 0.0) | (p >= 1.0));
         bad | match self.measure {
             Measure::Difference => any_pair(sd, delta, |sd, delta| {
-                (sd <= 0.0) | sd.is_infinite() | delta.is_infinite()
+                (sd <= 0.0) | (sd > f64::MAX) | (delta.abs() > f64::MAX)
             }),
             Measure::RiskDifference => {
                 any_pair(est, baseline, |x, p| is_no_risk(p + x))

@@ -6,8 +6,8 @@ use super::estimate::{
 };
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
-use crate::exec::simd::vectorised;
-use crate::numeric::elementary::exp;
+use crate::exec::simd::{prefetch_next, vectorised};
+use crate::numeric::elementary::{exp, moderate_exp};
 
 /// Log risk ratio per standardised difference, and its half-interval per standard error, as
 /// rounded by VanderWeele and Ding (2017).
@@ -36,6 +36,13 @@ pub struct Ratios<'a> {
 #[inline(always)]
 fn is_constant(values: &[f64]) -> bool {
     values.first().is_some_and(|&first| !any(values, |value| value != first))
+}
+
+/// With an `if`, the compiler may branch on each element.
+#[inline(always)]
+fn blend(first: bool, a: f64, b: f64) -> f64 {
+    let mask = u64::from(first).wrapping_neg();
+    f64::from_bits(a.to_bits() & mask | b.to_bits() & !mask)
 }
 
 #[inline(always)]
@@ -84,41 +91,46 @@ impl<'a> Ratios<'a> {
         vectorised(
             #[inline(always)]
             || {
-                if self.scale.is_plain_ratio() {
+                match self.scale.measure {
+                    Measure::RiskDifference => {}
                     // This turns -0 into 0, whose reciprocal is +inf.
-                    change(values, f64::abs);
-                } else if self.scale.measure != Measure::RiskDifference {
-                    change(
+                    _ if self.scale.is_plain_ratio() => change(values, f64::abs),
+                    _ if any(values, |x| x.abs() > 700.0) => change(
                         values,
                         #[inline(always)]
                         |x| exp(x),
-                    );
+                    ),
+                    _ => change(
+                        values,
+                        #[inline(always)]
+                        |x| moderate_exp(x),
+                    ),
                 }
-                let pick = |rare, as_is, converted| match () {
-                    () if rare == 1.0 => as_is,
-                    () if rare == 0.0 => converted,
-                    () => f64::NAN,
-                };
                 match (self.scale.measure, self.rarity) {
                     (Measure::RiskDifference, _) => combine(values, baseline, known_difference),
                     (Measure::Risk | Measure::Difference, _) | (_, Rarity::Rare) => {}
                     (Measure::Odds, Rarity::Common) => change(values, f64::sqrt),
-                    (Measure::Odds, Rarity::Mixed) => {
-                        combine(values, rare, |x, rare| pick(rare, x, x.sqrt()))
-                    }
                     (Measure::Odds, Rarity::Baseline) => combine(values, baseline, known_odds),
                     (Measure::Hazard, Rarity::Common) => change(
                         values,
                         #[inline(always)]
                         |x| common_hazard(x),
                     ),
-                    (Measure::Hazard, Rarity::Mixed) => {
-                        combine(
-                            values,
-                            rare,
-                            #[inline(always)]
-                            |x, rare| pick(rare, x, common_hazard(x)),
-                        );
+                    (Measure::Odds | Measure::Hazard, Rarity::Mixed) => {
+                        let common = &mut [0.0; BLOCK][..values.len()];
+                        common.copy_from_slice(values);
+                        match self.scale.measure == Measure::Odds {
+                            true => change(common, f64::sqrt),
+                            false => change(
+                                common,
+                                #[inline(always)]
+                                |x| common_hazard(x),
+                            ),
+                        }
+                        for (x, (&common, &rare)) in values.iter_mut().zip(common.iter().zip(rare))
+                        {
+                            *x = blend(rare == 1.0, *x, blend(rare == 0.0, common, f64::NAN));
+                        }
                     }
                     (Measure::Hazard, Rarity::Baseline) if is_constant(baseline) => {
                         let lives = half_lives(baseline[0]);
@@ -141,24 +153,25 @@ impl<'a> Ratios<'a> {
         );
     }
 
-    fn standardise(&self, values: &mut [f64], times: f64) {
-        let each = values.iter_mut().zip(self.given.sd.iter().zip(self.given.delta));
-        vectorised(
-            #[inline(always)]
-            || each.for_each(|(x, (&sd, &delta))| *x = times * standardise(*x, sd, delta)),
-        );
-    }
-
     /// From values on the estimate's scale to risk ratios.
     fn convert(&self, values: &mut [f64]) {
         if self.scale.measure == Measure::Difference {
-            self.standardise(values, PER_DIFFERENCE);
+            let each = values.iter_mut().zip(self.given.sd.iter().zip(self.given.delta));
+            vectorised(
+                #[inline(always)]
+                || {
+                    each.for_each(|(x, (&sd, &delta))| {
+                        *x = PER_DIFFERENCE * standardise(*x, sd, delta)
+                    })
+                },
+            );
         }
         self.finish(values);
     }
 
     pub fn point(&self, out: &mut [f64]) {
         out.copy_from_slice(self.given.est);
+        prefetch_next(self.given.est);
         self.convert(out);
     }
 
@@ -182,58 +195,38 @@ impl<'a> Ratios<'a> {
 
     /// Replaces each -1 by the lower limit, and each 1 by the upper.
     pub fn limit(&self, sides: &mut [f64]) {
-        let (len, Columns { est, lo, hi, se, sd, delta, .. }) = (sides.len(), self.given);
-        let [est, lo, hi, se, sd, delta] = [est, lo, hi, se, sd, delta].map(|all| &all[..len]);
-        #[inline(always)]
-        fn each(sides: &mut [f64], limit: impl Fn(usize, f64) -> f64) {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (i, side) in sides.iter_mut().enumerate() {
-                        *side = limit(i, *side);
-                    }
-                },
-            );
+        let Columns { est, lo, hi, se, sd, delta, .. } = self.given;
+        macro_rules! each {
+            ([$first:expr, $second:expr], |$side:ident, $a:ident, $b:ident| $value:expr) => {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (slot, (&$a, &$b)) in sides.iter_mut().zip($first.iter().zip($second)) {
+                            let $side = *slot;
+                            *slot = $value;
+                        }
+                    },
+                )
+            };
         }
         match self.scale.interval {
             Interval::Absent => return sides.fill(f64::NAN),
             Interval::Limits => {
-                each(
-                    sides,
-                    #[inline(always)]
-                    move |i, side| {
-                        let (lo, hi) = (lo[i], hi[i]);
-                        if side < 0.0 { lo } else { hi }
-                    },
-                );
+                each!([lo, hi], |side, lo, hi| blend(side < 0.0, lo, hi));
+                prefetch_next(lo);
+                prefetch_next(hi);
                 return self.convert(sides);
             }
             Interval::StandardError if self.scale.measure == Measure::Difference => {
-                each(
-                    sides,
-                    #[inline(always)]
-                    move |i, side| {
-                        standardise(
-                            PER_DIFFERENCE * est[i] + side * PER_ERROR * se[i],
-                            sd[i],
-                            delta[i],
-                        )
-                    },
-                );
+                each!([est, se], |side, est, se| PER_DIFFERENCE * est + side * PER_ERROR * se);
+                each!([sd, delta], |limit, sd, delta| standardise(limit, sd, delta));
             }
             Interval::StandardError if self.scale.is_plain_ratio() => {
-                each(
-                    sides,
-                    #[inline(always)]
-                    move |i, side| est[i] * exp(side * Z_95 * se[i]),
-                );
+                each!([est, se], |side, est, se| est * exp(side * Z_95 * se));
             }
-            Interval::StandardError => each(
-                sides,
-                #[inline(always)]
-                move |i, side| est[i] + side * Z_95 * se[i],
-            ),
+            Interval::StandardError => each!([est, se], |side, est, se| est + side * Z_95 * se),
         }
+        prefetch_next(se);
         self.finish(sides);
     }
 
@@ -321,6 +314,28 @@ pub enum Point {
     Standardised(Scale),
 }
 
+impl Point {
+    /// The conversions of one operation, done as the values come from memory. False for the rest.
+    #[inline(always)]
+    fn at_once(&self, Columns { est, sd, delta, rare, .. }: Columns, out: &mut [f64]) -> bool {
+        let pairs = out.iter_mut().zip(est);
+        match *self {
+            Point::Standardised(_) => {
+                for ((out, &x), (&sd, &delta)) in pairs.zip(sd.iter().zip(delta)) {
+                    *out = standardise(x, sd, delta);
+                }
+            }
+            Point::RiskRatio(scale @ Scale { measure: Measure::Odds, log: false, .. })
+                if Ratios::rarity(scale, rare) == Rarity::Common =>
+            {
+                pairs.for_each(|(out, x)| *out = x.abs().sqrt())
+            }
+            Point::RiskRatio(_) => return false,
+        }
+        true
+    }
+}
+
 impl Kernel for Point {
     fn inputs(&self) -> usize {
         INPUTS
@@ -331,12 +346,15 @@ impl Kernel for Point {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        match *self {
-            Point::RiskRatio(scale) => Ratios::new(scale, inputs)?.point(outputs[0]),
-            Point::Standardised(scale) => {
-                outputs[0].copy_from_slice(Columns::of(inputs).est);
-                Ratios::new(scale, inputs)?.standardise(outputs[0], 1.0);
-            }
+        let (Point::RiskRatio(scale) | Point::Standardised(scale)) = *self;
+        let (given, out) = (Columns::of(inputs), &mut *outputs[0]);
+        let done = vectorised(
+            #[inline(always)]
+            || self.at_once(given, out),
+        );
+        let ratios = Ratios::new(scale, inputs)?;
+        if !done {
+            ratios.point(out);
         }
         Ok(())
     }

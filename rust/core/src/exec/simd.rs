@@ -46,3 +46,9 @@ pub fn prefetch(values: &[f64], at: usize) {
         _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
 }
+
+/// Asks for as many values again as a block has, so that they arrive while it is worked on.
+#[inline(always)]
+pub fn prefetch_next(block: &[f64]) {
+    (0..block.len() / LINE).for_each(|line| prefetch(block, block.len() + line * LINE));
+}

@@ -2,8 +2,6 @@
 //!
 //! Samples of studies are fitted side by side, one in each lane, so that every loop fills vectors.
 
-use std::array::from_fn;
-
 use rand::Rng;
 
 use super::jackknife::{Jackknife, Without};
@@ -18,6 +16,16 @@ use crate::random::draws::generator;
 /// Changing this would change what every seed gives.
 const LANES: usize = 16;
 type Lanes = [f64; LANES];
+
+/// The library's `from_fn` is not always inlined, and then is not compiled for this processor.
+#[inline(always)]
+fn lanes<T: Copy + Default>(value: impl Fn(usize) -> T) -> [T; LANES] {
+    let mut lanes = [T::default(); LANES];
+    for (i, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(i);
+    }
+    lanes
+}
 
 /// Added to the least bias, so that the effect that it moves ends past the threshold, as in R.
 const NUDGE: f64 = 0.001;
@@ -68,10 +76,10 @@ impl Studies {
 fn weighted_mean(slots: &[Slot]) -> Lanes {
     let (mut weight, mut sum) = ([0.0; LANES], [0.0; LANES]);
     for slot in slots {
-        weight = from_fn(|i| weight[i] + slot.weights[i]);
-        sum = from_fn(|i| sum[i] + slot.weights[i] * slot.effects[i]);
+        weight = lanes(|i| weight[i] + slot.weights[i]);
+        sum = lanes(|i| sum[i] + slot.weights[i] * slot.effects[i]);
     }
-    from_fn(|i| sum[i] / weight[i])
+    lanes(|i| sum[i] / weight[i])
 }
 
 /// Shrinks each effect toward the random-effects mean, and gives tau^2.
@@ -81,21 +89,21 @@ fn calibrate(slots: &mut [Slot]) -> Lanes {
     // Twice `pairs` over `total` is sum(w) - sum(w^2) / sum(w), without its cancellation.
     let (mut q, mut total, mut pairs) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
     for Slot { effects, weights, .. } in &*slots {
-        q = from_fn(|i| q[i] + weights[i] * (effects[i] - fixed[i]) * (effects[i] - fixed[i]));
-        pairs = from_fn(|i| pairs[i] + weights[i] * total[i]);
-        total = from_fn(|i| total[i] + weights[i]);
+        q = lanes(|i| q[i] + weights[i] * (effects[i] - fixed[i]) * (effects[i] - fixed[i]));
+        pairs = lanes(|i| pairs[i] + weights[i] * total[i]);
+        total = lanes(|i| total[i] + weights[i]);
     }
     let freedom = (slots.len() - 1) as f64;
-    let tau2: Lanes = from_fn(|i| match q[i] > freedom && freedom > 0.0 {
+    let tau2: Lanes = lanes(|i| match q[i] > freedom && freedom > 0.0 {
         true => (q[i] - freedom) * total[i] / (2.0 * pairs[i]),
         false => 0.0,
     });
     for slot in &mut *slots {
-        slot.weights = from_fn(|i| 1.0 / (tau2[i] + slot.variances[i]));
+        slot.weights = lanes(|i| 1.0 / (tau2[i] + slot.variances[i]));
     }
     let mean = weighted_mean(slots);
     for Slot { effects, weights, .. } in slots {
-        *effects = from_fn(|i| mean[i] + (tau2[i] * weights[i]).sqrt() * (effects[i] - mean[i]));
+        *effects = lanes(|i| mean[i] + (tau2[i] * weights[i]).sqrt() * (effects[i] - mean[i]));
     }
     tau2
 }
@@ -111,11 +119,11 @@ fn positive_medians(slots: &[Slot]) -> [bool; LANES] {
     // The lead of the positive effects in number, and minus the size of the least on each side.
     let (mut lead, mut up, mut down) = ([0.0; LANES], [f64::MIN; LANES], [f64::MIN; LANES]);
     for Slot { effects, .. } in slots {
-        lead = from_fn(|i| lead[i] + if effects[i] > 0.0 { 1.0 } else { -1.0 });
-        up = from_fn(|i| larger(up[i], if effects[i] > 0.0 { -effects[i] } else { f64::MIN }));
-        down = from_fn(|i| larger(down[i], if effects[i] > 0.0 { f64::MIN } else { effects[i] }));
+        lead = lanes(|i| lead[i] + if effects[i] > 0.0 { 1.0 } else { -1.0 });
+        up = lanes(|i| larger(up[i], if effects[i] > 0.0 { -effects[i] } else { f64::MIN }));
+        down = lanes(|i| larger(down[i], if effects[i] > 0.0 { f64::MIN } else { effects[i] }));
     }
-    from_fn(|i| (lead[i] > 0.0) | ((lead[i] == 0.0) & (up[i] < down[i])))
+    lanes(|i| (lead[i] > 0.0) | ((lead[i] == 0.0) & (up[i] < down[i])))
 }
 
 /// Each sample's greatest value of `sign * effect` after skipping that many greater ones.
@@ -123,18 +131,18 @@ fn positive_medians(slots: &[Slot]) -> [bool; LANES] {
 fn greatest(slots: &[Slot], sign: f64, skipped: usize) -> Lanes {
     const KEPT: usize = 48;
     if skipped >= KEPT {
-        return from_fn(|lane| {
+        return lanes(|lane| {
             let mut values: Vec<_> = slots.iter().map(|slot| sign * slot.effects[lane]).collect();
             *values.select_nth_unstable_by(skipped, |a, b| b.total_cmp(a)).1
         });
     }
     let mut leaders = [[f64::NEG_INFINITY; LANES]; KEPT];
     for slot in slots {
-        let mut falling: Lanes = from_fn(|i| sign * slot.effects[i]);
+        let mut falling: Lanes = lanes(|i| sign * slot.effects[i]);
         for leader in &mut leaders[..=skipped] {
             let held = *leader;
-            *leader = from_fn(|i| larger(held[i], falling[i]));
-            falling = from_fn(|i| if held[i] < falling[i] { held[i] } else { falling[i] });
+            *leader = lanes(|i| larger(held[i], falling[i]));
+            falling = lanes(|i| if held[i] < falling[i] { held[i] } else { falling[i] });
         }
     }
     leaders[skipped]
@@ -164,20 +172,27 @@ impl Question {
         calibrate(slots);
         let (sign, len) = (self.direction.tail(), slots.len() as f64);
         let threshold = sign * self.threshold;
-        let corrections = positive_medians(slots).map(|up| self.direction.correction(up));
+        let up = positive_medians(slots);
+        let corrections = lanes(|i| self.direction.correction(up[i]));
         for (&bias, column) in self.biases.iter().zip(&mut *columns) {
             let mut beyond = [0.0; LANES];
             for Slot { effects, .. } in &*slots {
                 let counts = |i: usize| sign * (effects[i] + corrections[i] * bias) > threshold;
-                beyond = from_fn(|i| beyond[i] + if counts(i) { 1.0 } else { 0.0 });
+                beyond = lanes(|i| beyond[i] + if counts(i) { 1.0 } else { 0.0 });
             }
-            column.extend(beyond.map(|count| if bias.is_nan() { bias } else { count / len }));
+            column.extend(lanes(|i| if bias.is_nan() { bias } else { beyond[i] / len }));
         }
         let allowed = self.allowed(slots.len());
         columns[self.biases.len()].extend(match allowed {
             _ if self.share.is_nan() => [f64::NAN; LANES],
             _ if allowed == slots.len() => [1.0; LANES],
-            _ => greatest(slots, sign, allowed).map(|last| self.least_bias(last)),
+            _ => {
+                let last = greatest(slots, sign, allowed);
+                lanes(
+                    #[inline(always)]
+                    |i| self.least_bias(last[i]),
+                )
+            }
         });
     }
 

@@ -55,8 +55,7 @@ pub fn expit(x: f64) -> f64 {
 /// exp(-x) for x >= 0, never below 1e-304.
 #[inline(always)]
 pub fn decay(x: f64) -> f64 {
-    let (near, shifted) = split_exp(if x > 700.0 { -700.0 } else { -x });
-    near * power_of_two(shifted)
+    moderate_exp(if x > 700.0 { -700.0 } else { -x })
 }
 
 #[inline(always)]
@@ -68,23 +67,41 @@ pub fn exp(x: f64) -> f64 {
     near * power_of_two(half) * power_of_two(shifted - half + ROUNDER)
 }
 
+/// exp(x) for x between -700 and 700.
 #[inline(always)]
-pub fn log(x: f64) -> f64 {
-    let tiny = x < f64::MIN_POSITIVE;
-    let scaled = if tiny { x * (1u64 << 54) as f64 } else { x };
+pub fn moderate_exp(x: f64) -> f64 {
+    let (near, shifted) = split_exp(x);
+    near * power_of_two(shifted)
+}
+
+/// log(x) - `less` log(2), for a finite x that is at least `f64::MIN_POSITIVE`.
+#[inline(always)]
+fn scaled_log(x: f64, less: f64) -> f64 {
     // x = 2^power m, with m between the square roots of a half and of two.
     let least = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let bits = scaled.to_bits().wrapping_add(1f64.to_bits() - least);
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - least);
     let m = f64::from_bits((bits & ((1 << 52) - 1)) + least);
-    let power = f64::from_bits(ROUNDER.to_bits() | bits >> 52) - ROUNDER;
-    let power = power - if tiny { 1077.0 } else { 1023.0 };
+    let power = f64::from_bits(ROUNDER.to_bits() | bits >> 52) - (ROUNDER + 1023.0 + less);
     // log m = 2 atanh s = 2 s + s tail, and 2 s = f - s f.
     let f = m - 1.0;
     let s = f / (2.0 + f);
     let (z, w) = (s * s, (s * s) * (s * s));
     let odd = 2.0 / 3.0 + w * (2.0 / 7.0 + w * (2.0 / 11.0 + w * (2.0 / 15.0 + w * (2.0 / 19.0))));
     let even = 2.0 / 5.0 + w * (2.0 / 9.0 + w * (2.0 / 13.0 + w * (2.0 / 17.0)));
-    let found = power * LN_2[0] + (f - (s * (f - (z * odd + w * even)) - power * LN_2[1]));
+    power * LN_2[0] + (f - (s * (f - (z * odd + w * even)) - power * LN_2[1]))
+}
+
+/// log(x) for a finite x that is at least `f64::MIN_POSITIVE`.
+#[inline(always)]
+pub fn moderate_log(x: f64) -> f64 {
+    scaled_log(x, 0.0)
+}
+
+#[inline(always)]
+pub fn log(x: f64) -> f64 {
+    let tiny = x < f64::MIN_POSITIVE;
+    let scaled = if tiny { x * (1u64 << 54) as f64 } else { x };
+    let found = scaled_log(scaled, if tiny { 54.0 } else { 0.0 });
     let special = if x == 0.0 { f64::NEG_INFINITY } else { x };
     let special = if x < 0.0 { f64::NAN } else { special };
     if (x > 0.0) & (x < f64::INFINITY) { found } else { special }

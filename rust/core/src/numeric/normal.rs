@@ -122,6 +122,12 @@ fn far_log_cdf(z: f64) -> f64 {
     libm::log(mills_ratio(z)) - z * z / 2.0 - LOG_SCALE
 }
 
+/// The probabilities below and above a point.
+#[inline(always)]
+fn sides(p: f64, mirrored: bool) -> (f64, f64) {
+    if mirrored { (1.0 - p, p) } else { (p, 1.0 - p) }
+}
+
 /// The standard normal on a range, mirrored if need be so that the range starts below 0.
 pub struct Truncated {
     mirrored: bool,
@@ -140,27 +146,34 @@ impl Truncated {
 
     /// Replaces each of a block of probabilities by its quantile.
     pub fn quantiles(&self, values: &mut [f64]) {
-        let (mirrored, [below, within, above]) = (self.mirrored, self.masses);
-        let sign = if mirrored { -1.0 } else { 1.0 };
-        let sides = move |p: f64| if mirrored { (1.0 - p, p) } else { (p, 1.0 - p) };
         if self.high < FAR {
-            return values.iter_mut().for_each(|p| *p = sign * self.far_quantile(sides(*p)));
+            let sign = if self.mirrored { -1.0 } else { 1.0 };
+            return values
+                .iter_mut()
+                .for_each(|p| *p = sign * self.far_quantile(sides(*p, self.mirrored)));
         }
         // Each is found from its nearer tail, which keeps its digits.
         let signs = &mut [0.0; BLOCK][..values.len()];
+        #[inline(always)]
+        fn fold(
+            values: &mut [f64],
+            signs: &mut [f64],
+            mirrored: bool,
+            [below, within, above]: [f64; 3],
+        ) {
+            for (value, sign) in values.iter_mut().zip(signs) {
+                let (p, q) = sides(*value, mirrored);
+                let (lower, upper) = (below + p * within, above + q * within);
+                *value = if lower <= 0.5 { lower } else { upper };
+                *sign = if (lower <= 0.5) != mirrored { 1.0 } else { -1.0 };
+            }
+        }
         vectorised(
             #[inline(always)]
-            || {
-                for (value, own) in values.iter_mut().zip(&mut *signs) {
-                    let (p, q) = sides(*value);
-                    let lower = below + p * within;
-                    (*value, *own) =
-                        if lower <= 0.5 { (lower, sign) } else { (above + q * within, -sign) };
-                }
-                quantiles(values);
-                values.iter_mut().zip(signs).for_each(|(value, sign)| *value *= *sign);
-            },
+            || fold(values, signs, self.mirrored, self.masses),
         );
+        quantiles(values);
+        values.iter_mut().zip(signs).for_each(|(value, sign)| *value *= *sign);
     }
 
     fn far_quantile(&self, (p, q): (f64, f64)) -> f64 {

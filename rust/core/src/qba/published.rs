@@ -6,7 +6,7 @@ use crate::effects::estimate::{self, Scale};
 use crate::effects::two_by_two::Association;
 use crate::error::{Fault, Result, ensure};
 use crate::exec::kernel::{BLOCK, Kernel};
-use crate::exec::simd::vectorised;
+use crate::exec::simd::{prefetch_next, vectorised};
 
 /// Inputs: the estimate's, then the plan's values. Outputs: the ratio and its limits.
 pub struct Published {
@@ -52,6 +52,7 @@ impl Kernel for Published {
         let factors = &mut [0.0; BLOCK][..point.len()];
         // `true` plays no part here, so it lands where the factors will overwrite it.
         self.scale.block(inputs, &mut [point, lower, upper, factors])?;
+        inputs[estimate::INPUTS..].iter().for_each(|values| prefetch_next(values));
         vectorised(
             #[inline(always)]
             || {

@@ -8,7 +8,7 @@ use special::Beta as _;
 use super::draws::unit;
 use crate::exec::simd::vectorised;
 use crate::numeric::brent;
-use crate::numeric::elementary::{exp, log};
+use crate::numeric::elementary::{exp, log, moderate_exp, moderate_log};
 use crate::numeric::normal;
 
 #[derive(Clone, Copy)]
@@ -26,6 +26,10 @@ impl Beta {
 
     /// The log odds of a value below the one with this `logit`, and their slope in the logit.
     fn log_odds(&self, logit: f64) -> (f64, f64) {
+        if logit.is_nan() {
+            // The library's series would never end.
+            return (logit, logit);
+        }
         let Beta { a, b, scale } = *self;
         let (x, y) = (1.0 / (1.0 + exp(-logit)), 1.0 / (1.0 + exp(logit)));
         let (sign, tail) = match x <= 1e-6 || x <= a / (a + b) && y > 1e-6 {
@@ -57,7 +61,7 @@ impl Beta {
 }
 
 /// Trials that are judged side by side.
-const TRIALS: usize = 64;
+const TRIALS: usize = 32;
 const LN_4: f64 = 2.0 * std::f64::consts::LN_2;
 
 /// Cheng's (1978) rejection sampler. Released seeds fix its draws as those of `rand_distr`, which
@@ -84,26 +88,26 @@ impl Sampler {
         Sampler { library, shapes, reversed: a >= b, stretch, power }
     }
 
-    /// Each trial's value, or -1 if it is rejected. False if rounding could decide any.
+    /// Each trial's value, or -1 if it is rejected. False if rounding or overflow could decide any.
     #[inline(always)]
     fn judge(&self, [firsts, seconds]: &[[f64; TRIALS]; 2], values: &mut [f64; TRIALS]) -> bool {
         let Sampler { shapes: [a, b], reversed, stretch, power, .. } = *self;
         // Separate loops let the processor overlap the long chains of dependence.
         let (mut logs, mut margins, mut clear) = ([0.0; TRIALS], [0.0; TRIALS], 0u64);
         for i in 0..TRIALS {
-            logs[i] = stretch * log(firsts[i] / (1.0 - firsts[i]));
+            logs[i] = stretch * moderate_log(firsts[i] / (1.0 - firsts[i]));
         }
         for i in 0..TRIALS {
-            values[i] = a * exp(logs[i]);
+            values[i] = a * moderate_exp(logs[i]);
         }
         for i in 0..TRIALS {
-            margins[i] = power * logs[i] - LN_4 - log(firsts[i] * firsts[i] * seconds[i]);
+            margins[i] = power * logs[i] - LN_4 - moderate_log(firsts[i] * firsts[i] * seconds[i]);
         }
         for i in 0..TRIALS {
             let (odds, total) = (values[i], b + values[i]);
-            let margin = margins[i] - (a + b) * log(total * (1.0 / (a + b)));
+            let margin = margins[i] - (a + b) * moderate_log(total * (1.0 / (a + b)));
             let doubt = 1e-13 * (a + b + 10.0) * (1.0 + logs[i].abs());
-            clear += u64::from((margin.abs() > doubt) & (odds < 1e300));
+            clear += u64::from((margin.abs() > doubt) & (logs[i].abs() < 600.0));
             let value = (if reversed { b } else { odds }) / total;
             values[i] = if margin > 0.0 { value } else { -1.0 };
         }

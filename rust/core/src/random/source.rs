@@ -118,7 +118,10 @@ impl Generator for Source {
             }
             Method::Beta(ref sampler) => {
                 sampler.fill(own, out);
-                out.iter_mut().for_each(|value| *value = distribution.stretch(*value));
+                vectorised(
+                    #[inline(always)]
+                    move || out.iter_mut().for_each(move |x| *x = distribution.stretch(*x)),
+                );
             }
             Method::Copula(first, rho, ref route) => {
                 let (scores, rest) = (&mut [0.0; BLOCK][..out.len()], (1.0 - rho * rho).sqrt());
