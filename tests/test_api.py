@@ -2,11 +2,12 @@
 
 import ast
 import inspect
+import re
 
 import pytest
 
-from docs.make_reference import attributes, fields, page, public, signature
 from tests.support import ROOT
+from tests.surface import attributes, fields, public, signature
 
 PUBLIC = dict(public())
 
@@ -56,5 +57,28 @@ def test_help_has_an_example(name):
     assert ">>> " in PUBLIC[name].__doc__
 
 
-def test_the_reference_is_current():
-    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == page()
+# Users get these from a function, and their fields are described in prose.
+RECORDS = {
+    "Adjusted",
+    "Adjustment",
+    "AscertainmentWeights",
+    "DifferenceEValue",
+    "InteractionEValue",
+}
+CALLED = {name: member for name, member in PUBLIC.items() if signature(member)}
+for name, kind in PUBLIC.items():
+    for key, member in attributes(kind).items() if inspect.isclass(kind) else ():
+        CALLED |= {f"{name}.{key}": member} if callable(member) else {}
+
+
+@pytest.mark.parametrize("name", CALLED)
+def test_help_explains_every_parameter_and_the_result(name):
+    member = CALLED[name]
+    parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(member), flags=re.MULTILINE)
+    sections = dict(zip(parts[1::2], parts[2::2], strict=True))
+    text = sections.get("Parameters", sections.get("Attributes", ""))
+    heads = re.findall(r"^(\S[^:\n]*).*\n    \S", text, re.MULTILINE)
+    explained = {word.strip(" *") for head in heads for word in head.split(",")}
+    if member.__name__ not in RECORDS:
+        assert explained == set(inspect.signature(member).parameters) - {"self", "cls"}
+    assert inspect.isclass(member) or "Returns" in sections

@@ -6,11 +6,13 @@ import pkgutil
 import re
 import shlex
 import shutil
+import tomllib
 
 import pytest
 
 import evalue
 from tests.support import ROOT
+from tests.surface import public
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [m.name for m in pkgutil.walk_packages(evalue.__path__, "evalue.") if "__" not in m.name]
@@ -61,3 +63,15 @@ def test_docstring_examples():
             runner.run(test)
     assert runner.failures == 0
     assert runner.tries > 50
+
+
+def test_examples_share_one_import_style():
+    texts = [text for page in PAGES for kind in ("pycon", "python") for text in blocks(page, kind)]
+    texts += [(member.__doc__ or "") for _, member in public()]
+    imports = re.findall(r"^[ >]*((?:from|import) evalue\b.*)", "\n".join(texts), re.M)
+    assert set(imports) == {"import evalue"}
+
+
+def test_the_long_description_needs_no_file_beside_it():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert re.findall(r"\]\((?!https:).*", (ROOT / project["readme"]).read_text("utf-8")) == []

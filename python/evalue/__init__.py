@@ -15,7 +15,8 @@ from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias,
 from ._bounds.bound import misclassification_ratio, multi_adjust, multi_bound, tipping_point
 from ._bounds.grid import Sweep, sweep
 from ._bounds.simulation import Simulation, simulate
-from ._effects.measures import HR, MD, OLS, OR, RD, RR, toMD, toRR
+from ._effects.conversions import toMD, toRR
+from ._effects.measures import HR, MD, OLS, OR, RD, RR
 from ._effects.records import Adjusted, Estimate, summary
 from ._effects.two_by_two import twoXtwoRR
 from ._evalues.differences import DifferenceEValue, InteractionEValue

@@ -31,6 +31,18 @@ def __dir__() -> list[str]:
 def uniform(low: float, high: float) -> Distribution:
     """Every value from `low` to `high` equally likely.
 
+    Parameters
+    ----------
+    low, high : float
+        The ends of the range.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     R: ``runif(n, 1, 3)``
 
     >>> evalue.dist.uniform(1, 3).ppf(0.5)
@@ -42,6 +54,18 @@ def uniform(low: float, high: float) -> Distribution:
 def triangular(low: float, mode: float, high: float) -> Distribution:
     """A density that rises from `low` to `mode` and falls to `high`.
 
+    Parameters
+    ----------
+    low, mode, high : float
+        The least, the likeliest and the greatest value.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     >>> evalue.dist.triangular(1, 2, 3).ppf(0.125)
     1.5
     """
@@ -57,6 +81,18 @@ def triangular(low: float, mode: float, high: float) -> Distribution:
 def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> Distribution:
     """A density that rises from `low`, is level between the two modes and falls to `high`.
 
+    Parameters
+    ----------
+    low, mode_low, mode_high, high : float
+        The corners, in order.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     >>> evalue.dist.trapezoidal(1, 2, 3, 4).ppf(0.25)
     2.0
     """
@@ -66,8 +102,22 @@ def trapezoidal(low: float, mode_low: float, mode_high: float, high: float) -> D
 
 
 def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.inf) -> Distribution:
-    """A normal distribution, truncated to `low` and `high`; `mean` and `sd` are before truncation.
+    """A normal distribution, which may be truncated.
 
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and standard deviation, before truncation.
+    low, high : float
+        Where it is truncated.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     R: ``rnorm(n, 2, 0.5)``
 
     >>> round(evalue.dist.normal(2, 0.5, low=1).ppf(0.5), 3)
@@ -77,8 +127,22 @@ def normal(mean: float, sd: float, low: float = -math.inf, high: float = math.in
 
 
 def lognormal(meanlog: float, sdlog: float, low: float = 0, high: float = math.inf) -> Distribution:
-    """A value with a normal logarithm, truncated to `low` and `high`, which are not logarithms.
+    """A value with a normal logarithm, which may be truncated.
 
+    Parameters
+    ----------
+    meanlog, sdlog : float
+        The mean and standard deviation of the logarithm, before truncation.
+    low, high : float
+        Where it is truncated. These are not logarithms.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     R: ``rlnorm(n, 0, 1)``
 
     >>> round(evalue.dist.lognormal(0, 1, low=1).ppf(0.5), 3)
@@ -90,6 +154,20 @@ def lognormal(meanlog: float, sdlog: float, low: float = 0, high: float = math.i
 def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
     """A beta distribution, stretched to run from `low` to `high`.
 
+    Parameters
+    ----------
+    a, b : float
+        The shapes, above 0.
+    low, high : float
+        The ends of the range.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
     R: ``1 + 2 * rbeta(n, 2, 2)``
 
     >>> round(evalue.dist.beta(2, 2, low=1, high=3).ppf(0.5), 3)
@@ -99,11 +177,22 @@ def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
 
 
 def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:
-    """Two distributions joined by a Gaussian copula with correlation `rho`.
+    """Two distributions joined by a Gaussian copula.
 
-    Each keeps its own shape. Give one to each of two parameters, or the pair where a step takes a
-    pair. Either may be a frozen SciPy distribution.
+    Parameters
+    ----------
+    first, second : distribution
+        Ours, or frozen ones of SciPy's. Each keeps its own shape.
+    rho : float
+        The correlation of their normal scores, from -1 to 1.
 
+    Returns
+    -------
+    tuple of two Distribution
+        Give one to each of two parameters, or the pair where a step takes a pair.
+
+    Examples
+    --------
     >>> a, b = evalue.dist.correlated(evalue.dist.uniform(1, 3), evalue.dist.uniform(1, 5), 0.8)
     >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(2), RRAUc=a, RRUcY=b, seed=1)
     >>> round(float(drawn.parameters.corr().iloc[0, 1]), 1)

@@ -26,6 +26,22 @@ def RR(
 ) -> EValue[N]:
     """The E-value of a risk ratio: `evalue` with `RR(est)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The risk ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalues.RR(3.9, 1.8, 8.7)``
 
     >>> round(evalue.evalues.RR(3.9, 1.8, 8.7).point, 2)
@@ -46,6 +62,27 @@ def OR(
 ) -> EValue[N]:
     """The E-value of an odds ratio: `evalue` with `OR(est, rare)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The odds ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalues.OR(4, 2.25, 9, rare = FALSE)``
 
     >>> round(evalue.evalues.OR(4, 2.25, 9, rare=False).point, 2)
@@ -66,6 +103,27 @@ def HR(
 ) -> EValue[N]:
     """The E-value of a hazard ratio: `evalue` with `HR(est, rare)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The hazard ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalues.HR(0.56, 0.46, 0.69, rare = TRUE)``
 
     >>> round(evalue.evalues.HR(0.56, 0.46, 0.69, rare=True).point, 2)
@@ -78,6 +136,22 @@ def HR(
 def MD(est: N | _measures.MD[N], se: N | None = None, true: N | None = None) -> EValue[N]:
     """The E-value of a standardised mean difference: `evalue` with `MD(est)`.
 
+    Parameters
+    ----------
+    est : float or array
+        The difference, in standard deviations.
+    se : float or array, optional
+        Its standard error, which gives a 95% interval.
+    true : float or array, optional
+        The standardised difference to move the estimate to. By default 0.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalues.MD(0.5, 0.25)``
 
     >>> round(evalue.evalues.MD(0.5, 0.25).point, 2)
@@ -96,8 +170,26 @@ def OLS(
 ) -> EValue[N]:
     """The E-value of a linear regression coefficient: `evalue` with `OLS(est, sd)`.
 
-    `true` is a standardised mean difference.
+    Parameters
+    ----------
+    est : float or array
+        The coefficient.
+    se : float or array, optional
+        Its standard error, which gives a 95% interval.
+    sd : float or array
+        The outcome's standard deviation, or the residual one.
+    delta : float or array
+        The contrast in the exposure.
+    true : float or array, optional
+        The standardised difference to move the estimate to. By default 0.
 
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalues.OLS(3, 1.5, sd = 6)``
 
     >>> round(evalue.evalues.OLS(3, 1.5, sd=6).point, 2)

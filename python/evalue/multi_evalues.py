@@ -32,6 +32,28 @@ def RR(
 ) -> EValue[N]:
     """The multiple-bias E-value of a risk ratio: `multi_evalue` with `RR(est)`.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : float, array or Estimate
+        The risk ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    verbose : bool
+        Whether the result prints its notes.
+    solver : {"exact", "uniroot"}
+        ``"uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``multi_evalues.RR(selection(), 3.9, 1.8, 8.7)``
 
     >>> round(evalue.multi_evalues.RR(evalue.selection(), 3.9, 1.8, 8.7).point, 2)
@@ -55,6 +77,33 @@ def OR(
 ) -> EValue[N]:
     """The multiple-bias E-value of an odds ratio: `multi_evalue` with `OR(est, rare)`.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : float, array or Estimate
+        The odds ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    verbose : bool
+        Whether the result prints its notes.
+    solver : {"exact", "uniroot"}
+        ``"uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``multi_evalues.OR(selection(), 4, 2.25, 9, rare = FALSE)``
 
     >>> round(evalue.multi_evalues.OR(evalue.selection(), 4, 2.25, 9, rare=False).point, 2)
@@ -78,6 +127,33 @@ def HR(
 ) -> EValue[N]:
     """The multiple-bias E-value of a hazard ratio: `multi_evalue` with `HR(est, rare)`.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : float, array or Estimate
+        The hazard ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    verbose : bool
+        Whether the result prints its notes.
+    solver : {"exact", "uniroot"}
+        ``"uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``multi_evalues.HR(selection(), 0.56, 0.46, 0.69, rare = TRUE)``
 
     >>> round(evalue.multi_evalues.HR(evalue.selection(), 0.56, 0.46, 0.69, rare=True).point, 2)

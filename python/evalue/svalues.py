@@ -29,6 +29,28 @@ def RR(
 ) -> EValue[N]:
     """The selection-bias E-value of a risk ratio: `selection_evalue` with `RR(est)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The risk ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    sel_pop : bool
+        Whether the target is the selected population. It overrides the next three.
+    S_eq_U : bool
+        Whether selection is itself the factor behind it.
+    risk_inc, risk_dec : bool
+        Whether the outcome is more, or less, likely among the selected in both exposure groups.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``svalues.RR(3.9, 1.8, 8.7)``
 
     >>> round(evalue.svalues.RR(3.9, 1.8, 8.7).point, 2)
@@ -53,6 +75,33 @@ def OR(
 ) -> EValue[N]:
     """The selection-bias E-value of an odds ratio: `selection_evalue` with `OR(est, rare)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The odds ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    sel_pop : bool
+        Whether the target is the selected population. It overrides the next three.
+    S_eq_U : bool
+        Whether selection is itself the factor behind it.
+    risk_inc, risk_dec : bool
+        Whether the outcome is more, or less, likely among the selected in both exposure groups.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``svalues.OR(4, 2.25, 9, rare = FALSE)``
 
     >>> round(evalue.svalues.OR(4, 2.25, 9, rare=False).point, 2)
@@ -77,6 +126,33 @@ def HR(
 ) -> EValue[N]:
     """The selection-bias E-value of a hazard ratio: `selection_evalue` with `HR(est, rare)`.
 
+    Parameters
+    ----------
+    est : float, array or Estimate
+        The hazard ratio.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    sel_pop : bool
+        Whether the target is the selected population. It overrides the next three.
+    S_eq_U : bool
+        Whether selection is itself the factor behind it.
+    risk_inc, risk_dec : bool
+        Whether the outcome is more, or less, likely among the selected in both exposure groups.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``svalues.HR(0.56, 0.46, 0.69, rare = TRUE)``
 
     >>> round(evalue.svalues.HR(0.56, 0.46, 0.69, rare=True).point, 2)

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import evalue
-from evalue import RR, bias_plot, confounding, dist, evalue_curves, sens_plot, simulate, sweep
+from evalue import RR, bias_plot, confounding, dist, evalue_curves, qba, sens_plot, simulate, sweep
 from tests.support import HIV, at_strength, plain_bound, raises, warns
 
 POOLED = {"q": 0.1, "tail": "above", "yr": 0.4, "vyr": 0.01, "t2": 0.09, "vt2": 0.001}
@@ -104,6 +104,8 @@ def test_sens_plot_line():
     x, y = ax.lines[0].get_data()
     np.testing.assert_allclose(y, stats.norm.sf(0.1, 0.4 - np.log(x), 0.3))
     assert (x[0], x[-1], len(ax.collections)) == (1, 4, 1)
+    observed, null = ax.lines[1].get_ydata()[0], ax.lines[2].get_xdata()[0]
+    assert (observed, null) == pytest.approx((stats.norm.cdf(1), math.exp(0.4)))
     np.testing.assert_allclose(ax.child_axes[0].get_xticks(), [4 / 3, 1.8])
 
 
@@ -115,6 +117,7 @@ def test_sens_plot_calibrated():
 
 def test_sens_plot_densities():
     lines = sens_plot("parametric", "dist", **POOLED, muB=0.3, sigB=0.2).lines
+    assert [line.get_xdata()[0] for line in lines[2:]] == pytest.approx(np.exp([0.1, 0, 0.4]))
     for line, mean, variance in zip(lines, (0.4, 0.1), (0.09, 0.05), strict=False):
         x, y = line.get_data()
         np.testing.assert_allclose(y, stats.lognorm.pdf(x, variance**0.5, scale=math.exp(mean)))
@@ -129,6 +132,10 @@ def test_sweep_contours():
     grid = sweep(confounding(), RRUcY=[4, 1, 2, 2], RRAUc=[1, 6])
     ax = grid.plot(RR(1 / 1.8))
     np.testing.assert_allclose(g(*stressed(ax)), 1.8, rtol=1e-4)
+    for label in ax.texts:
+        assert g(*label.get_position()) == pytest.approx(float(label.get_text()), rel=1e-3)
+    assert [t.get_text() for t in ax.texts if t.get_fontweight() == "bold"] == ["1.80"]
+    assert len(ax.texts) > 3
     assert (ax.get_xlabel(), ax.get_xlim(), ax.get_ylim()) == ("RRUcY", (1, 4), (1, 6))
     x, y = sweep(confounding(), RRUcY=[4, 1], RRAUc=[3]).plot().lines[0].get_data()
     np.testing.assert_allclose(y, g(x, 3))
@@ -152,7 +159,61 @@ def test_simulation_plot():
         )
     shares, edges, _ = ax.patches[0].get_data()
     np.testing.assert_allclose(shares * 100_000, np.histogram(drawn.adjusted, edges)[0])
-    assert list(ax.lines[2].get_xdata()) == [1, 1]
+    assert [line.get_xdata()[0] for line in ax.lines[2:]] == [1, 2]
+    assert ax.get_xlim()[0] < 1 < 2 < ax.get_xlim()[1]
+
+
+@pytest.mark.parametrize(("measure", "marks"), [("OR", [1, 2]), ("RD", [0, 40 / 65 - 60 / 135])])
+def test_an_adjustment_marks_the_null_and_the_observed_value(measure, marks):
+    table = qba.Table(
+        exposed_cases=40, unexposed_cases=60, exposed_noncases=25, unexposed_noncases=75
+    )
+    step = qba.ExposureMisclassification(dist.uniform(0.9, 1), 1)
+    lines = qba.simulate(table, step, measure=measure, draws=999, seed=1).plot().lines
+    assert [line.get_xdata()[0] for line in lines[2:]] == pytest.approx(marks)
+
+
+def shaded(ax, region):
+    """Points all over the axes, and whether each is in the region."""
+    x, y = (np.linspace(*limits, 42)[1:-1] for limits in (ax.get_xlim(), ax.get_ylim()))
+    points = np.reshape(np.meshgrid(x, y), (2, -1))
+    (path,) = region.get_paths()
+    return *points, path.contains_points(points.T)
+
+
+@pytest.mark.parametrize(
+    ("draw", "needed"),
+    [
+        (lambda: bias_plot(2), 2),
+        (lambda: evalue.evalue(RR(0.25), 0.1, 0.5).plot(), 4),
+        (lambda: sweep(confounding(), RRAUc=[1, 6], RRUcY=[1, 4]).plot(RR(1 / 1.8)), 1.8),
+    ],
+)
+def test_what_is_shaded_could_explain_the_estimate_away(draw, needed):
+    ax = draw()
+    (region,) = [c for c in ax.collections if getattr(c, "filled", True)]
+    x, y, inside = shaded(ax, region)
+    clear = np.abs(g(x, y) / needed - 1) > 0.005
+    assert 0.2 < inside.mean() < 0.8
+    np.testing.assert_array_equal(inside[clear], (g(x, y) > needed)[clear])
+
+
+def test_the_meta_analysis_band_is_the_interval():
+    ax = sens_plot("parametric", "line", **POOLED)
+    x, y, inside = shaded(ax, ax.collections[0])
+    with warns("unreliable"):
+        rows = evalue.confounded_meta("parametric", **POOLED, muB=np.log(x)).query(
+            "Value == 'Prop'"
+        )
+    margin = np.minimum(y - rows.CI_lo, rows.CI_hi - y).to_numpy()
+    assert inside.any()
+    np.testing.assert_array_equal(inside[np.abs(margin) > 1e-3], margin[np.abs(margin) > 1e-3] > 0)
+
+
+def test_parameters_have_the_names_of_the_call():
+    for biases in (confounding(), evalue.selection("selected"), HIV):
+        ax = evalue.multi_evalue(biases, RR(2)).plot()
+        assert all(name in ax.get_xlabel() + ax.get_ylabel() for name in biases.parameters)
 
 
 @pytest.mark.parametrize(

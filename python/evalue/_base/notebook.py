@@ -3,15 +3,37 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def page(table: pd.DataFrame, notes: Iterable[str] = (), *, index: bool = True) -> str:
-    """A table with notes under it. All text is escaped, and none is read as mathematics."""
-    body = table.to_html(max_rows=40, index=index, na_rep="", float_format="{:.4g}".format)
-    said = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body}{said}</div>'
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def page(
+    tables: pd.DataFrame | Mapping[str, pd.DataFrame],
+    notes: Iterable[str] = (),
+    *,
+    index: bool = True,
+) -> str:
+    """A table, or some under their titles, and notes.
+
+    All text is escaped, and none is read as mathematics.
+    """
+    import pandas as pd
+
+    parts = []
+    for title, table in (tables if isinstance(tables, Mapping) else {"": tables}).items():
+        parts += [f"<p><strong>{html.escape(title)}</strong></p>"] if title else []
+        numbered = isinstance(table.index, pd.RangeIndex) and len(table) == 1
+        labelled = index and not numbered
+        with pd.option_context("display.max_colwidth", None):
+            parts.append(
+                table.to_html(index=labelled, max_rows=40, na_rep="", float_format=_number)
+            )
+    parts += [f"<p>{html.escape(note)}</p>" for note in notes]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -14,6 +14,17 @@ def set_threads(n: int) -> None:
 
     The default is the environment variable ``EVALUE_NUM_THREADS``, or else all cores.
 
+    Parameters
+    ----------
+    n : int
+        The number of threads, at least 1.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
     >>> before = evalue.get_threads()
     >>> evalue.set_threads(1)
     >>> evalue.get_threads()
@@ -29,6 +40,13 @@ def set_threads(n: int) -> None:
 def get_threads() -> int:
     """The number of threads that large calculations use.
 
+    Returns
+    -------
+    int
+        The number.
+
+    Examples
+    --------
     >>> evalue.get_threads() >= 1
     True
     """

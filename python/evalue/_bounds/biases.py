@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.errors import EValueError, listing, warn
 from .._base.inputs import choice, flag
 from .._base.printing import for_some
@@ -20,6 +21,7 @@ from .parameters import Factor, Parameter
 if TYPE_CHECKING:
     import pandas as pd
 
+_HARMFUL = "the true risk ratio is at least 1 (otherwise recode the exposure)"
 _SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
 
 _ASSUMPTIONS = {
@@ -80,6 +82,8 @@ class BiasSet:
     Made by `confounding`, `selection`, `misclassification` and `multi_bias`. Printing it explains
     each parameter and assumption.
 
+    Examples
+    --------
     >>> biases = evalue.multi_bias(evalue.confounding(), evalue.misclassification("outcome"))
     >>> biases.parameters, biases.n, biases.d
     (('RRAUc', 'RRUcY', 'RRAYy'), 3, 1)
@@ -116,7 +120,17 @@ class BiasSet:
         return self._spec.pairs
 
     def summary(self, latex: bool = False) -> pd.DataFrame:
-        """A row per parameter: its bias, its symbol, its argument and, if asked, its LaTeX."""
+        """A row per parameter: its bias, its symbol, its argument and, if asked, its LaTeX.
+
+        Parameters
+        ----------
+        latex : bool
+            Whether to add a column of LaTeX.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         columns = ["bias", "output", "argument"]
@@ -184,13 +198,20 @@ class BiasSet:
                 "Parameters, each at least 1:",
                 *(item(f"  {p.argument:<9}", p.meaning) for p in self._rows),
                 "Assumptions:",
-                *(item("  - ", text) for text in self._assumptions),
-                "  - the true risk ratio is at least 1 (otherwise recode the exposure)",
+                *(item("  - ", text) for text in (*self._assumptions, _HARMFUL)),
             ]
         )
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        rows = [(p.argument, p.meaning) for p in self._rows]
+        table = pd.DataFrame(rows, columns=["parameter, at least 1", "meaning"])
+        assumed = (f"It assumes that {text}." for text in (*self._assumptions, _HARMFUL))
+        return notebook.page({f"Biases: {self._names}": table}, assumed, index=False)
 
 
 @cache
@@ -239,8 +260,18 @@ def bias_set(value: object) -> BiasSet:
 def confounding(*, verbose: bool = False) -> BiasSet:
     """Declare unmeasured confounding, with parameters ``RRAUc`` and ``RRUcY``.
 
-    `verbose` is accepted for R's sake and prints nothing; print the result instead.
+    Parameters
+    ----------
+    verbose : bool
+        Accepted for R's sake; it prints nothing. Print the result instead.
 
+    Returns
+    -------
+    BiasSet
+        This one bias.
+
+    Examples
+    --------
     R: ``confounding()``
 
     >>> evalue.confounding().parameters
@@ -252,11 +283,23 @@ def confounding(*, verbose: bool = False) -> BiasSet:
 def selection(*options: str, verbose: bool = False) -> BiasSet:
     """Declare selection bias.
 
-    The target is the ``"general"`` population (the default) or the ``"selected"`` one. With the
-    general one, ``"S = U"`` assumes that selection is itself the factor behind it, and
-    ``"increased risk"`` or ``"decreased risk"`` that the outcome is more, or less, likely among
-    the selected in both exposure groups. Unambiguous prefixes work. `verbose` prints nothing.
+    Parameters
+    ----------
+    *options : str
+        The target is the ``"general"`` population (the default) or the ``"selected"`` one. With the
+        general one, ``"S = U"`` assumes that selection is itself the factor behind it, and
+        ``"increased risk"`` or ``"decreased risk"`` that the outcome is more, or less, likely among
+        the selected in both exposure groups. Unambiguous prefixes work.
+    verbose : bool
+        Accepted for R's sake; it prints nothing. Print the result instead.
 
+    Returns
+    -------
+    BiasSet
+        This one bias.
+
+    Examples
+    --------
     R: ``selection("general", "increased risk")``
 
     >>> evalue.selection("general", "increased risk").parameters
@@ -275,11 +318,26 @@ def selection(*options: str, verbose: bool = False) -> BiasSet:
 def misclassification(
     kind: str, *, rare_outcome: bool = False, rare_exposure: bool = False, verbose: bool = False
 ) -> BiasSet:
-    """Declare differential misclassification of the ``"outcome"`` or the ``"exposure"``.
+    """Declare differential misclassification of the outcome or the exposure.
 
-    The bound for the exposure holds only with `rare_outcome`; its parameter is a risk ratio with
-    `rare_exposure`, and otherwise an odds ratio. `verbose` prints nothing.
+    Parameters
+    ----------
+    kind : {"outcome", "exposure"}
+        What is misclassified.
+    rare_outcome : bool
+        Whether the outcome is rare. The bound for the exposure holds only if it is.
+    rare_exposure : bool
+        Whether the exposure is rare, which makes its parameter a risk ratio and not an odds ratio.
+    verbose : bool
+        Accepted for R's sake; it prints nothing. Print the result instead.
 
+    Returns
+    -------
+    BiasSet
+        This one bias.
+
+    Examples
+    --------
     R: ``misclassification("exposure", rare_outcome = TRUE)``
 
     >>> evalue.misclassification("exposure", rare_outcome=True).parameters
@@ -299,10 +357,22 @@ def misclassification(
 
 
 def multi_bias(*biases: BiasSet | None, verbose: bool = False) -> BiasSet:
-    """Combine biases, listed in the order in which they arose. None entries are skipped.
+    """Combine biases.
 
-    `verbose` prints nothing; print the result instead.
+    Parameters
+    ----------
+    *biases : BiasSet
+        In the order in which they arose. None is skipped.
+    verbose : bool
+        Accepted for R's sake; it prints nothing. Print the result instead.
 
+    Returns
+    -------
+    BiasSet
+        All of them.
+
+    Examples
+    --------
     R: ``multi_bias(confounding(), selection("general", "increased risk"))``
 
     >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))

@@ -70,9 +70,36 @@ def multi_bound(
     """The most that biases of the given strengths could inflate a risk ratio (Smith 2021).
 
     It is a product of single parameters and of factors g(a, b) = ab / (a + b - 1).
-    ``print(biases)`` says which parameters are needed and what they mean. Each is at least 1, may
-    be an array, and may be named in any letter case.
+    ``print(biases)`` says which parameters are needed, and exactly what they mean. Each is at least
+    1.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    RRAUc, RRUcY : float or array
+        Confounding: the confounder's ratios with the exposure and with the outcome.
+    RRUsYA1, RRSUsA1, RRUsYA0, RRSUsA0 : float or array
+        Selection: its factor's ratios with the outcome and with selection, among the exposed (1)
+        and the unexposed (0).
+    RRAUscS, RRUscYS : float or array
+        Confounding and selection together, in the selected population.
+    RRAYy, ORYAa, RRYAa : float or array
+        Misclassification of the outcome, of the exposure, and of a rare exposure.
+    RRAYyS, ORYAaS, RRYAaS : float or array
+        The same, among the selected.
+    RRAUsS, RRUsYS : float or array
+        Selection alone, in the selected population.
+    **other_spellings : float or array
+        Any of these, in another letter case.
+
+    Returns
+    -------
+    float or array
+        The bound, at least 1.
+
+    Examples
+    --------
     R: ``multi_bound(hiv, RRAUc = 2.3, RRUcY = 2.5, RRUsYA1 = 3, RRSUsA1 = 2)``
 
     >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
@@ -99,9 +126,27 @@ def multi_adjust(
     """An estimate and its limits, as risk ratios, moved as far as the given biases could.
 
     They are divided by `multi_bound`, or multiplied if the estimate is below 1; the parameters then
-    refer to the recoded exposure. This is the worst case,
-    not a corrected estimate: for that, see `evalue.qba`.
+    refer to the recoded exposure. This is the worst case, not a corrected estimate: for that, see
+    `evalue.qba`.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        The estimate, wrapped to say what it measures. An `Estimate` brings its own limits.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    **parameters : float or array
+        The biases' parameters, by name in any letter case; ``print(biases)`` explains them.
+
+    Returns
+    -------
+    Adjusted
+        The moved ``point``, ``lower`` and ``upper``, and the ``bound``.
+
+    Examples
+    --------
     >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
     >>> worst = evalue.multi_adjust(hiv, evalue.OR(6.75, rare=True), 2.79, 16.31,
     ...                             RRAUc=2.3, RRUcY=2.5, RRUsYA1=3, RRSUsA1=2)
@@ -123,9 +168,27 @@ def tipping_point(
 ) -> N:
     """The value that all parameters not in `fixed` must reach for the bound to explain `est`.
 
-    With nothing fixed it is the multi-bias E-value. It is 1 if the fixed parameters suffice, and
-    infinite if no value does. It is a risk ratio, so a free ``ORYAa`` must reach its square.
+    With nothing fixed it is the multi-bias E-value. It is a risk ratio, so a free ``ORYAa`` must
+    reach its square.
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        The estimate, wrapped to say what it measures. An `Estimate` brings its own limits.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    **fixed : float or array
+        The parameters to hold at given values.
+
+    Returns
+    -------
+    float or array
+        1 if the fixed parameters suffice, and infinite if no value does.
+
+    Examples
+    --------
     >>> evalue.tipping_point(evalue.confounding(), evalue.RR(1.5), RRAUc=2)
     3.0
     """
@@ -144,12 +207,27 @@ def misclassification_ratio(
     false_positive: tuple[N, N] | list[N],
     rare_exposure: bool = False,
 ) -> N:
-    """The bound's misclassification parameter, from validation data. Never below 1.
+    """The bound's misclassification parameter, from validation data (VanderWeele and Li 2019).
 
-    For the ``"outcome"`` the pairs are (exposed, unexposed); for the ``"exposure"``, (cases,
-    non-cases). It is the larger of the two pairs' ratios, but for a common exposure the largest of
-    the odds ratios that they form.
+    It is the larger of the two pairs' ratios, but for a common exposure the largest of the odds
+    ratios that they form.
 
+    Parameters
+    ----------
+    kind : {"outcome", "exposure"}
+        What is misclassified.
+    sensitivity, false_positive : pair of floats or arrays
+        For the outcome, among the (exposed, unexposed); for the exposure, among (cases, non-cases).
+    rare_exposure : bool
+        Whether the exposure is rare.
+
+    Returns
+    -------
+    float or array
+        The parameter, never below 1.
+
+    Examples
+    --------
     >>> round(evalue.misclassification_ratio("exposure", (0.9, 0.9), (0.15, 0.10)), 2)
     1.59
     """

@@ -2,54 +2,38 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .. import _core
+from .._base import notebook
 from .._base.errors import EValueError, listing
 from .._base.extras import optional
 from .._base.files import FilePath
-from .._base.inputs import Floats, N, numbers, require, scalar, show, vector, whole
+from .._base.inputs import Floats, numbers, require, scalar, show, vector, whole
 from .._base.memory import require_memory
-from .._base.progress import progress
-from .._effects.measures import Measure, one_estimate
-from .._effects.records import Estimate
 from . import export
 from .biases import BiasSet, bias_set
 from .cells import Cells, result, results
 from .parameters import Parameters, match
+from .summaries import Observed, Summaries, needed_bound
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Observed: TypeAlias = Measure[float] | Estimate[float]
-
-
-def _needed(biases: BiasSet, est: Observed, true: float | None) -> float:
-    """The bound that could move `est` to `true`."""
-    biases._check_rarity(est)
-    ratio, _, _, null = one_estimate(est, true=true)
-    return _core.distance(ratio, null)
-
-
-# A bin's edge and its count, each in a list and in arrays.
-_BYTES_A_BIN = 120
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Summaries):
     """The bound on a grid, from `sweep`. Nothing is computed until it is asked for.
 
-    The summaries are exact, and work on grids far too large to store. The exporting methods take
-    `est`, and `lo` and `hi` where they give columns, to adjust it as `multi_adjust` does.
+    The summaries are exact, and work on grids far too large to store.
 
+    Examples
+    --------
     >>> grid = evalue.sweep(evalue.confounding(), RRAUc=[2, 3], RRUcY=[2, 3, 4])
     >>> grid.shape, grid.count_at_least(1.5), grid.max()
     ((2, 3), 5, 2.0)
@@ -83,21 +67,67 @@ class Sweep:
         return self._cells.size
 
     def to_numpy(self, out: Floats | None = None, *, est: Observed | None = None) -> Floats:
-        """The bound in every cell, or `est` adjusted by it; written into `out` if given."""
+        """The bound in every cell, or `est` adjusted by it; written into `out` if given.
+
+        Parameters
+        ----------
+        out : ndarray, optional
+            An array of the grid's shape, to write into.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+
+        Returns
+        -------
+        ndarray
+        """
         return self._cells.array(result(self.biases, est)[1], out)
 
     def to_xarray(self, *, est: Observed | None = None) -> Any:
-        """`to_numpy` as a labelled ``xarray.DataArray``. Needs the ``dask`` extra."""
+        """`to_numpy` as a labelled ``xarray.DataArray``. Needs the ``dask`` extra.
+
+        Parameters
+        ----------
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+
+        Returns
+        -------
+        xarray.DataArray
+        """
         xarray, (name, moved) = optional("xarray", "to_xarray"), result(self.biases, est)
         values, coordinates = self._cells.array(moved), {**self.axes, **self.fixed}
         return xarray.DataArray(values, coordinates, tuple(self.axes), name)
 
     def to_dask(self, chunks: Any = "auto", *, est: Observed | None = None) -> Any:
-        """`to_numpy` as a lazy ``dask.array``. Needs the ``dask`` extra."""
+        """`to_numpy` as a lazy ``dask.array``. Needs the ``dask`` extra.
+
+        Parameters
+        ----------
+        chunks : str, int or tuple
+            The blocks' shape, as Dask takes it.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+
+        Returns
+        -------
+        dask.array.Array
+        """
         return export.to_dask(self._cells, result(self.biases, est)[1], chunks)
 
     def table(self, rows: str, columns: str, *, est: Observed | None = None) -> pd.DataFrame:
-        """The two-way table over two axes. Any other axis must have only one value."""
+        """The two-way table over two axes. Any other axis must have only one value.
+
+        Parameters
+        ----------
+        rows, columns : str
+            The two axes.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         down, across = self._axis(rows), self._axis(columns)
@@ -122,7 +152,19 @@ class Sweep:
     def to_frame(
         self, *, est: Observed | None = None, lo: float | None = None, hi: float | None = None
     ) -> pd.DataFrame:
-        """The long table: a column per axis, ``bound``, and the ``adjusted`` values asked for."""
+        """The long table: a column per axis, ``bound``, and the ``adjusted`` values asked for.
+
+        Parameters
+        ----------
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+        lo, hi : float, optional
+            Its limits, to adjust too.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         columns = results(self.biases, est, lo, hi)
@@ -137,7 +179,21 @@ class Sweep:
         lo: float | None = None,
         hi: float | None = None,
     ) -> Iterator[pd.DataFrame]:
-        """The long table, as DataFrames of at most `rows` rows."""
+        """The long table, as DataFrames of at most `rows` rows.
+
+        Parameters
+        ----------
+        rows : int
+            The most rows in each.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+        lo, hi : float, optional
+            Its limits, to adjust too.
+
+        Returns
+        -------
+        iterator of DataFrame
+        """
         import pandas as pd
 
         columns, rows = results(self.biases, est, lo, hi), min(whole("rows", rows, 1), self.size)
@@ -156,7 +212,21 @@ class Sweep:
         lo: float | None = None,
         hi: float | None = None,
     ) -> None:
-        """Stream the long table to a CSV file, which appears whole or not at all."""
+        """Stream the long table to a CSV file, which appears whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+        lo, hi : float, optional
+            Its limits, to adjust too.
+
+        Returns
+        -------
+        None
+        """
         export.to_csv(self._cells, results(self.biases, est, lo, hi), path)
 
     def to_parquet(
@@ -167,87 +237,22 @@ class Sweep:
         lo: float | None = None,
         hi: float | None = None,
     ) -> None:
-        """As `to_csv`, to a Parquet file. Needs the ``tables`` extra."""
-        export.to_parquet(self._cells, results(self.biases, est, lo, hi), path)
+        """As `to_csv`, to a Parquet file. Needs the ``tables`` extra.
 
-    @cached_property
-    def _extent(self) -> list[float]:
-        with progress("scanning") as report:
-            return self._cells.grid.extent(report)
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        est : measure or Estimate, optional
+            One estimate, to adjust by each bound as `multi_adjust` does.
+        lo, hi : float, optional
+            Its limits, to adjust too.
 
-    @cached_property
-    def _tally(self) -> _core.Tally:
-        what = f"counting the {self.size:,} cells of this grid"
-        instead = "use shorter axes, or simulate(); min, max and mean need no memory"
-        require_memory(self._cells.grid.tally_bytes(), what, instead)
-        return self._cells.grid.tally()
-
-    def min(self) -> float:
-        """The least bound."""
-        return self._extent[0]
-
-    def max(self) -> float:
-        """The greatest bound."""
-        return self._extent[1]
-
-    def mean(self) -> float:
-        """The mean bound."""
-        return self._extent[2]
-
-    def count_at_least(self, x: float) -> int:
-        """How many cells have a bound of at least `x`, to within 4 units in its last place."""
-        limit = _core.reached(scalar("x", x))
-        with progress("counting") as report:
-            return self.size - self._tally.below(limit, report)
-
-    def share_explaining(self, est: Observed, true: float | None = None) -> float:
-        """The share of cells whose bound could move `est` to `true`, by default to no effect."""
-        return self.count_at_least(_needed(self.biases, est, true)) / self.size
-
-    def quantile(self, q: N) -> N:
-        """The quantiles of the bound, as ``numpy.quantile`` gives them."""
-        shares = np.asarray(numbers("q", q), dtype=np.float64)
-        require("q", shares, (shares >= 0) & (shares <= 1), "must be between 0 and 1")
-        with progress("searching") as report:
-            found = self._tally.quantiles(shares.ravel().tolist(), report)
-        quantiles: Any = np.reshape(found, shares.shape) if shares.ndim else found[0]
-        return quantiles  # type: ignore[no-any-return]
-
-    def histogram(self, edges: ArrayLike = 10) -> tuple[NDArray[Any], Floats]:
-        """The counts and the edges, as ``numpy.histogram`` gives them for edges or a bin count.
-
-        The counts are Python ints if the grid has more cells than int64 can hold.
+        Returns
+        -------
+        None
         """
-        if np.ndim(edges) == 0:
-            require("the greatest bound", self.max(), self.max() < math.inf, "must be finite")
-            bins = whole("edges", edges, 1)
-            require_memory(_BYTES_A_BIN * bins, f"a histogram of {bins:,} bins", "ask for fewer")
-            edges = np.histogram_bin_edges([self.min(), self.max()], bins)
-        edges = vector("edges", edges).copy()
-        require_memory(
-            _BYTES_A_BIN * len(edges), f"a histogram of {len(edges):,} edges", "use fewer"
-        )
-        require("edges", edges, np.r_[True, edges[1:] >= edges[:-1]], "must be in rising order")
-        if len(edges) < 2:
-            raise EValueError("edges must have at least two values")
-        # The last bin includes its upper edge.
-        limits, below = [*edges[:-1], math.nextafter(edges[-1], math.inf)], []
-        with progress("counting") as report:
-            for i, limit in enumerate(limits):
-                below.append(self._tally.below(limit, None))
-                if report:
-                    report((i + 1) / len(limits))
-        if edges[-1] == math.inf:
-            below[-1] = self.size
-        return np.diff(np.array(below, dtype=np.int64 if self.size < 2**63 else object)), edges
-
-    def summary(self) -> pd.Series[float]:
-        """The least, quartiles, mean and greatest of the bound, as R's ``summary`` lists them."""
-        import pandas as pd
-
-        low, median, high = self.quantile([0.25, 0.5, 0.75])
-        values = self.min(), low, median, self.mean(), high, self.max()
-        return pd.Series(values, ["min", "25%", "median", "mean", "75%", "max"], name="bound")
+        export.to_parquet(self._cells, results(self.biases, est, lo, hi), path)
 
     def plot(
         self, est: Observed | None = None, true: float | None = None, *, ax: Any = None
@@ -256,6 +261,19 @@ class Sweep:
 
         One axis gives a line. A third gives a panel for each value (nine at most, evenly chosen),
         and an array of Axes, which `ax` may be too. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        est : RR, OR, HR, MD, OLS, RD or Estimate, optional
+            One estimate, wrapped to say what it measures.
+        true : float, optional
+            The value to move it to, on its scale. By default, no effect.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes, or an array of them
         """
         from .._plots import grids
 
@@ -271,7 +289,7 @@ class Sweep:
             chosen = np.linspace(0, len(axis) - 1, min(len(axis), 9)).round().astype(int)
             axes[name] = np.linspace(axis[0], axis[-1], 200) if i < 2 else axis[chosen]
         fixed = {**self.fixed, **{name: axis[0] for name, axis in distinct.items()}}
-        needed = None if est is None else _needed(self.biases, est, true)
+        needed = None if est is None else needed_bound(self.biases, est, true)
         return grids.plot(axes, Cells(self.biases, axes, fixed).array(None), needed, ax)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -285,12 +303,33 @@ class Sweep:
         fixed = (f"  {name} = {show(value)}" for name, value in self.fixed.items())
         return "\n".join([f"Sweep of {self.size:,} cells for {self.biases._names}", *axes, *fixed])
 
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        values: dict[str, Any] = {**self.axes, **self.fixed}
+        rows = [(np.size(own), np.min(own), np.max(own)) for own in values.values()]
+        table = pd.DataFrame(rows, list(values), ["values", "from", "to"])
+        return notebook.page({repr(self).partition("\n")[0]: table})
+
 
 def sweep(biases: BiasSet, **parameters: Unpack[Parameters[ArrayLike]]) -> Sweep:
-    """The bound for every combination of the parameters' values, as a lazy `Sweep`.
+    """The bound for every combination of the parameters' values.
 
-    A number is held fixed, and a sequence is an axis, in keyword order.
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    **parameters : float or sequence
+        The biases' parameters, by name in any letter case; ``print(biases)`` explains them. A
+        number is held fixed, and a sequence is an axis, in keyword order.
 
+    Returns
+    -------
+    Sweep
+        Nothing is computed yet.
+
+    Examples
+    --------
     R: ``mapply`` of ``multi_bound`` over ``expand.grid(RRAUc = c(2, 3), RRUcY = c(3, 4))``
 
     >>> evalue.sweep(evalue.confounding(), RRAUc=[2, 3], RRUcY=[3, 4]).table("RRAUc", "RRUcY")

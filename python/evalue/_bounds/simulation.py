@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.errors import EValueError
 from .._base.extras import Axes
 from .._base.inputs import Floats, require, scalar
@@ -32,6 +33,8 @@ class Simulation:
 
     These are distributions of a worst case, not of the true effect.
 
+    Examples
+    --------
     >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(3), RRAUc=2, RRUcY=3, draws=2)
     >>> drawn.adjusted
     array([2., 2.])
@@ -82,17 +85,38 @@ class Simulation:
         """The median and central interval of ``bound``, ``adjusted`` and ``total``.
 
         ``total`` is there if the estimate has an interval, and adds its random error.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+
+        Returns
+        -------
+        DataFrame
         """
         rows = {name: quantiles(values, level) for name, values in self._series().items()}
         return summary_frame(rows)
 
     def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
-        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra."""
+        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         from .._plots import draws
 
         names = {"adjusted": "Adjusted", "total": "With random error"}
         series = {names[key]: values for key, values in self._series().items() if key in names}
-        return draws.plot(series, "Worst-case risk ratio", self._null, level, ax)
+        return draws.plot(series, "Worst-case risk ratio", (self._ratio, self._null), level, ax)
 
     @property
     def _notes(self) -> tuple[str, ...]:
@@ -105,6 +129,9 @@ class Simulation:
 
     def __repr__(self) -> str:
         return "\n".join([str(self.summary()), *self._notes])
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.summary(), self._notes)
 
 
 def _parameter(name: str, value: object) -> Distribution | float:
@@ -144,9 +171,32 @@ def simulate(
 ) -> Simulation:
     """Draw the bound's parameters, and adjust the estimate by the bound in each draw.
 
-    Each parameter is a number, a distribution from `evalue.dist`, or a frozen SciPy distribution.
-    `lo` and `hi` are a 95% interval. One seed gives the same draws on any number of threads.
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        One estimate, wrapped to say what it measures.
+    lo, hi : float, optional
+        Its 95% limits, which add random error.
+    draws : int
+        How many times to draw the parameters.
+    seed : int, optional
+        The same seed gives the same draws, on any number of threads. By default one is drawn, and
+        recorded.
+    true : float, optional
+        The value to move it to, on its scale. By default, no effect.
+    **parameters : float or distribution
+        The biases' parameters, by name in any letter case; ``print(biases)`` explains them. A
+        distribution is from `evalue.dist`, or a frozen one of SciPy's.
 
+    Returns
+    -------
+    Simulation
+        The bound and the adjusted estimate in each draw.
+
+    Examples
+    --------
     >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(1.8), seed=1,
     ...                         RRAUc=evalue.dist.triangular(1, 2, 4), RRUcY=2)
     >>> drawn.summary().round(2)

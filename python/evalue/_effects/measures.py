@@ -89,14 +89,28 @@ class Measure(Generic[N]):
         return array.copy() if copy else array
 
     def summary(self) -> N:
-        """The estimate itself."""
+        """The estimate itself.
+
+        Returns
+        -------
+        float or array
+        """
         return self.est
 
 
 @dataclass(frozen=True, repr=False)
 class RR(Measure[N]):
-    """A risk ratio. With `log`, it is a logarithm, and so are its limits and `true`.
+    """A risk ratio.
 
+    Parameters
+    ----------
+    est : float or array
+        The risk ratio.
+    log : bool
+        Whether the estimate, its limits and `true` are logarithms.
+
+    Examples
+    --------
     R: ``RR(1.8)``
 
     >>> float(evalue.RR(1.8))
@@ -109,11 +123,25 @@ class RR(Measure[N]):
 
 @dataclass(frozen=True, repr=False)
 class OR(Measure[N]):
-    """An odds ratio. `rare` or `baseline` must be given; `log` is as for `RR`.
+    """An odds ratio.
 
-    With a rare outcome (under about 15%) it is read as a risk ratio; otherwise its square root is.
-    With `baseline`, the risk p0 among the unexposed, OR / (1 - p0 + p0 OR) is (Zhang and Yu 1998).
+    With a rare outcome it is read as a risk ratio; otherwise its square root is. With the
+    `baseline` risk p0, OR / (1 - p0 + p0 OR) is (Zhang and Yu 1998).
 
+    Parameters
+    ----------
+    est : float or array
+        The odds ratio.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    log : bool
+        Whether the estimate, its limits and `true` are logarithms.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Examples
+    --------
     R: ``OR(4, rare = FALSE)``
 
     >>> float(evalue.toRR(evalue.OR(4, rare=False)))
@@ -128,12 +156,26 @@ class OR(Measure[N]):
 
 @dataclass(frozen=True, repr=False)
 class HR(Measure[N]):
-    """A hazard ratio. `rare` or `baseline` must be given; `log` is as for `RR`.
+    """A hazard ratio.
 
-    With an outcome that is rare at the end of follow-up it is read as a risk ratio; otherwise
-    (1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR)) is. With `baseline`, the risk p0 among the unexposed
-    by then, (1 - (1 - p0)^HR) / p0 is.
+    With an outcome that is rare at the end of follow-up it is read as a risk ratio; otherwise (1 -
+    0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR)) is. With the `baseline` risk p0 by then, (1 - (1 - p0)^HR)
+    / p0 is.
 
+    Parameters
+    ----------
+    est : float or array
+        The hazard ratio.
+    rare : bool or array, optional
+        Whether the outcome is rare (under about 15%). An odds or hazard ratio needs this or
+        `baseline`.
+    log : bool
+        Whether the estimate, its limits and `true` are logarithms.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Examples
+    --------
     R: ``HR(2, rare = FALSE)``
 
     >>> round(float(evalue.toRR(evalue.HR(2, rare=False))), 3)
@@ -150,6 +192,13 @@ class HR(Measure[N]):
 class MD(Measure[N]):
     """A standardised mean difference d, read as the risk ratio exp(0.91 d).
 
+    Parameters
+    ----------
+    est : float or array
+        The difference, in standard deviations.
+
+    Examples
+    --------
     R: ``MD(0.5)``
 
     >>> round(float(evalue.toRR(evalue.MD(0.5))), 3)
@@ -161,8 +210,17 @@ class MD(Measure[N]):
 
 @dataclass(frozen=True, repr=False)
 class OLS(Measure[N]):
-    """A linear regression coefficient, with the outcome's (or residual) standard deviation `sd`.
+    """A linear regression coefficient, read as the standardised difference est / sd.
 
+    Parameters
+    ----------
+    est : float or array
+        The coefficient.
+    sd : float or array
+        The outcome's standard deviation, or the residual one.
+
+    Examples
+    --------
     R: ``OLS(3, sd = 6)``
 
     >>> float(evalue.toMD(evalue.OLS(3, sd=6)))
@@ -180,9 +238,20 @@ class OLS(Measure[N]):
 
 @dataclass(frozen=True, repr=False)
 class RD(Measure[N]):
-    """A risk difference. With `baseline`, the risk p0 among the unexposed, it is read as the risk
-    ratio (p0 + est) / p0. Given the counts, `evalues.RD` is the better choice.
+    """A risk difference.
 
+    With the `baseline` risk p0 it is read as the risk ratio (p0 + est) / p0. Given the counts,
+    `evalues.RD` is the better choice.
+
+    Parameters
+    ----------
+    est : float or array
+        The risk among the exposed, minus that among the unexposed.
+    baseline : float or array, optional
+        The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+
+    Examples
+    --------
     R: ``RD(0.1)``
 
     >>> float(evalue.toRR(evalue.RD(0.25, baseline=0.25)))
@@ -312,34 +381,3 @@ def one_estimate(est: object, lo: Any = None, hi: Any = None, true: Any = None) 
     if is_missing(ratios[0]) or is_missing(ratios[3]):
         raise EValueError("est and true must be numbers; got a missing value")
     return ratios
-
-
-def toRR(est: Measure[N], delta: N | int = 1, *, rare: Rare = None) -> RR[N]:
-    """The approximate risk ratio of an effect measure.
-
-    `delta` is the contrast in the exposure, for an `OLS` coefficient.
-
-    R: ``toRR(OR(9, rare = FALSE))``
-
-    >>> evalue.toRR(evalue.OR(9, rare=False))
-    RR(est=3.0, log=False)
-    """
-    if rare is not None:
-        est, _, _ = restated(est, None, None, rare)
-    scale, values = read_estimate(est, delta=delta)
-    ratio = apply(scale.core.risk_ratio(), ESTIMATE_NAMES, values)[0]
-    return est if isinstance(est, RR) and not est.log else RR(ratio)
-
-
-def toMD(est: Measure[N], delta: N | int = 1) -> MD[N]:
-    """The standardised mean difference of an `OLS` coefficient: est * abs(delta) / sd.
-
-    R: ``toMD(OLS(3, sd = 6), delta = 2)``
-
-    >>> evalue.toMD(evalue.OLS(3, sd=6), delta=2)
-    MD(est=1.0)
-    """
-    if not isinstance(est, MD | OLS):
-        raise EValueError(f"toMD takes an OLS(est, sd) or an MD(est); got {est!r:.80}")
-    scale, values = read_estimate(est, delta=delta)
-    return MD(apply(scale.core.standardised(), ESTIMATE_NAMES, values)[0])

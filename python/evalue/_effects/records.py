@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
+from .._base import notebook
 from .._base.errors import EValueError
 from .._base.inputs import N, Numbers, is_pandas
 
@@ -40,11 +41,19 @@ def frame(columns: Mapping[str, Numbers]) -> pd.DataFrame:
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Generic[N]):
-    """An estimate (``point``) and its confidence limits (``lower``, ``upper``).
+    """An estimate with its interval, which it brings along to any E-value function.
 
-    ``measure`` is "RR", "OR", "HR" or "RD", and ``notes`` has any assumptions behind it. Passed to
-    an E-value function, it brings its interval.
+    ``notes`` has any assumptions behind it.
 
+    Parameters
+    ----------
+    measure : str
+        ``"RR"``, ``"OR"``, ``"HR"`` or ``"RD"``.
+    point, lower, upper : float or array
+        The estimate and its confidence limits.
+
+    Examples
+    --------
     >>> estimate = evalue.twoXtwoRR(397, 78557, 51, 108778)
     >>> round(evalue.evalue(estimate).ci, 2)
     15.52
@@ -73,14 +82,25 @@ class Estimate(Generic[N]):
         return getattr(self, key)
 
     def summary(self) -> pd.DataFrame:
-        """The estimate and its limits, a row per estimate."""
+        """The estimate and its limits, a row per estimate.
+
+        Returns
+        -------
+        DataFrame
+        """
         return frame({"point": self.point, "lower": self.lower, "upper": self.upper})
+
+    def _repr_html_(self) -> str:
+        name = MEASURE_NAMES.get(self.measure, str(self.measure)).capitalize()
+        return notebook.page({name: self.summary()}, self.notes)
 
 
 @dataclass(frozen=True)
 class Adjusted(Generic[N]):
     """A risk ratio (``point``) and its limits (``lower``, ``upper``) after moving by ``bound``.
 
+    Examples
+    --------
     >>> adjusted = evalue.multi_adjust(evalue.confounding(), evalue.RR(3), RRAUc=2, RRUcY=3)
     >>> adjusted.bound, adjusted.point
     (1.5, 2.0)
@@ -92,8 +112,16 @@ class Adjusted(Generic[N]):
     bound: N
 
     def summary(self) -> pd.DataFrame:
-        """The four fields, a row per estimate."""
+        """The four fields, a row per estimate.
+
+        Returns
+        -------
+        DataFrame
+        """
         return frame(vars(self))
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.summary(), ["This is a worst case, not a corrected estimate."])
 
 
 class _Summarised(Protocol[T_co]):
@@ -103,6 +131,20 @@ class _Summarised(Protocol[T_co]):
 def summary(x: _Summarised[T_co], **options: Any) -> T_co:
     """``x.summary(**options)``, for those used to typing it R's way.
 
+    Parameters
+    ----------
+    x : result
+        Anything with a ``summary`` method.
+    **options : any
+        Passed on to it.
+
+    Returns
+    -------
+    object
+        Whatever that gives.
+
+    Examples
+    --------
     R: ``summary(evalue(RR(2)))``
 
     >>> round(evalue.summary(evalue.evalue(evalue.RR(2))), 3)

@@ -30,8 +30,20 @@ def association(
 def twoXtwoRR(n11: N, n10: N, n01: N, n00: N, alpha: N | float = 0.05) -> Estimate[N]:
     """The risk ratio of a 2x2 table, with its Wald interval on the log scale.
 
-    The counts are exposed cases, exposed non-cases, unexposed cases and unexposed non-cases.
+    Parameters
+    ----------
+    n11, n10, n01, n00 : float or array
+        The exposed cases, exposed non-cases, unexposed cases and unexposed non-cases.
+    alpha : float
+        The interval's error rate: 0.05 gives a 95% interval.
 
+    Returns
+    -------
+    Estimate
+        The risk ratio and its limits.
+
+    Examples
+    --------
     R: ``twoXtwoRR(397, 78557, 51, 108778)``
 
     >>> smoking = evalue.twoXtwoRR(397, 78557, 51, 108778)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.elementwise import apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag, scalar
@@ -28,6 +29,8 @@ _BIASED = {_BOTH: (True, True), "positive": (True, False), "negative": (False, T
 class DifferenceEValue(Generic[N]):
     """E-values for a risk difference (``est_Evalue``) and its interval (``lower_Evalue``).
 
+    Examples
+    --------
     >>> round(evalue.evalues.RD(397, 78557, 51, 108778).ci, 2)
     15.96
     """
@@ -47,12 +50,25 @@ class DifferenceEValue(Generic[N]):
         return self.lower_Evalue
 
     def summary(self) -> N:
-        """`point`, as for other E-values."""
+        """`point`, as for other E-values.
+
+        Returns
+        -------
+        float or array
+        """
         return self.point
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per table: ``evalue`` and ``evalue_ci``."""
+        """A row per table: ``evalue`` and ``evalue_ci``.
+
+        Returns
+        -------
+        DataFrame
+        """
         return frame({"evalue": self.point, "evalue_ci": self.ci})
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.to_frame(), self.notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +78,8 @@ class InteractionEValue:
     ``evalues`` has the E-value, its bias factor and the distance left to `true`. ``RDt`` has the
     risk differences under that bias. ``candidates`` compares the directions, if that is unknown.
 
+    Examples
+    --------
     >>> strata = dict(p1_1=0.6, p1_0=0.2, n1_1=500, n1_0=500, f1=0.5,
     ...               p0_1=0.3, p0_0=0.2, n0_1=500, n0_0=500, f0=0.5)
     >>> evalue.evalues.IC("est", **strata).evalues.biasFactor.round(2).tolist()
@@ -73,12 +91,21 @@ class InteractionEValue:
     candidates: pd.DataFrame | None
 
     def summary(self) -> float:
-        """The E-value."""
+        """The E-value.
+
+        Returns
+        -------
+        float
+        """
         return float(self.evalues["evalue"].iloc[0])
 
     def __repr__(self) -> str:
         tables = (f"{name}\n{table}" for name, table in vars(self).items() if table is not None)
         return "\n\n".join(tables)
+
+    def _repr_html_(self) -> str:
+        tables = {name: table for name, table in vars(self).items() if table is not None}
+        return notebook.page(tables, index=False)
 
 
 def RD(
@@ -92,9 +119,26 @@ def RD(
 ) -> DifferenceEValue[N]:
     """The E-values of a 2x2 table's risk difference (Ding and VanderWeele 2016).
 
-    The counts are as for `twoXtwoRR`. If the difference is negative, the exposure is relabelled and
-    `true` negated. The answer is solved for exactly, so R's `grid` is accepted and unused.
+    If the difference is negative, the exposure is relabelled and `true` negated.
 
+    Parameters
+    ----------
+    n11, n10, n01, n00 : float or array
+        The exposed cases, exposed non-cases, unexposed cases and unexposed non-cases.
+    true : float or array
+        The difference to move the estimate to.
+    alpha : float
+        The interval's error rate: 0.05 gives a 95% interval.
+    grid : float, optional
+        Accepted for R's sake; the answer is solved for exactly.
+
+    Returns
+    -------
+    DifferenceEValue
+        The E-values of the estimate and of the interval.
+
+    Examples
+    --------
     R: ``evalues.RD(397, 78557, 51, 108778)``
 
     >>> round(evalue.evalues.RD(397, 78557, 51, 108778).est_Evalue, 2)
@@ -143,14 +187,37 @@ def IC(
 ) -> InteractionEValue:
     """The E-value for stratum 1's risk difference minus stratum 0's.
 
-    `stat` is ``"est"`` or ``"CI"``. ``pS_E`` and ``nS_E`` are the risk and the size of exposure
-    group E in stratum S, and ``fS`` is the share exposed. Bias may lower stratum 1 and raise
-    stratum 0 at once. With `unidirBias` it has one direction: ``"positive"`` (only stratum 1 is
-    biased), ``"negative"`` (only stratum 0) or ``"unknown"`` (whichever takes less).
+    Parameters
+    ----------
+    stat : {"est", "CI"}
+        Whether to move the contrast, or its lower limit.
+    true : float
+        The value to move it to.
+    unidirBias : bool
+        Whether bias has one direction. If not, it may lower stratum 1 and raise stratum 0 at once.
+    unidirBiasDirection : {"positive", "negative", "unknown"}, optional
+        Whether only stratum 1 is biased, only stratum 0, or whichever takes less.
+    p1_1, p1_0 : float
+        The risks in stratum 1, among the exposed and the unexposed.
+    n1_1, n1_0 : float
+        The sizes of those groups.
+    f1 : float
+        The share of stratum 1 that is exposed.
+    p0_1, p0_0, n0_1, n0_0, f0 : float
+        The same, in stratum 0.
+    alpha : float
+        The interval's error rate: 0.05 gives a 95% interval.
+    bound : {"R", "sharp"}
+        R's bound for the raised stratum is not valid, and can overstate the E-value. The default
+        gives R's number, and warns when the sharp one is smaller.
 
-    R's bound for the raised stratum is not valid, and can overstate the E-value.
-    ``bound="sharp"`` is; the default gives R's number, and warns when the sharp one is smaller.
+    Returns
+    -------
+    InteractionEValue
+        R's data frames.
 
+    Examples
+    --------
     R: ``evalues.IC("est", p1_1 = 0.6, p1_0 = 0.2, n1_1 = 500, ...)``
 
     >>> strata = dict(p1_1=0.6, p1_0=0.2, n1_1=500, n1_0=500, f1=0.5,

@@ -42,11 +42,38 @@ def multi_evalue(
     """The strength that all of the biases' parameters would need to explain an estimate away.
 
     It is the root e >= 1 of e^n / (2e - 1)^d = y, where y is how many times the risk ratio and
-    `true` differ (Smith 2021). `lo`, `hi` and `true` are on the estimate's scale; `true` defaults
-    to no effect. `se`, of a ratio's logarithm or of a difference, gives a 95% interval in place of
-    limits. `delta` is the exposure contrast for `OLS`. With `verbose`, the result prints its notes.
-    ``solver="uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+    `true` differ (Smith 2021).
 
+    Parameters
+    ----------
+    biases : BiasSet
+        From `confounding`, `selection`, `misclassification` or `multi_bias`.
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        The estimate, wrapped to say what it measures. An `Estimate` brings its own limits.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    verbose : bool
+        Whether the result prints its notes.
+    se : float or array, optional
+        The standard error, of a ratio's logarithm or of a difference. It gives a 95% interval, in
+        place of limits.
+    delta : float or array
+        For `OLS`, the contrast in the exposure.
+    solver : {"exact", "uniroot"}
+        ``"uniroot"`` reproduces R's digits, which are off by up to 3e-5.
+    rare : bool or array, optional
+        As in R, it may repeat the estimate's own. An `Estimate` of an odds or hazard ratio needs
+        it.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``multi_evalue(hiv, OR(6.75, rare = TRUE), lo = 2.79, hi = 16.31)``
 
     >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
@@ -77,8 +104,33 @@ def evalue(
     """The E-value for unmeasured confounding (VanderWeele and Ding 2017).
 
     It is the least risk ratio that a confounder would need with both the exposure and the outcome
-    to explain the estimate away: y + sqrt(y (y - 1)). The arguments are as for `multi_evalue`.
+    to explain the estimate away: y + sqrt(y (y - 1)), where y is how many times the risk ratio and
+    `true` differ.
 
+    Parameters
+    ----------
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        The estimate, wrapped to say what it measures. An `Estimate` brings its own limits.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    se : float or array, optional
+        The standard error, of a ratio's logarithm or of a difference. It gives a 95% interval, in
+        place of limits.
+    delta : float or array
+        For `OLS`, the contrast in the exposure.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    rare : bool or array, optional
+        As in R, it may repeat the estimate's own. An `Estimate` of an odds or hazard ratio needs
+        it.
+
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``evalue(RR(3.9), lo = 1.8, hi = 8.7)``
 
     >>> result = evalue.evalue(evalue.RR(3.9), lo=1.8, hi=8.7)
@@ -115,9 +167,31 @@ def selection_evalue(
 ) -> EValue[N]:
     """The E-value for selection bias (Smith and VanderWeele 2019).
 
-    The flags are `selection`'s options "selected" (which overrides the rest), "S = U",
-    "increased risk" and "decreased risk".
+    Parameters
+    ----------
+    est : RR, OR, HR, MD, OLS, RD or Estimate
+        The estimate, wrapped to say what it measures. An `Estimate` brings its own limits.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    sel_pop : bool
+        Whether the target is the selected population. It overrides the next three.
+    S_eq_U : bool
+        Whether selection is itself the factor behind it.
+    risk_inc, risk_dec : bool
+        Whether the outcome is more, or less, likely among the selected in both exposure groups.
+    rare : bool or array, optional
+        As in R, it may repeat the estimate's own. An `Estimate` of an odds or hazard ratio needs
+        it.
 
+    Returns
+    -------
+    EValue
+        ``point`` is the estimate's E-value, and ``ci`` the interval's.
+
+    Examples
+    --------
     R: ``selection_evalue(OR(73.1, rare = TRUE), lo = 13)``
 
     >>> round(evalue.selection_evalue(evalue.OR(73.1, rare=True), lo=13).point, 2)
@@ -141,8 +215,22 @@ def _bare(biases: BiasSet, x: Any, true: Any) -> Any:
 
 
 def threshold(x: N | Measure[N], true: N | None = None) -> N:
-    """The E-value of the risk ratio `x`, as a bare number. `true` defaults to 1.
+    """The E-value for confounding, as a bare number.
 
+    Parameters
+    ----------
+    x : float, array or measure
+        A risk ratio, or a wrapped estimate.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+
+    Returns
+    -------
+    float or array
+        The E-value.
+
+    Examples
+    --------
     R: ``threshold(2)``
 
     >>> round(evalue.threshold(2), 3)
@@ -160,8 +248,28 @@ def threshold_selection(
     risk_inc: bool = False,
     risk_dec: bool = False,
 ) -> N:
-    """The selection-bias E-value of the risk ratio `x`, as a bare number. See `selection_evalue`.
+    """The E-value for selection bias, as a bare number.
 
+    Parameters
+    ----------
+    x : float, array or measure
+        A risk ratio, or a wrapped estimate.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no effect.
+    sel_pop : bool
+        Whether the target is the selected population. It overrides the next three.
+    S_eq_U : bool
+        Whether selection is itself the factor behind it.
+    risk_inc, risk_dec : bool
+        Whether the outcome is more, or less, likely among the selected in both exposure groups.
+
+    Returns
+    -------
+    float or array
+        The E-value.
+
+    Examples
+    --------
     R: ``threshold_selection(4, S_eq_U = TRUE)``
 
     >>> evalue.threshold_selection(4, S_eq_U=True)

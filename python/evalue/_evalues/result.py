@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import html
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 
 import numpy as np
 
-from .._base import printing
+from .._base import notebook, printing
 from .._base.errors import EValueError, listing
 from .._base.extras import Axes
 from .._base.inputs import Floats, N, Numbers, choice, scalar
@@ -49,6 +48,8 @@ class EValue(Generic[N]):
 
     Printing shows R's matrix, and ``result["E-values", "point"]`` works with R's labels.
 
+    Examples
+    --------
     >>> result = evalue.evalue(evalue.RR(0.8), lo=0.71, hi=0.91)
     >>> round(result.point, 2), round(result.ci, 2)
     (1.81, 1.43)
@@ -123,15 +124,35 @@ class EValue(Generic[N]):
         )
 
     def summary(self) -> N:
-        """`point`, as in R."""
+        """`point`, as in R.
+
+        Returns
+        -------
+        float or array
+        """
         return self.point
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``."""
+        """A row per estimate: ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``, ``evalue_ci``.
+
+        Returns
+        -------
+        DataFrame
+        """
         return frame(self._columns())
 
     def report(self, style: Literal["text", "markdown", "latex"] = "text") -> str:
-        """Sentences for a paper: the estimate, the biases and assumptions, and the E-values."""
+        """Sentences for a paper: the estimate, the biases and assumptions, and the E-values.
+
+        Parameters
+        ----------
+        style : {"text", "markdown", "latex"}
+            The markup.
+
+        Returns
+        -------
+        str
+        """
         self._require_single("report()")
         if np.isnan(self.point):
             raise EValueError("the estimate is missing, so there is nothing to report")
@@ -146,7 +167,16 @@ class EValue(Generic[N]):
     def plot(self, *, ax: Axes = None) -> Axes:
         """The strengths that could explain the estimate away; for many estimates, a row each.
 
-        Needs the ``plot`` extra; gives the Axes, and shows nothing.
+        Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
         """
         from .._plots import forest, strengths
 
@@ -226,5 +256,4 @@ class EValue(Generic[N]):
         table = (
             pd.DataFrame(self._cells(), list(self._rows)) if self._is_single else self.to_frame()
         )
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._shown_notes())
-        return table.to_html(max_rows=20) + notes
+        return notebook.page(table, self._shown_notes())

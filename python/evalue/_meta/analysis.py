@@ -100,6 +100,20 @@ def calib_ests(yi: ArrayLike, sei: ArrayLike) -> Numbers:
     With the DerSimonian-Laird tau^2 and the random-effects mean mu, it is
     mu + sqrt(tau^2 / (tau^2 + sei^2)) (yi - mu). A study with a missing value gets NaN.
 
+    Parameters
+    ----------
+    yi : array
+        The studies' log risk ratios.
+    sei : array
+        Their standard errors.
+
+    Returns
+    -------
+    array or Series
+        The calibrated estimates.
+
+    Examples
+    --------
     R: ``MetaUtility::calib_ests(c(-1, 0, 1), rep(0.6, 3))``
 
     >>> evalue.calib_ests([-1, 0, 1], [0.6, 0.6, 0.6]).round(2)
@@ -215,16 +229,57 @@ def confounded_meta(
 ) -> pd.DataFrame:
     """How confounding would change the share of meaningfully strong effects in a meta-analysis.
 
-    Everything is a log risk ratio. ``Prop`` is the share of true effects beyond `q`, in the `tail`
-    ``"above"`` or ``"below"``, once a bias of `muB` is removed. ``Tmin`` is the least bias factor,
-    and ``Gmin`` the least confounding strength, that would bring that share down to `r`. Bias is
-    taken to be away from the null, unless `muB_toward_null`. What cannot be determined is NaN.
+    ``Prop`` is the share of true effects beyond `q`, once a bias of `muB` is removed. ``Tmin`` is
+    the least bias factor, and ``Gmin`` the least confounding strength, that would bring that share
+    down to `r` (Mathur and VanderWeele 2020).
 
-    The ``"calibrated"`` method reads estimates and variances from `dat`, and gives BCa intervals
-    from `R` resamples (``attrs["seed"]`` records the seed). The ``"parametric"`` one takes the
-    pooled estimate `yr`, the heterogeneity `t2`, their variances `vyr` and `vt2`, and the bias's
-    standard deviation `sigB`. An array as `muB` gives three rows for each value, and a column.
+    Parameters
+    ----------
+    method : {"calibrated", "parametric"}, optional
+        The first assumes no distribution, and reads `dat`. The second assumes normal true effects,
+        and reads `yr` and `t2`. By default, calibrated if `dat` is given.
+    q : float
+        The log risk ratio beyond which an effect is meaningfully strong.
+    r : float, optional
+        The share of strong effects that `Tmin` and `Gmin` are to bring about.
+    tail : {"above", "below"}, optional
+        The side of `q` on which strong effects lie. By default the side of the null that the
+        studies are on, with a warning.
+    CI_level : float
+        The intervals' confidence level.
+    give_CI : bool
+        Whether to compute intervals.
+    R : int
+        The number of bootstrap resamples, for the calibrated method's BCa intervals.
+    muB : float or array, optional
+        The logarithm of the bias factor, at least 0: in every study, or for the parametric method
+        its mean. An array gives three rows for each value, and a column.
+    muB_toward_null : bool
+        Whether the bias has moved the estimates toward the null, and not away from it.
+    dat : DataFrame or dict of columns, optional
+        The studies, for the calibrated method.
+    yi_name, vi_name : str
+        Its columns of log risk ratios, and of their variances.
+    sigB : float, optional
+        The standard deviation of the log bias factor between studies, for the parametric method. By
+        default 0.
+    yr, vyr : float, optional
+        The pooled log risk ratio and its variance, for the parametric method.
+    t2, vt2 : float, optional
+        The heterogeneity tau^2 and its variance, for the parametric method.
+    seed : int, optional
+        Fixes the resamples.
+    simplifyWarnings : bool
+        Accepted for R's sake; it changes nothing.
 
+    Returns
+    -------
+    DataFrame
+        Columns ``Value``, ``Est``, ``SE``, ``CI_lo`` and ``CI_hi``, with NaN for what cannot be
+        determined. ``attrs["seed"]`` records the seed.
+
+    Examples
+    --------
     R: ``confounded_meta("parametric", q = 0.1, r = 0.2, tail = "above", muB = 0.2, sigB = 0, ...)``
 
     >>> evalue.confounded_meta("parametric", q=0.1, r=0.2, tail="above", muB=0.2,

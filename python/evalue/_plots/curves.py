@@ -21,8 +21,24 @@ def _above_one(name: str, value: object) -> float:
 def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
     """The pairs of confounding strengths that could explain `RR` away, with the E-value marked.
 
-    Both axes end at `xmax`. Needs the ``plot`` extra; gives the Axes, and shows nothing.
+    Needs the ``plot`` extra.
 
+    Parameters
+    ----------
+    RR : float
+        The observed risk ratio.
+    xmax : float, optional
+        Where both axes end.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Nothing is shown until you ask matplotlib to.
+
+    Examples
+    --------
     R: ``bias_plot(3.9, xmax = 20)``
 
     >>> evalue.bias_plot(3.9, xmax=20).figure.savefig("bias.png")
@@ -35,8 +51,24 @@ def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
 def evalue_curves(*bias_sets: BiasSet, rr_max: float = 7, ax: Axes = None) -> Axes:
     """The E-value against the observed risk ratio, a line per bias set (Smith 2021, figure C.1).
 
-    Needs the ``plot`` extra; gives the Axes, and shows nothing.
+    Needs the ``plot`` extra.
 
+    Parameters
+    ----------
+    *bias_sets : BiasSet
+        One for each line. By default, confounding.
+    rr_max : float
+        The greatest observed risk ratio.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Nothing is shown until you ask matplotlib to.
+
+    Examples
+    --------
     >>> ax = evalue.evalue_curves(evalue.confounding(), evalue.selection())
     >>> len(ax.lines)
     2

@@ -23,7 +23,7 @@ def _panels(count: int, ax: Any) -> list[Axes]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     if ax is None:
-        figure = style.figure(3.1 * columns, 2.9 * rows + 0.3)
+        figure = style.figure(3.1 * columns, 2.9 * rows + 0.8)
         slots = figure.add_gridspec(rows, columns)
     else:
         figure = style.axes(ax, "", "").figure
@@ -41,21 +41,26 @@ def _levels(bounds: Floats, needed: float | None) -> list[float]:
     return [v for v in levels if low + gap < v < high - gap and abs(v - (needed or -np.inf)) > gap]
 
 
+def _spots(x: Floats, y: Floats, bounds: Floats, levels: list[float]) -> Any:
+    """Where the diagonal crosses each contour, which keeps labels off the edges and each other."""
+    steps = np.linspace(0, 1, 200)
+    spots = [np.interp(steps, (0, 1), axis[[0, -1]]) for axis in (x, y)]
+    rows, columns = (
+        np.searchsorted(a, s).clip(0, len(a) - 1) for a, s in zip((x, y), spots, strict=True)
+    )
+    return np.transpose(spots)[np.searchsorted(bounds[rows, columns], levels).clip(8, 191)]
+
+
 def _contours(ax: Axes, x: Floats, y: Floats, bounds: Floats, needed: float | None) -> None:
     if levels := _levels(bounds, needed):
         lines = ax.contour(x, y, bounds.T, levels, colors="0.35", linewidths=0.8)
-        # Labels go where the diagonal crosses each contour, away from the edges and each other.
-        steps = np.linspace(0, 1, 200)
-        spots = [np.interp(steps, (0, 1), axis[[0, -1]]) for axis in (x, y)]
-        rows, columns = (
-            np.searchsorted(a, s).clip(0, len(a) - 1) for a, s in zip((x, y), spots, strict=True)
-        )
-        crossings = np.searchsorted(bounds[rows, columns], levels).clip(8, 191)
-        ax.clabel(lines, fmt="%g", fontsize="small", manual=np.transpose(spots)[crossings])
+        ax.clabel(lines, fmt="%g", fontsize="small", manual=_spots(x, y, bounds, levels))
     if needed is not None and bounds.max() > needed:
         ax.contourf(x, y, bounds.T, [needed, 2 * bounds.max()], colors="0.93")
         if bounds.min() < needed:
-            ax.contour(x, y, bounds.T, [needed], colors=style.ACCENT, linewidths=2.5)
+            line = ax.contour(x, y, bounds.T, [needed], colors=style.ACCENT, linewidths=2.5)
+            for text in ax.clabel(line, fmt=rounded, manual=_spots(x, y, bounds, [needed])):
+                text.set_fontweight("bold")
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
 
 
@@ -79,10 +84,15 @@ def plot(axes: Mapping[str, Floats], bounds: Floats, needed: float | None, ax: A
     if len(names) > 1:
         keys.append(line([], [], color="0.35", linewidth=0.8, label="Bound on the bias"))
     if needed is not None:
-        label = f"Bound of {rounded(needed)}, which explains the estimate away"
+        label = f"Bound of {rounded(needed)}"
+        if len(names) == 1 or bounds.max() <= needed:
+            label += ", which explains the estimate away"
         if bounds.max() < needed:
             label += " (not reached)"
         keys.append(line([], [], color=style.ACCENT, linewidth=2.5, label=label))
+        if len(names) > 1 and bounds.max() > needed:
+            patch = optional("matplotlib.patches", "plotting").Patch
+            keys.append(patch(color="0.93", label="Could explain the estimate away"))
     if keys:
         style.legend(panels[0], handles=keys, bbox_to_anchor=(0, 1.13 if len(names) == 3 else 1.01))
     return np.array(panels) if len(names) == 3 else panels[0]

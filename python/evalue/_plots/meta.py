@@ -12,7 +12,7 @@ from .._base.inputs import choice, is_missing, require, scalar, vector
 from .._bounds.biases import confounding
 from .._bounds.bound import multi_bound
 from .._evalues.functions import threshold
-from .._meta.analysis import Question, analyse
+from .._meta.analysis import Analysis, Question, analyse
 from . import style
 
 _LOG_4 = math.log(4)
@@ -26,18 +26,25 @@ def _breaks(name: str, given: Any) -> Any:
     return breaks
 
 
+def _centre(given: Question, analysis: Analysis) -> tuple[str, float]:
+    """What the observed effects are centred on, and its logarithm."""
+    if analysis.method == "parametric":
+        return "pooled estimate", float(given.yr)
+    return "median estimate", float(np.median(analysis.effects))
+
+
 def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: Axes) -> Axes:
     least, most = scalar("Bmin", span[0]), scalar("Bmax", span[1])
     require("Bmin", least, least >= 0, "must be at least 0")
     require("Bmax", most, least < most < 50, "must be above Bmin and below 50 (it is a logarithm)")
     below, above = _breaks("breaks_x1", breaks[0]), _breaks("breaks_x2", breaks[1])
     factors = np.linspace(math.exp(least), math.exp(most), 301)
-    analysis = analyse(replace(given, muB=np.log(factors)))
-    share, _, lower, upper = analysis.table[:, 0].T
+    analysis = analyse(replace(given, muB=np.r_[np.log(factors), 0]))
+    (share, _, lower, upper), unbiased = analysis.table[:-1, 0].T, analysis.table[-1, 0, 0]
     title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given.q):.3g}"
     varies = analysis.method == "parametric" and not is_missing(given.sigB) and given.sigB > 0
     bias = "Geometric mean bias factor across studies" if varies else "Bias factor in all studies"
-    ax = style.axes(ax, f"{bias} (risk ratio)", title, (6, 4.8))
+    ax = style.axes(ax, f"{bias}, exp(muB)", title, (6, 5.4))
     ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
     if not np.isnan(lower).all():
         caveats = {"parametric": ", reliable from 0.15 to 0.85", "calibrated": ", where estimable"}
@@ -45,6 +52,11 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
         if analysis.doubts:
             label += caveats[analysis.method]
         ax.fill_between(factors, lower, upper, color=style.SHADE, linewidth=0, label=label)
+    ax.axhline(unbiased, label=f"Observed, with no mean bias: {unbiased:.2f}", **style.OBSERVED)
+    name, centre = _centre(given, analysis)
+    if not given.muB_toward_null and least <= abs(centre) <= most:
+        label = f"Bias that moves the {name} to the null: {math.exp(abs(centre)):.3g}"
+        ax.axvline(math.exp(abs(centre)), label=label, **style.GUIDE)
     if below is not None:
         ax.set_xticks(below)
     ax.set(xlim=factors[[0, -1]], ylim=(0, 1))
@@ -55,18 +67,13 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     top = ax.secondary_xaxis("top")
     top.set_ticks(np.clip(places[shown], *ax.get_xlim()), [f"{e:.3g}" for e in above[shown]])
     at_mean = ", at the mean bias" if varies else ""
-    top.set_xlabel(f"Least strength of both confounding risk ratios{at_mean}")
-    style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+    top.set_xlabel(f"Least strength of both RRAUc and RRUcY{at_mean}")
+    style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16))
     return ax
 
 
-def _mixtures(given: Question) -> dict[str, tuple[Any, float]]:
+def _mixtures(given: Question, analysis: Analysis, bias: float) -> dict[str, tuple[Any, float]]:
     """The observed and the true log effects, as the means and the sd of some normals."""
-    bias = scalar("muB", given.muB)
-    # As in R, yr and t2 are drawn whatever the method.
-    if given.dat is None or not (is_missing(given.yr) or is_missing(given.t2)):
-        given = replace(given, method="parametric", dat=None)
-    analysis = analyse(replace(given, muB=bias, tail="above", give_CI=False))
     if analysis.method == "parametric":
         return {"Observed": (given.yr, math.sqrt(given.t2)), "True": analysis.true_effects}
     effects = np.array(analysis.effects)
@@ -77,18 +84,27 @@ def _mixtures(given: Question) -> dict[str, tuple[Any, float]]:
 
 
 def _densities(given: Question, ax: Axes) -> Axes:
-    curves = _mixtures(given)
+    bias = scalar("muB", given.muB)
+    # As in R, yr and t2 are drawn whatever the method.
+    if given.dat is None or not (is_missing(given.yr) or is_missing(given.t2)):
+        given = replace(given, method="parametric", dat=None)
+    analysis = analyse(replace(given, muB=bias, tail="above", give_CI=False))
+    curves = _mixtures(given, analysis, bias)
     ax = style.axes(ax, "Risk ratio", "Density")
     least = min(np.min(means) - 3.5 * sd for means, sd in curves.values())
     most = max(np.max(means) + 2.8 * sd for means, sd in curves.values())
-    logs = np.linspace(min(least, given.q - 0.05), max(most, given.q + 0.05), 600)
+    logs = np.linspace(min(least, given.q - 0.05, -0.05), max(most, given.q + 0.05, 0.05), 600)
     for i, (name, (means, sd)) in enumerate(curves.items()):
         bells = np.exp(-((np.subtract.outer(logs, np.ravel(means)) / sd) ** 2) / 2).mean(axis=1)
         density = bells / (np.exp(logs) * sd * math.sqrt(2 * math.pi))
         ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
-    ax.axvline(math.exp(given.q), label=f"Threshold, {math.exp(given.q):.3g}", **style.GUIDE)
+    label = f"Threshold, exp(q) = {math.exp(given.q):.3g}"
+    ax.axvline(math.exp(given.q), label=label, **style.GUIDE | {"linestyle": "-"})
+    ax.axvline(1, label="Null, 1", **style.GUIDE)
+    name, centre = _centre(given, analysis)
+    ax.axvline(math.exp(centre), label=f"Observed {name}, {math.exp(centre):.3g}", **style.OBSERVED)
     ax.set(xlim=np.exp(logs[[0, -1]]), ylim=(0, None))
-    style.legend(ax, ncols=3)
+    style.legend(ax, ncols=2)
     return ax
 
 
@@ -119,14 +135,61 @@ def sens_plot(
     simplifyWarnings: bool = True,
     ax: Axes = None,
 ) -> Axes:
-    """A picture of `confounded_meta`, whose arguments it takes.
+    """A picture of `confounded_meta`. Needs the ``plot`` extra.
 
-    ``"line"`` shows ``Prop`` for log bias factors from `Bmin` to `Bmax`. `breaks_x1` are the ticks
-    for the bias factor and `breaks_x2` for confounding strength, both as risk ratios. ``"dist"``
-    shows the densities of observed and true risk ratios, for a bias of `muB`: normal ones, given
-    `yr` and `t2`, and else those of the calibrated estimates.
-    Needs the ``plot`` extra; gives the Axes, and shows nothing.
+    Parameters
+    ----------
+    method : {"calibrated", "parametric"}, optional
+        The first assumes no distribution, and reads `dat`. The second assumes normal true effects,
+        and reads `yr` and `t2`. By default, calibrated if `dat` is given.
+    type : {"line", "dist"}
+        ``"line"`` shows ``Prop`` against the bias. ``"dist"`` shows the densities of observed and
+        true risk ratios: normal ones, given `yr` and `t2`, and else those of the calibrated
+        estimates.
+    q : float
+        The log risk ratio beyond which an effect is meaningfully strong.
+    CI_level : float
+        The intervals' confidence level.
+    tail : {"above", "below"}, optional
+        The side of `q` on which strong effects lie. By default the side of the null that the
+        studies are on, with a warning.
+    muB_toward_null : bool
+        Whether the bias has moved the estimates toward the null, and not away from it.
+    give_CI : bool
+        Whether to compute intervals.
+    Bmin, Bmax : float
+        For ``"line"``, the range of the bias factor's logarithm.
+    breaks_x1, breaks_x2 : sequence, optional
+        The ticks for the bias factor and for confounding strength, as risk ratios.
+    muB : float, optional
+        For ``"dist"``, the logarithm of the bias factor.
+    sigB : float, optional
+        The standard deviation of the log bias factor between studies, for the parametric method. By
+        default 0.
+    yr, vyr : float, optional
+        The pooled log risk ratio and its variance, for the parametric method.
+    t2, vt2 : float, optional
+        The heterogeneity tau^2 and its variance, for the parametric method.
+    R : int
+        The number of bootstrap resamples, for the calibrated method's BCa intervals.
+    dat : DataFrame or dict of columns, optional
+        The studies, for the calibrated method.
+    yi_name, vi_name : str
+        Its columns of log risk ratios, and of their variances.
+    seed : int, optional
+        Fixes the resamples.
+    simplifyWarnings : bool
+        Accepted for R's sake; it changes nothing.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new figure.
 
+    Returns
+    -------
+    matplotlib Axes
+        Nothing is shown until you ask matplotlib to.
+
+    Examples
+    --------
     R: ``sens_plot("parametric", "line", q = 0.1, tail = "above", sigB = 0, yr = 0.3, ...)``
 
     >>> ax = evalue.sens_plot("parametric", "line", q=0.1, tail="above", yr=0.3, t2=0.04)

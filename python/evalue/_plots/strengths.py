@@ -1,11 +1,12 @@
 """The strengths of bias that would explain one estimate away."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import EValueError, warn
+from .._base.errors import EValueError, listing, warn
 from .._base.extras import Axes
 from .._base.printing import rounded
 from .._bounds.biases import BiasSet
@@ -35,13 +36,14 @@ def single(biases: BiasSet, point: float, ci: float, most: float | None, ax: Axe
         warn(f"the E-value, {rounded(point)}, is beyond xmax")
     if biases.parameters == ("RRAUc", "RRUcY"):
         labels = [
-            "Exposure–confounder risk ratio, $RR_{EU}$",
-            "Confounder–outcome risk ratio, $RR_{UD}$",
+            "Exposure–confounder risk ratio, RRAUc",
+            "Confounder–outcome risk ratio, RRUcY",
         ]
     elif paired:
-        labels = [f"Risk ratio {name}" for name in biases.parameters]
+        labels = [f"Risk ratio, {name}" for name in biases.parameters]
     else:
-        labels = ["Strength of every bias parameter (risk ratio)", "Bound on the bias"]
+        names = (f"√{p}" if p.startswith("OR") else p for p in biases.parameters)
+        labels = [textwrap.fill(f"Common value of {listing(names)}", 66), "Bound on the bias"]
     ax = style.axes(ax, labels[0], labels[1], (5, 5.2) if paired else (6, 4.6))
     if not paired:
         strengths = np.linspace(1, most, 200)

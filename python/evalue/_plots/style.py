@@ -14,6 +14,7 @@ _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)), (0,
 ACCENT = _COLOURS[1]
 SHADE = "0.87"
 GUIDE: dict[str, Any] = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
+OBSERVED: dict[str, Any] = {"color": _COLOURS[2], "linewidth": 1.2, "linestyle": "-."}
 
 
 def line(i: int) -> dict[str, Any]:

@@ -44,6 +44,8 @@ def read_seed(seed: object) -> int:
 class Distribution:
     """A distribution for a bias parameter, made by one of the functions in `evalue.dist`.
 
+    Examples
+    --------
     >>> evalue.dist.uniform(1, 3)
     uniform(low=1, high=3)
     """
@@ -55,12 +57,34 @@ class Distribution:
     _link: Link | None = None
 
     def ppf(self, q: N) -> N:
-        """The quantile at each probability in `q`."""
+        """The quantile at each probability in `q`.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or array
+        """
         values: N = apply(self._shape.core.quantiles(), ("q",), (q,))[0]
         return values if self._foreign is None else self._foreign.ppf(values)
 
     def sample(self, n: int, seed: int | None = None) -> Floats:
-        """`n` draws. With one seed, the members of a correlated pair give correlated draws."""
+        """`n` draws. With one seed, the members of a correlated pair give correlated draws.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        seed : int, optional
+            Fixes the draws.
+
+        Returns
+        -------
+        ndarray
+        """
         n = whole("n", n, 0)
         require_memory(16 * n, f"{n:,} draws", "ask for fewer")
         stream = int(self._link is not None and self._link.second)

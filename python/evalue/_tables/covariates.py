@@ -55,15 +55,29 @@ class Benchmark:
         ``rr``, ``rr_lower`` and ``rr_upper`` are the estimate without it, and ``bias_factor`` is
         how many times that differs from the full one. ``evalue`` is the factor's, and
         ``evalue_ci`` is the same for the limit that the full estimate has on the side of the null.
+
+        Returns
+        -------
+        DataFrame
         """
         return self._rows.copy()
 
     def summary(self) -> pd.DataFrame:
-        """`to_frame`."""
+        """`to_frame`.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self.to_frame()
 
     def report(self) -> str:
-        """Sentences for a paper: which groups moved the estimate enough to explain it away."""
+        """Sentences for a paper: which groups moved the estimate enough to explain it away.
+
+        Returns
+        -------
+        str
+        """
         full, rows = self.evalue, self._rows
         needed = max(full.rr, 1 / full.rr)
         enough = rows[rows["bias_factor"] >= needed * (1 - 1e-12)]
@@ -87,7 +101,16 @@ class Benchmark:
     def plot(self, *, ax: Axes = None) -> Axes:
         """Each estimate without a group, against the full estimate and the null.
 
-        Needs the ``plot`` extra; gives the Axes, and shows nothing.
+        Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
         """
         from .._plots import forest
 

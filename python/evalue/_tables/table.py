@@ -156,18 +156,44 @@ def evalue_table(
 ) -> pd.DataFrame:
     """A table of estimates, or a fitted model's coefficients, with E-values added.
 
-    `source` is a CSV, TSV or XLSX file, a pandas or polars DataFrame, or a statsmodels or lifelines
-    fit. Its rows and columns come back unchanged, with ``rr``, ``rr_lower``, ``rr_upper``,
-    ``evalue``, ``evalue_ci`` and ``note``; a name that is taken gets ``_new``. A row that is not a
-    valid estimate gets a note instead. ``attrs["notes"]`` says which columns were read.
+    Parameters
+    ----------
+    source : path, file, DataFrame, dict of columns or fitted model
+        A table as delimited text, a workbook, a document or pasted output; a pandas or polars
+        DataFrame; or a statsmodels or lifelines fit.
+    measure : str, optional
+        ``"RR"``, ``"OR"``, ``"HR"``, ``"MD"`` (standardised), ``"RD"``, or a column of those. A
+        table needs it.
+    rare : bool or str, optional
+        Whether the outcome is rare (under about 15%), or a column that says. An odds or hazard
+        ratio needs this or `baseline`.
+    biases : BiasSet, optional
+        By default, confounding.
+    true : float, optional
+        The value to move each estimate to. By default, no effect.
+    estimate, lo, hi, se, interval : str or int, optional
+        Columns, by header or position from 1, if they cannot be found from their values. `se` is of
+        a ratio's logarithm, and is used only if named.
+    log : bool
+        Whether the ratios, their limits and `true` are logarithms.
+    sheet : str or int, optional
+        A sheet or a document's table, by name or position from 1.
+    encoding : str, optional
+        Of a text file that is not Unicode.
+    all_estimates : bool
+        Whether to take every column of estimates, and repeat the table for each.
+    baseline : float or str, optional
+        The risk among the unexposed, or a column of them. A risk difference needs it.
 
-    A table needs `measure` ("RR", "OR", "HR", "MD" or "RD"). An OR or HR needs `rare` or
-    `baseline`, the risk among the unexposed, and an RD needs `baseline`. Each of the three may
-    name a column.
-    Columns are found from their headers, or named, by header or position from 1, as
-    `estimate`, `lo` and `hi`, `interval`, or `se` (of a ratio's logarithm). `log` says that the
-    ratios and `true` are logarithms. `biases` defaults to confounding.
+    Returns
+    -------
+    DataFrame
+        The rows and columns unchanged, with ``rr``, ``rr_lower``, ``rr_upper``, ``evalue``,
+        ``evalue_ci`` and ``note``; a name that is taken gets ``_new``. A row that is no valid
+        estimate gets only a note. ``attrs["notes"]`` says which columns were read.
 
+    Examples
+    --------
     >>> results = {"term": ["Low", "High"], "RR (95% CI)": ["1 (ref)", "3.9 (1.8-8.7)"]}
     >>> evalue.evalue_table(results, "RR")[["term", "evalue", "evalue_ci", "note"]].round(2)
        term  evalue  evalue_ci                note

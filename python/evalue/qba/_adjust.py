@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from .._base import notebook
 from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, warn
 from .._base.inputs import Numbers, at, fraction
@@ -27,6 +28,8 @@ class Adjustment:
     ``steps`` holds the table after each step is undone, so it ends with ``table``. A table's own
     intervals take its counts as observed, and are not valid for an adjusted one: use `estimate`.
 
+    Examples
+    --------
     >>> table = evalue.qba.Table(exposed_cases=8, unexposed_cases=4,
     ...                          exposed_noncases=92, unexposed_noncases=96)
     >>> missed = evalue.qba.OutcomeMisclassification(sensitivity=(1, 0.5), specificity=1)
@@ -52,6 +55,17 @@ class Adjustment:
         """The adjusted ``"OR"``, ``"RR"`` or ``"RD"``, with an interval by the delta method.
 
         The interval takes the bias parameters as known. For their uncertainty, use `simulate`.
+
+        Parameters
+        ----------
+        measure : {"OR", "RR", "RD"}
+            The measure of association.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
         """
         if self._source is None:
             raise EValueError("only an Adjustment from adjust() knows its observed table")
@@ -65,9 +79,17 @@ class Adjustment:
         return Estimate(measure, *map(call.label, (point, lower, upper)))
 
     def summary(self) -> pd.DataFrame:
-        """The adjusted counts and ratios, a row per set of parameters."""
+        """The adjusted counts and ratios, a row per set of parameters.
+
+        Returns
+        -------
+        DataFrame
+        """
         ratios = frame({"odds_ratio": self.odds_ratio, "risk_ratio": self.risk_ratio})
         return self.table.summary().set_axis(ratios.index).assign(**ratios)
+
+    def _repr_html_(self) -> str:
+        return notebook.page({"Adjusted counts and ratios": self.summary()})
 
 
 def _prepare(table: Table[Any], steps: tuple[Step, ...]) -> tuple[TablePlan, Broadcast]:
@@ -96,6 +118,20 @@ def adjust(table: Table[Any], *steps: Step) -> Adjustment:
     Parameters and counts may be arrays, which broadcast. Impossible parameters are an error that
     gives the feasible range; in an array they give NaN and one warning.
 
+    Parameters
+    ----------
+    table : Table
+        The observed counts.
+    *steps : steps of `evalue.qba`
+        The biases, in the order in which they arose.
+
+    Returns
+    -------
+    Adjustment
+        The adjusted table and measures.
+
+    Examples
+    --------
     >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,
     ...                          exposed_noncases=1477, unexposed_noncases=6297)
     >>> smoking = evalue.qba.Confounding(prevalence=(0.4, 0.2), odds_ratio=1.5)

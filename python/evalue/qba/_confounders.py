@@ -39,10 +39,18 @@ class Confounder(Step):
 class Confounding(Confounder):
     """An unmeasured binary confounder. It must be the first step.
 
-    `prevalence` is (exposed, unexposed), and `risk_ratio` or `odds_ratio` is the confounder's with
-    the outcome; for an odds ratio, the prevalence is among non-cases. That measure is divided by
-    (1 + p1 (R - 1)) / (1 + p0 (R - 1)), the others become NaN, and the table stays as it is.
+    The measure whose ratio is given is divided by (1 + p1 (R - 1)) / (1 + p0 (R - 1)). The others
+    become NaN, and the table stays as it is.
 
+    Parameters
+    ----------
+    prevalence : pair of floats, arrays or distributions
+        Among the (exposed, unexposed); for an odds ratio, among their non-cases.
+    risk_ratio, odds_ratio : float, array or distribution
+        One of them: the confounder's ratio with the outcome.
+
+    Examples
+    --------
     episensr: ``confounders(table, type = "OR", bias_parms = c(1.5, 0.4, 0.2))``
 
     >>> evalue.qba.Confounding(prevalence=(0.4, 0.2), odds_ratio=1.5).prevalence

@@ -22,11 +22,27 @@ def selection_fractions(
 ) -> Selection:
     """The `Selection` that would have produced `table` from a supposed truth.
 
-    `participation` is the share of eligible (cases, non-cases) who took part, and
-    `exposure_prevalence` the true share of eligible non-cases exposed. Give the `true_odds_ratio`,
-    or else the true share of cases exposed. A fraction above 1 shows that this truth is impossible:
-    that is an error, or NaN with a warning in an array.
+    A fraction above 1 shows that this truth is impossible: that is an error, or NaN with a warning
+    in an array.
 
+    Parameters
+    ----------
+    table : Table
+        The observed counts.
+    participation : pair
+        The shares of eligible (cases, non-cases) who took part.
+    exposure_prevalence : float or array
+        The true share of eligible non-cases who were exposed.
+    true_odds_ratio, case_exposure_prevalence : float or array
+        One of them: the true odds ratio, or the true share of cases who were exposed.
+
+    Returns
+    -------
+    Selection
+        Its ``odds_ratio`` is the selection odds ratio.
+
+    Examples
+    --------
     >>> table = evalue.qba.Table(exposed_cases=97, unexposed_cases=288,
     ...                          exposed_noncases=965, unexposed_noncases=2726)
     >>> found = evalue.qba.selection_fractions(table, (0.556, 0.578), 0.25, true_odds_ratio=0.7)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.errors import EValueError, warn
 from .._base.extras import Axes
 from .._base.frames import as_pandas
@@ -42,6 +43,8 @@ class LogisticFit:
     Its 95% interval, like the ``se`` in ``coefficients``, takes the bias parameters as known.
     ``notes`` names the method, and ``simulation`` has any draws.
 
+    Examples
+    --------
     >>> records = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [40, 60, 25, 75]}
     >>> evalue.qba.logistic(records, "y ~ x", exposure="x", count="n").coefficients.round(2)
                coef    se
@@ -67,7 +70,17 @@ class LogisticFit:
         return self.simulation.seed if self.simulation else None
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """As `Simulation.summary`; without draws, the ``observed`` and ``adjusted`` odds ratios."""
+        """As `Simulation.summary`; without draws, the ``observed`` and ``adjusted`` odds ratios.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         if self.simulation:
@@ -77,13 +90,29 @@ class LogisticFit:
         return pd.DataFrame(rows, list(self._fits), ["point", "lower", "upper"])
 
     def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
-        """As `Simulation.plot`, if there are draws."""
+        """As `Simulation.plot`, if there are draws.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         if self.simulation is None:
             raise EValueError("only a fit with draws can be plotted")
         return self.simulation.plot(level, ax=ax)
 
     def __repr__(self) -> str:
         return "\n".join([str(self.simulation or self.summary()), *self.notes])
+
+    def _repr_html_(self) -> str:
+        drawn = [self.simulation._note] if self.simulation else []
+        return notebook.page({"Odds ratio": self.summary()}, [*drawn, *self.notes])
 
 
 def _simulation(
@@ -139,13 +168,37 @@ def logistic(
     """Logistic regression that undoes the `steps`, and so adjusts for measured confounders too.
 
     With a sensitivity and specificity it maximises the likelihood of what was observed (Lyles and
-    Lin 2010). A misclassified exposure then needs a model of its own, `exposure_model`, which by
-    default has the formula's other terms and each `ByStratum` column. Otherwise, and in any chain
-    with predictive values or `IncompleteAscertainment`, it fits `weight_records`' weights.
+    Lin 2010). Otherwise, and in any chain with predictive values or `IncompleteAscertainment`, it
+    fits the weights of `weight_records`. Needs the ``models`` extra.
 
-    `count` names a column of how many people a row is. With `draws`, parameters may be
-    distributions, and the model is refitted for each draw. Needs the ``models`` extra.
+    Parameters
+    ----------
+    df : DataFrame or dict of columns
+        The records.
+    formula : str
+        Such as ``"died ~ smokes + age"``.
+    *steps : steps of `evalue.qba`
+        The biases, in the order in which they arose.
+    exposure : str
+        The exposure's column, of 0 and 1.
+    count : str, optional
+        A column of how many people each row is.
+    draws : int, optional
+        How many times to draw parameters that are distributions, and refit.
+    seed : int, optional
+        The same seed gives the same draws, on any number of threads. By default one is drawn, and
+        recorded.
+    exposure_model : str, optional
+        The terms that predict a misclassified exposure, for the likelihood. By default, the
+        formula's other terms and each `ByStratum` column.
 
+    Returns
+    -------
+    LogisticFit
+        The exposure's adjusted odds ratio, and the coefficients.
+
+    Examples
+    --------
     >>> records = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [40, 60, 25, 75]}
     >>> recall = evalue.qba.ExposureMisclassification(sensitivity=(1, 0.8), specificity=1)
     >>> fit = evalue.qba.logistic(records, "y ~ x", recall, exposure="x", count="n")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.errors import EValueError, warn
 from .._base.extras import Axes
 from .._base.inputs import Floats, choice, fraction, read_only
@@ -42,6 +43,8 @@ class Simulation:
     ``systematic`` has the draws that were possible, and ``discarded`` counts the others.
     ``total`` has their random error too, and lacks a further ``dropped_from_total``.
 
+    Examples
+    --------
     >>> table = evalue.qba.Table(exposed_cases=40, unexposed_cases=60,
     ...                          exposed_noncases=25, unexposed_noncases=75)
     >>> recall = evalue.qba.ExposureMisclassification(evalue.dist.uniform(0.8, 1), 1)
@@ -91,29 +94,58 @@ class Simulation:
         return table
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """The ``observed`` estimate and interval, and those of `systematic` and `total`."""
+        """The ``observed`` estimate and interval, and those of `systematic` and `total`.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+
+        Returns
+        -------
+        DataFrame
+        """
         observed = _core.wald(self.measure, *self._observed, 1 - fraction("level", level))
         drawn = {"systematic": self._estimates, "total": self._totals}
         rows = {name: quantiles(values, level) for name, values in drawn.items()}
         return summary_frame({"observed": observed[:3], **rows})
 
     def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
-        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra."""
+        """The adjusted estimate's distribution and interval. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        level : float
+            The share that the central interval holds.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         from .._plots import draws
 
         series = {"Systematic error": self._estimates}
         if not np.isnan(self._totals).all():
             series["With random error"] = self._totals
         title, ratio = f"Adjusted {MEASURE_NAMES[self.measure]}", self.measure != "RD"
-        return draws.plot(series, title, float(ratio), level, ax, ratio=ratio)
+        return draws.plot(series, title, (self._observed[0], float(ratio)), level, ax, ratio=ratio)
 
-    def __repr__(self) -> str:
+    @property
+    def _note(self) -> str:
         dropped = self.dropped_from_total
         more = f", and {dropped:,} more dropped from total" if dropped else ""
         return (
-            f"{self.summary()}\nThe {MEASURE_NAMES[self.measure]} in {self.draws:,} draws "
+            f"The {MEASURE_NAMES[self.measure]} in {self.draws:,} draws "
             f"(seed {self.seed}), of which {self.discarded:,} were discarded{more}."
         )
+
+    def __repr__(self) -> str:
+        return f"{self.summary()}\n{self._note}"
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.summary(), [self._note])
 
 
 def report_discarded(discarded: int, draws: int, cause: str) -> None:
@@ -138,12 +170,33 @@ def simulate(
 ) -> Simulation:
     """Undo the `steps` once for each draw of their parameters, which may be distributions.
 
-    `measure` is ``"OR"``, ``"RR"`` or ``"RD"``. Impossible draws are discarded, with a warning.
+    Impossible draws are discarded, with a warning.
 
-    For ``total``, each draw resamples the observed counts before the steps are undone.
-    ``error="added"`` instead adds the observed estimate's normal error afterwards, as Howards et
-    al. do; that is too narrow under misclassification, and for a risk difference under selection.
+    Parameters
+    ----------
+    table : Table
+        The observed counts.
+    *steps : steps of `evalue.qba`
+        The biases, in the order in which they arose.
+    draws : int
+        How many times to draw the parameters.
+    seed : int, optional
+        The same seed gives the same draws, on any number of threads. By default one is drawn, and
+        recorded.
+    measure : {"OR", "RR", "RD"}
+        The measure of association.
+    error : {"resample", "added"}
+        For ``total``, each draw resamples the observed counts before the steps are undone.
+        ``"added"`` instead adds the observed estimate's normal error afterwards, as Howards et al.
+        do; that is too narrow under misclassification, and for a risk difference under selection.
 
+    Returns
+    -------
+    Simulation
+        The adjusted estimate in each draw.
+
+    Examples
+    --------
     episensr: ``probsens``, ``probsens.sel`` and ``probsens_conf``
 
     >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.elementwise import apply
 from .._base.errors import EValueError, listing, warn
 from .._base.inputs import Numbers
@@ -81,6 +82,13 @@ class Selection(Step):
 
     Each cell is divided by its probability, which gives LeClair et al.'s adjusted risk ratio.
 
+    Parameters
+    ----------
+    exposed_cases, unexposed_cases, exposed_noncases, unexposed_noncases
+        Float, array or distribution. Each cell's probability of being selected.
+
+    Examples
+    --------
     episensr: ``selection(table, bias_parms = c(0.9, 0.8, 0.6, 0.6))``
 
     >>> step = evalue.qba.Selection(exposed_cases=0.9, unexposed_cases=0.8,
@@ -128,12 +136,21 @@ class _Misclassification(Step):
 
 
 class ExposureMisclassification(_Misclassification):
-    """Error in the exposure: `sensitivity` and `specificity`, or else `ppv` and `npv`.
+    """Error in the exposure.
 
-    A pair is (cases, non-cases), and a single value, or draw, serves both. One sensitivity and one
-    specificity make the error non-differential. Predictive values vary with the prevalence, so
-    single ones do not.
+    A single value, or draw, serves both groups. One sensitivity and one specificity make the error
+    non-differential. Predictive values vary with the prevalence, so single ones do not.
 
+    Parameters
+    ----------
+    sensitivity, specificity : float, array, distribution or pair
+        The chances that a true yes, and a true no, are recorded as such. A pair is (cases, non-
+        cases).
+    ppv, npv : float, array, distribution or pair
+        In their place: the chances that a recorded yes, and a recorded no, are true.
+
+    Examples
+    --------
     episensr: ``misclass(table, type = "exposure", bias_parms = c(0.9, 0.8, 0.98, 0.98))``
 
     >>> evalue.qba.ExposureMisclassification(sensitivity=(0.9, 0.8), specificity=0.98)
@@ -142,8 +159,18 @@ class ExposureMisclassification(_Misclassification):
 
 
 class OutcomeMisclassification(_Misclassification):
-    """Error in the outcome, as `ExposureMisclassification` but with (exposed, unexposed) pairs.
+    """Error in the outcome, as `ExposureMisclassification` is in the exposure.
 
+    Parameters
+    ----------
+    sensitivity, specificity : float, array, distribution or pair
+        The chances that a true yes, and a true no, are recorded as such. A pair is (exposed,
+        unexposed).
+    ppv, npv : float, array, distribution or pair
+        In their place: the chances that a recorded yes, and a recorded no, are true.
+
+    Examples
+    --------
     episensr: ``misclass(table, type = "outcome", bias_parms = c(0.9, 0.8, 0.98, 0.98))``
 
     >>> evalue.qba.OutcomeMisclassification(ppv=0.9, npv=(0.99, 0.97))
@@ -158,6 +185,8 @@ class AscertainmentWeights:
     ``p_diagnosed`` is the (exposed, unexposed) probability of prenatal diagnosis among all cases,
     and ``terminated`` and ``not_terminated`` are the weights of those cases.
 
+    Examples
+    --------
     >>> step = evalue.qba.IncompleteAscertainment(
     ...     (14, 79), (8, 46), (142, 372), (0.55, 0.5), 0.49, 0.03)
     >>> round(step.weights().p_selected_if_terminated, 4)
@@ -170,21 +199,41 @@ class AscertainmentWeights:
     not_terminated: Numbers
 
     def summary(self) -> pd.DataFrame:
-        """The fields, a row per set of parameters."""
+        """The fields, a row per set of parameters.
+
+        Returns
+        -------
+        DataFrame
+        """
         fields = dict(vars(self))
         exposed, unexposed = fields.pop("p_diagnosed")
         return frame({"p_diagnosed_exposed": exposed, "p_diagnosed_unexposed": unexposed} | fields)
+
+    def _repr_html_(self) -> str:
+        return notebook.page(self.summary())
 
 
 @dataclass(frozen=True)
 class IncompleteAscertainment(Step):
     """Cases lost because terminated pregnancies are less often found (Howards et al. 2015).
 
-    The first four are (exposed, unexposed) pairs: the terminated cases in the observed table (for
-    records, the name of a true/false column); the prenatally diagnosed terminated cases and the
-    cases not terminated, among those whose diagnosis is known; and the share of the latter who were
-    diagnosed. The rest are probabilities for any case.
+    Parameters
+    ----------
+    terminated_cases : pair, or str
+        The (exposed, unexposed) terminated cases in the observed table; for records, the name of a
+        true/false column.
+    diagnosed_terminated, not_terminated : pair
+        Among cases whose diagnosis is known: those diagnosed prenatally and terminated, and those
+        not terminated.
+    p_diagnosed : pair
+        The share of those not terminated who were diagnosed.
+    p_terminated_if_diagnosed, p_terminated_if_undiagnosed : float, array or distribution
+        Any case's chance of termination, with and without a diagnosis.
+    p_selected_if_not_terminated : float, array or distribution
+        The chance that a case that was not terminated is found.
 
+    Examples
+    --------
     >>> step = evalue.qba.IncompleteAscertainment(
     ...     (14, 79), (8, 46), (142, 372), (0.55, 0.5), 0.49, 0.03)
     >>> round(step.weights().terminated, 3)
@@ -219,7 +268,12 @@ class IncompleteAscertainment(Step):
             )
 
     def weights(self) -> AscertainmentWeights:
-        """The paper's equations 1 to 3, and the weights that follow."""
+        """The paper's equations 1 to 3, and the weights that follow.
+
+        Returns
+        -------
+        AscertainmentWeights
+        """
         exposed, unexposed, share, *weights = self._apply(
             _core.ascertainment_weights(), "weights()"
         )
@@ -235,6 +289,15 @@ class IncompleteAscertainment(Step):
 class ByStratum:
     """One kind of step, with its own parameters for each value of a `column` of the records.
 
+    Parameters
+    ----------
+    column : str
+        A column of the records.
+    steps : dict
+        From each of its values to a step.
+
+    Examples
+    --------
     >>> evalue.qba.ByStratum("sex", {"f": evalue.qba.ExposureMisclassification(0.9, 0.95),
     ...                              "m": evalue.qba.ExposureMisclassification(0.8, 0.95)}).column
     'sex'

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from .. import _core
+from .._base import notebook
 from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, fraction
@@ -27,8 +28,13 @@ if TYPE_CHECKING:
 class Table(Generic[N]):
     """A 2x2 table. It takes keywords only, because R packages order the cells differently.
 
-    Counts may be fractional, and may be arrays.
+    Parameters
+    ----------
+    exposed_cases, unexposed_cases, exposed_noncases, unexposed_noncases : float or array
+        The counts, which may be fractional.
 
+    Examples
+    --------
     >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,
     ...                          exposed_noncases=1477, unexposed_noncases=6297)
     >>> table.odds_ratio().summary().round(2)
@@ -48,7 +54,21 @@ class Table(Generic[N]):
     def from_records(
         df: Any, exposure: str, outcome: str, count: str | None = None
     ) -> Table[float]:
-        """The table of two 0/1 columns. `count` names a column of how many people a row is."""
+        """The table of two columns of records.
+
+        Parameters
+        ----------
+        df : DataFrame or dict of columns
+            The records.
+        exposure, outcome : str
+            Columns of 0 and 1.
+        count : str, optional
+            A column of how many people each row is.
+
+        Returns
+        -------
+        Table
+        """
         records = Records(df, exposure, outcome, count, {})
         return computed(np.bincount(records.cells, records.counts, 4).tolist())
 
@@ -57,21 +77,64 @@ class Table(Generic[N]):
         return tuple(getattr(self, name) for name in CELLS)
 
     def odds_ratio(self, alpha: float = 0.05) -> Estimate[N]:
-        """The odds ratio, with its Wald interval."""
+        """The odds ratio, with its Wald interval.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         return association("OR", CELLS, self._cells, alpha)
 
     def risk_ratio(self, alpha: float = 0.05) -> Estimate[N]:
-        """The risk ratio, with its Wald interval."""
+        """The risk ratio, with its Wald interval.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         return association("RR", CELLS, self._cells, alpha)
 
     def risk_difference(self, alpha: float = 0.05) -> Estimate[N]:
-        """The risk difference, with its Wald interval."""
+        """The risk difference, with its Wald interval.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         return association("RD", CELLS, self._cells, alpha)
 
     def summary(self) -> pd.DataFrame:
-        """The counts, a row per table."""
+        """The counts, a row per table.
+
+        Returns
+        -------
+        DataFrame
+        """
         cells = np.broadcast_arrays(*Broadcast(CELLS, self._cells).operands)
         return frame(dict(zip(CELLS, cells, strict=True)))
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        if len(rows := self.summary()) != 1:
+            return notebook.page(rows)
+        cells = rows.to_numpy().reshape(2, 2)
+        return notebook.page(pd.DataFrame(cells, ["cases", "non-cases"], ["exposed", "unexposed"]))
 
 
 def computed(cells: Iterable[Any]) -> Table[Any]:
@@ -98,6 +161,22 @@ def mantel_haenszel(
 
     The interval takes the counts as observed, so it is too narrow for adjusted tables.
 
+    Parameters
+    ----------
+    tables : list or dict of Table
+        One for each stratum.
+    measure : {"OR", "RR", "RD"}
+        The measure of association.
+    alpha : float
+        The interval's error rate: 0.05 gives a 95% interval.
+
+    Returns
+    -------
+    Estimate
+        The pooled measure and its limits.
+
+    Examples
+    --------
     R: ``mantelhaen.test(strata, correct = FALSE)``
 
     >>> strata = [evalue.qba.Table(exposed_cases=a, unexposed_cases=10, exposed_noncases=50,

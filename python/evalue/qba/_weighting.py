@@ -125,6 +125,24 @@ def weight_records(
     Predictive values that come from a sensitivity are pooled over all covariates but the
     `ByStratum` columns, so that warns; `logistic` does not pool them.
 
+    Parameters
+    ----------
+    df : DataFrame or dict of columns
+        The records.
+    *steps : steps of `evalue.qba`
+        The biases, in the order in which they arose.
+    exposure, outcome : str
+        Columns of 0 and 1.
+    count : str, optional
+        A column of how many people each row is.
+
+    Returns
+    -------
+    DataFrame
+        The records, with ``weight``.
+
+    Examples
+    --------
     >>> records = {"smokes": [1, 0], "ill": [1, 1]}
     >>> recall = evalue.qba.ExposureMisclassification(ppv=0.9, npv=0.75)
     >>> evalue.qba.weight_records(records, recall, exposure="smokes", outcome="ill")

@@ -63,7 +63,12 @@ class CaseTimeControl:
     notes: tuple[str, ...]
 
     def summary(self) -> pd.DataFrame:
-        """The three estimates, with their limits."""
+        """The three estimates, with their limits.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         rows: list[pd.DataFrame] = [getattr(self, key).summary() for key in _ESTIMATES]

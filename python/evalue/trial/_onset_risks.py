@@ -57,7 +57,19 @@ class TimeZeroRisks:
         return 0 if cause is None else place_of(cause, self._causes, "cause")
 
     def at(self, start: int, cause: Any = None) -> Risks:
-        """The risks from one start, of any event or of one cause. The strategies are the groups."""
+        """The risks from one start, of any event or of one cause. The strategies are the groups.
+
+        Parameters
+        ----------
+        start : int
+            One of the starts.
+        cause : label, optional
+            One cause of the event. By default, any.
+
+        Returns
+        -------
+        Risks
+        """
         i, c = place_of(start, self._starts, "start"), self._cause(cause)
         times = range(self._starts[i], self._starts[0] + self._risks.shape[-1])
         tallies = [Tally(*rows[-len(times) :].T) for rows in self._tallies[i]]
@@ -79,7 +91,17 @@ class TimeZeroRisks:
         )
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The ``risk`` at the horizon, with its limits, by ``start``, ``group`` and ``cause``."""
+        """The ``risk`` at the horizon, with its limits, by ``start``, ``group`` and ``cause``.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         keys = itertools.product(self._starts, self._groups, self._causes)
@@ -89,14 +111,38 @@ class TimeZeroRisks:
         return table.assign(**dict(zip(("risk", "lower", "upper"), columns, strict=True)))
 
     def summary(self, alpha: float = 0.05) -> pd.DataFrame:
-        """A row per start and group: the risk of any event, contrasted with the unexposed's."""
+        """A row per start and group: the risk of any event, contrasted with the unexposed's.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         tables = [self.at(start).summary(alpha=alpha) for start in self._starts]
         return pd.concat(tables, keys=self._starts, names=["start", "group"])
 
     def plot(self, cause: Any = None, alpha: float = 0.05, *, ax: Axes = None) -> Axes:
-        """Each group's risk at the horizon, against the start. Needs the ``plot`` extra."""
+        """Each group's risk at the horizon, against the start. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        cause : label, optional
+            One cause of the event. By default, any.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         from .._plots import risks
 
         c, horizon = self._cause(cause), self._starts[0] + self._risks.shape[-1]

@@ -112,14 +112,42 @@ class Risks:
         return Estimate(measure, point, lower, upper)
 
     def risk(self, strategy: Any, time: int | None = None, alpha: float = 0.05) -> Estimate[float]:
-        """The risk by the end of period `time`."""
+        """The risk by the end of period `time`.
+
+        Parameters
+        ----------
+        strategy : label
+            One of the strategies.
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         s, t = self._strategy(strategy), self._time(time)
         return self._estimate("risk", lambda risks: risks[..., s, t], alpha)
 
     def restricted_mean(
         self, strategy: Any, time: int | None = None, alpha: float = 0.05
     ) -> Estimate[float]:
-        """The mean number of periods ended without the outcome, up to `time`."""
+        """The mean number of periods ended without the outcome, up to `time`.
+
+        Parameters
+        ----------
+        strategy : label
+            One of the strategies.
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         s, t = self._strategy(strategy), self._time(time)
         return self._estimate("restricted mean", lambda r: (1 - r[..., s, : t + 1]).sum(-1), alpha)
 
@@ -134,17 +162,59 @@ class Risks:
     def risk_ratio(
         self, strategy: Any, reference: Any = None, time: int | None = None, alpha: float = 0.05
     ) -> Estimate[float]:
-        """The strategy's risk over the reference's. It goes straight into `evalue.evalue`."""
+        """The strategy's risk over the reference's. It goes straight into `evalue.evalue`.
+
+        Parameters
+        ----------
+        strategy : label
+            One of the strategies.
+        reference : label, optional
+            The strategy to compare with. By default, the first.
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         return self._contrast("RR", strategy, reference, time, alpha)
 
     def risk_difference(
         self, strategy: Any, reference: Any = None, time: int | None = None, alpha: float = 0.05
     ) -> Estimate[float]:
-        """The strategy's risk minus the reference's."""
+        """The strategy's risk minus the reference's.
+
+        Parameters
+        ----------
+        strategy : label
+            One of the strategies.
+        reference : label, optional
+            The strategy to compare with. By default, the first.
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        Estimate
+        """
         return self._contrast("RD", strategy, reference, time, alpha)
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """A row per ``strategy`` and ``time``: ``risk``, ``lower`` and ``upper``."""
+        """A row per ``strategy`` and ``time``: ``risk``, ``lower`` and ``upper``.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         lower, upper = percentiles(self._replicates, alpha)
@@ -155,7 +225,19 @@ class Risks:
         )
 
     def summary(self, time: int | None = None, alpha: float = 0.05) -> pd.DataFrame:
-        """A row per strategy: its risk, and its ratio to and difference from the first."""
+        """A row per strategy: its risk, and its ratio to and difference from the first.
+
+        Parameters
+        ----------
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
         rows = []
@@ -170,7 +252,19 @@ class Risks:
         )
 
     def plot(self, alpha: float = 0.05, *, ax: Axes = None) -> Axes:
-        """Each strategy's risk against time. Needs the ``plot`` extra."""
+        """Each strategy's risk against time. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         from .._plots import risks
 
         limits = percentiles(self._replicates, alpha)
@@ -182,7 +276,21 @@ class Risks:
     def plot_contrast(
         self, time: int | None = None, alpha: float = 0.05, *, ax: Axes = None
     ) -> Axes:
-        """Each strategy's risk difference from the first. Needs the ``plot`` extra."""
+        """Each strategy's risk difference from the first. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        time : int, optional
+            The period by whose end risks are taken. By default, the last.
+        alpha : float
+            The interval's error rate: 0.05 gives a 95% interval.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
         from .._plots import risks
 
         values = self.summary(time, alpha).to_numpy()[:, 6:].T
@@ -192,7 +300,17 @@ class Risks:
         )
 
     def plot_diagnostics(self, *, ax: Any = None) -> Any:
-        """The ``diagnostics``, in an array of Axes, as `ax` may be. Needs the ``plot`` extra."""
+        """The ``diagnostics``, in an array of Axes, as `ax` may be. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        array of matplotlib Axes
+        """
         from .._plots import risks
 
         return risks.diagnostics(self.diagnostics, f"Period ({self._clock})", ax)

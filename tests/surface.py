@@ -1,10 +1,8 @@
-"""Writes docs/api.md from the docstrings: python docs/make_reference.py"""
+"""Lists what is public."""
 
 import dataclasses
 import inspect
-import re
 from functools import cached_property
-from pathlib import Path
 
 import evalue
 
@@ -44,28 +42,3 @@ def signature(member):
     parameters = inspect.signature(member).parameters.values()
     bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
     return str(inspect.Signature(bare))
-
-
-def prose(member):
-    text = inspect.getdoc(member).replace("``", "`")
-    return re.sub(r"^(>>> .*(?:\n.+)*)", r"```python\n\1\n```", text, flags=re.MULTILINE)
-
-
-def page():
-    parts = ["# API reference", "Made from the docstrings by `python docs/make_reference.py`."]
-    for name, member in public():
-        parts.append(f"{'##' if inspect.ismodule(member) else '###'} `{name}`")
-        if signature(member):
-            parts.append(f"`{name.rpartition('.')[2]}{signature(member)}`")
-        parts.append(prose(member))
-        if inspect.isclass(member) and attributes(member):
-            rows = (
-                f"| `{key}{signature(part)}` | {' '.join(prose(part).split())} |"
-                for key, part in attributes(member).items()
-            )
-            parts.append("\n".join(["| member | |", "|---|---|", *rows]))
-    return "\n\n".join(parts) + "\n"
-
-
-if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page(), encoding="utf-8")
