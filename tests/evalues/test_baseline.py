@@ -126,6 +126,15 @@ def test_percentage_points_do_not_pass_for_risks(header):
         evalue_table({header: ["0.4 (0.1 to 0.7)"]}, "RD", baseline=0.1)
 
 
+def test_the_difference_is_told_from_the_measures_beside_it():
+    cells = {"OR (95% CI)": ["2 (1.5-2.7)"], "Risk difference (95% CI)": ["0.1 (0.05-0.15)"]}
+    assert evalue_table(cells, "RD", baseline=0.2).rr_lower[0] == pytest.approx(1.25)
+    assert evalue_table(cells, "OR", rare=True).rr[0] == 2
+    bare = {"SMD": [1.0], "RD": [0.1]}
+    assert evalue_table(bare, "MD").rr[0] == pytest.approx(np.exp(0.91))
+    assert evalue_table(bare, "RD", baseline=0.2).rr[0] == pytest.approx(1.5)
+
+
 def test_a_table_with_a_measure_and_a_baseline_in_each_row():
     table = {
         "type": ["OR", "HR", "RD", "RR", "RD", "OR"],

@@ -13,10 +13,11 @@ _MEASURES = {
     "RR": _words("rr rrs arr crr irr airr pr apr relative"),
     "HR": _words("hr hrs ahr chr shr hazard haz"),
     "MD": _words("md smd"),
+    "RD": _words("rd"),
 }
 _RATIO = _MEASURES["OR"] | _MEASURES["RR"] | _MEASURES["HR"] | _words("ratio ratios exp")
 _LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
-_PLAIN = _MEASURES["MD"] | _words("estimate estimates est effect point difference rd")
+_PLAIN = _words("md smd rd estimate estimates est effect point difference")
 _LOWER = _words("lower low lo lci lcl ll lb lwr min l")
 _UPPER = _words("upper high hi uci ucl ul ub upr up max u")
 _INTERVAL = _words("ci cis cl cri ic conf confidence confint interval intervals limit limits")
@@ -110,6 +111,7 @@ def read(name: str, group: str = "") -> Header:
     if found & {"log", "ln"} and "exp" not in found:
         scale = "log"
     measure = next((measure for measure, names in _MEASURES.items() if found & names), "")
+    measure = "RD" if not scale and {"risk", "difference"} <= found else measure
     rest = frozenset({*words, *above} - _KNOWN - {"b"})
     interval = bool(set(words) & _INTERVAL or tail or _LEVEL.search(text))
     whole = f"{text} {group[:200].casefold()}"

@@ -62,6 +62,14 @@ def measures(columns: Columns, measure: object) -> dict[str, Any]:
     return {name: found == i for i, name in enumerate(names) if i in found}
 
 
+def other_measures(columns: Columns, measure: str | None) -> set[int]:
+    """Where a header names the difference asked for, the columns that name another measure."""
+    named = {i: header.measure for i, header in enumerate(columns.headers) if header.measure}
+    if measure not in ("MD", "RD") or not {measure, "RD"} <= set(named.values()):
+        return set()
+    return {i for i, own in named.items() if own != measure}
+
+
 def refuse_others(
     columns: Columns, measure: object, kinds: Mapping[str, Any], notes: Notes
 ) -> None:

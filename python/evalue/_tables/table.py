@@ -123,6 +123,8 @@ def annotate(source: Any, asked: Request) -> Annotated:
         raise EValueError("`log` applies only to RR, OR and HR")
     scale = "" if known in ("MD", "RD") else "log" if asked.log else "ratio"
     others = set() if known else {columns.find("measure", asked.measure)}
+    if asked.columns["estimate"] is None and not asked.all_estimates:
+        others |= scales.other_measures(columns, known)
     if isinstance(asked.baseline, str):
         others.add(columns.find("baseline", asked.baseline))
     choices, passed_over = choose(columns, asked.columns, scale, asked.all_estimates, others)
