@@ -103,7 +103,7 @@ def beside_pygformula():
         return trial.g_formula(*their_study(analysis), rules, paths=2500, seed=1).summary().risk
 
     def theirs():
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
             model = ParametricGformula(
                 obs_data=pd.read_csv(FOLDER / analysis["data"]),
                 id="id",

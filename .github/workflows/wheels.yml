@@ -46,7 +46,7 @@ jobs:
       - name: Test the wheel
         run: |
           python -m pip install "$(echo dist/*.whl)[test]"
-          python -m pytest
+          python -m pytest -n auto
       - uses: actions/upload-artifact@v6
         with:
           name: wheel-${{ matrix.os }}
