@@ -1,12 +1,14 @@
 """A step's parameter: a number, an array or a distribution, within its range."""
 
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._base.errors import EValueError, warn
-from .._base.inputs import is_pandas, numbers, require, scalar
+from .._base.inputs import aligned, is_pandas, numbers, require, scalar
 from .._base.labels import axes_of, labelled
 from .._random.distribution import Distribution, as_distribution
 
@@ -29,15 +31,31 @@ COUNT = Range(True, math.inf, "must be a finite count, at least 0")
 DIFFERENCE = Range(False, math.inf, "must be finite", low=-math.inf)
 
 
+def _copied(values: Any, by_last_axis: bool) -> tuple[Any, list[float]]:
+    """A copy, and the least and greatest of its values that are not missing."""
+    source = aligned(np.asarray(values))
+    last = source.shape[-1:] if by_last_axis else ()
+    copy = np.empty(source.size)
+    low, high = _core.copy_by_column(source.reshape(-1), math.prod(last), copy)
+    # Each level's values lie together, as the core reads them.
+    array: Any = (
+        np.moveaxis(copy.reshape(last + source.shape[:-1]), 0, -1)
+        if last
+        else copy.reshape(source.shape)
+    )
+    if is_pandas(values, "Series"):
+        array = sys.modules["pandas"].Series(array, values.index, name=values.name, copy=False)
+    return array, [low, high] if low <= high else []
+
+
 def checked(name: str, value: object, allowed: Range, *, by_last_axis: bool = False) -> Any:
     """A number, or a copy of an array, which may have missing values."""
     values = numbers(name, value)
-    if by_last_axis and isinstance(values, np.ndarray):
-        values = np.moveaxis(np.array(np.moveaxis(values, -1, 0), np.float64, order="C"), 0, -1)
+    if isinstance(values, float):
+        ends = [scalar(name, values)]
     else:
-        values = scalar(name, values) if isinstance(values, float) else values.astype(np.float64)
-    ends = np.array([np.min(values), np.max(values)] if np.size(values) else [])
-    if allowed.excludes(ends).any() or np.isnan(ends).any():
+        values, ends = _copied(values, by_last_axis)
+    if allowed.excludes(np.array(ends)).any():
         require(name, values, ~allowed.excludes(values), allowed.rule)
     return labelled(values, axes_of(value)) if isinstance(values, np.ndarray) else values
 

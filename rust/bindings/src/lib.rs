@@ -29,7 +29,7 @@ mod _core {
         effects::{Scale, association, distance, wald},
         exec::{Kernel, Source, threads},
         meta::{PyStudies, parametric},
-        numeric::quantiles,
+        numeric::{copy_by_column, quantiles},
         qba::{
             Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
         },
