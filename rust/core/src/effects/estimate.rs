@@ -156,9 +156,7 @@ impl Scale {
         bad |= self.needs_rarity() && any(rare, is_no_flag);
         bad |= self.baseline && any(baseline, |p| (p <= 0.0) | (p >= 1.0));
         bad | match self.measure {
-            Measure::Difference => any_pair(sd, delta, |sd, delta| {
-                (sd <= 0.0) | (sd > f64::MAX) | (delta.abs() > f64::MAX)
-            }),
+            Measure::Difference => any_pair(sd, delta, cannot_standardise),
             Measure::RiskDifference => {
                 any_pair(est, baseline, |x, p| is_no_risk(p + x))
                     | any_pair(null, baseline, |x, p| is_no_risk(p + x) | (p + x == 0.0))
@@ -177,6 +175,11 @@ fn is_no_flag(x: f64) -> bool {
 #[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
 fn is_no_risk(x: f64) -> bool {
     (x < 0.0) | (x > 1.0)
+}
+
+#[inline(always)]
+pub(super) fn cannot_standardise(sd: f64, delta: f64) -> bool {
+    (sd <= 0.0) | (sd > f64::MAX) | (delta.abs() > f64::MAX)
 }
 
 #[inline(always)]

@@ -1,8 +1,10 @@
 //! Puts a block of estimates on the risk-ratio scale, a column at a time, in vector loops.
 
+use std::hint::black_box;
+
 use super::conversion::{common_hazard, half_lives, known_difference, known_hazard, known_odds};
 use super::estimate::{
-    Columns, INPUTS, Interval, Measure, Scale, Z_95, any, distance, standardise,
+    Columns, INPUTS, Interval, Measure, Scale, Z_95, any, cannot_standardise, distance, standardise,
 };
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
@@ -315,24 +317,29 @@ pub enum Point {
 }
 
 impl Point {
-    /// The conversions of one operation, done as the values come from memory. False for the rest.
+    /// The conversions of one operation, done and checked as the values come from memory. False for
+    /// the rest, and if anything is invalid.
     #[inline(always)]
     fn at_once(&self, Columns { est, sd, delta, rare, .. }: Columns, out: &mut [f64]) -> bool {
-        let pairs = out.iter_mut().zip(est);
+        let (pairs, mut bad) = (out.iter_mut().zip(est), 0u64);
         match *self {
             Point::Standardised(_) => {
                 for ((out, &x), (&sd, &delta)) in pairs.zip(sd.iter().zip(delta)) {
+                    bad += u64::from(cannot_standardise(sd, delta));
                     *out = standardise(x, sd, delta);
                 }
             }
             Point::RiskRatio(scale @ Scale { measure: Measure::Odds, log: false, .. })
                 if Ratios::rarity(scale, rare) == Rarity::Common =>
             {
-                pairs.for_each(|(out, x)| *out = x.abs().sqrt())
+                for (out, &x) in pairs {
+                    bad += u64::from(x < 0.0);
+                    *out = x.abs().sqrt();
+                }
             }
             Point::RiskRatio(_) => return false,
         }
-        true
+        black_box(bad) == 0
     }
 }
 
@@ -352,9 +359,8 @@ impl Kernel for Point {
             #[inline(always)]
             || self.at_once(given, out),
         );
-        let ratios = Ratios::new(scale, inputs)?;
         if !done {
-            ratios.point(out);
+            Ratios::new(scale, inputs)?.point(out);
         }
         Ok(())
     }
