@@ -129,14 +129,14 @@ fn fused<const PAIRS: usize, const SINGLES: usize>(inputs: &[&[f64]], out: &mut 
     let seconds: [&[f64]; PAIRS] = std::array::from_fn(|j| inputs[2 * j + 1]);
     let singles: [&[f64]; SINGLES] = std::array::from_fn(|j| inputs[2 * PAIRS + j]);
     let (lines, rest) = out.as_chunks_mut::<LINE>();
-    let mut ordinary = true;
+    let (mut ordinary, ahead) = (true, *AHEAD);
     for (i, line) in lines.iter_mut().enumerate() {
-        prefetch(line, AHEAD);
-        ordinary &= lanes(firsts, seconds, singles, i * LINE, line);
+        prefetch(line, ahead);
+        ordinary &= lanes(firsts, seconds, singles, i * LINE, ahead, line);
     }
     for (i, one) in rest.iter_mut().enumerate() {
-        ordinary &=
-            lanes(firsts, seconds, singles, lines.len() * LINE + i, std::array::from_mut(one));
+        let at = lines.len() * LINE + i;
+        ordinary &= lanes(firsts, seconds, singles, at, ahead, std::array::from_mut(one));
     }
     ordinary
 }
@@ -147,11 +147,12 @@ fn lanes<const PAIRS: usize, const SINGLES: usize, const N: usize>(
     seconds: [&[f64]; PAIRS],
     singles: [&[f64]; SINGLES],
     at: usize,
+    ahead: usize,
     out: &mut [f64; N],
 ) -> bool {
     let mut least = [1.0; N];
     let mut load = |values: &[f64]| {
-        prefetch(values, at + AHEAD);
+        prefetch(values, at + ahead);
         let lanes: [f64; N] = values[at..at + N].try_into().unwrap();
         least = std::array::from_fn(|i| if lanes[i] < least[i] { lanes[i] } else { least[i] });
         lanes

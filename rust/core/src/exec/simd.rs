@@ -4,9 +4,18 @@ use std::sync::LazyLock;
 
 use pulp::Arch;
 
-/// Elements in a cache line, and how far ahead of the work memory is asked for.
+/// Elements in a cache line.
 pub const LINE: usize = 8;
-pub const AHEAD: usize = 128;
+
+/// How many elements ahead of the work memory is asked for, in a loop over many arrays. AMD's
+/// processors are a quarter slower at the distance that suits Intel's.
+pub static AHEAD: LazyLock<usize> = LazyLock::new(|| {
+    #[cfg(target_arch = "x86_64")]
+    if raw_cpuid::CpuId::new().get_vendor_info().is_some_and(|by| by.as_str() == "AuthenticAMD") {
+        return 4 * LINE;
+    }
+    16 * LINE
+});
 
 static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("EVALUE_SIMD").as_deref() {
     Ok("baseline") => Arch::Scalar,

@@ -8,7 +8,7 @@ use crate::bounds::adjust::shift;
 use crate::bounds::bound::joint;
 use crate::error::Result;
 use crate::exec::runner::Runner;
-use crate::exec::simd::{AHEAD, LINE, prefetch, vectorised};
+use crate::exec::simd::{LINE, prefetch, vectorised};
 
 /// Rows are made this long, to repay setting each up, and are worked on in windows of at most this.
 const SHORTEST_ROW: usize = 256;
@@ -36,7 +36,7 @@ fn multiply((s, u): (f64, &[f64]), (t, v): (f64, &[f64]), out: &mut [f64]) {
     let (lines, rest) = out.as_chunks_mut::<LINE>();
     for ((line, u), v) in lines.iter_mut().zip(u.as_chunks::<LINE>().0).zip(v.as_chunks::<LINE>().0)
     {
-        prefetch(line, 2 * AHEAD);
+        prefetch(line, 32 * LINE);
         *line = std::array::from_fn(|i| (s * u[i]) * (t * v[i]));
     }
     for (i, out) in (lines.len() * LINE..).zip(rest) {
