@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.inputs import Floats, aligned
 from .._base.memory import require_memory
-from ._expr import FALSE, TRUE, Expr
+from ._expr import FALSE, TRUE, Expr, lag
 
 Define: TypeAlias = Callable[[str], Expr]
 
@@ -100,21 +100,20 @@ class _Compiler:
         if expr.op == "input":
             self.inputs += [] if expr.value in self.inputs else [expr.value]
             return self.add("input", value=self.inputs.index(expr.value))
+        if expr.op == "lag" and expr.args[0].op == "name":
+            return self.place(lag(self.define(expr.args[0].value), expr.value))
         if expr.op == "lag":
             self.lags.append((self.add("lag", value=expr.value), expr.args[0]))
             return self.lags[-1][0]
         args = [self.place(arg) for arg in expr.args]
         if expr.op not in ("ever", "cumsum", "since"):
             return self.add(expr.op, *args, value=expr.value)
-        before = self.add("lag")
+        before = self.place(lag(expr))
         if expr.op == "since":
-            now = self.add(
+            return self.add(
                 "where", *args, self.place(FALSE), self.add("+", before, self.place(TRUE))
             )
-        else:
-            now = self.add("or" if expr.op == "ever" else "+", before, *args)
-        self.nodes[before] = Node("lag", (now,), 0.0)
-        return now
+        return self.add("or" if expr.op == "ever" else "+", before, *args)
 
 
 def compiled(outputs: Sequence[Expr], define: Define, inputs: list[str]) -> Program:

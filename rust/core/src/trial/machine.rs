@@ -1,6 +1,6 @@
 //! Runs a program for a block of people, a period at a time: on observed rows and on paths alike.
 
-use super::program::{Binary, Nature, Noise, Op, Program, Unary};
+use super::program::{Binary, Lag, Nature, Noise, Op, Program, Unary};
 use crate::exec::simd::vectorised;
 use crate::numeric::elementary::{exp, expit, log};
 use crate::regression::design::{Column, ROWS};
@@ -19,7 +19,14 @@ pub trait Feed {
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Register(Column);
+struct Aligned(Column);
+
+/// Boxed, so that a value can move to another slot without being copied.
+type Register = Box<Aligned>;
+
+fn register() -> Register {
+    Box::new(Aligned([0.0; ROWS]))
+}
 
 /// Space to work in, which serves any program.
 #[derive(Default)]
@@ -187,17 +194,16 @@ impl Machine {
         feed: &F,
     ) {
         if period == 0 {
-            self.registers.resize(program.slots.max(self.registers.len()), Register([0.0; ROWS]));
-            self.carried.resize(program.lags.len(), Register([0.0; ROWS]));
+            self.registers.resize_with(program.slots.max(self.registers.len()), register);
+            self.carried.resize_with(program.lags.len().max(self.carried.len()), register);
         }
         vectorised(
             #[inline(always)]
             || {
                 self.advance_lags(program, period);
-                for (place, nature) in program.natures.iter().enumerate() {
-                    if period > 0 && nature.steady && (F::STEADY || nature.uniform) {
-                        continue;
-                    }
+                let schedule = if period == 0 { 0 } else { 1 + usize::from(F::STEADY) };
+                for &place in &program.schedules[schedule] {
+                    let nature = &program.natures[place];
                     // Twice, so that each length is a constant.
                     if !nature.uniform {
                         self.run::<F, ROWS>(program, place, period, parameters, feed);
@@ -215,16 +221,19 @@ impl Machine {
 
     #[inline(always)]
     fn advance_lags(&mut self, program: &Program, period: usize) {
-        for (carried, &(_, source, _)) in self.carried.iter_mut().zip(&program.lags) {
-            if period > 0 && program.chained {
-                *carried = self.registers[source];
+        if period > 0 && program.chained {
+            for (carried, lag) in self.carried.iter_mut().zip(&program.lags) {
+                **carried = *self.registers[lag.source];
             }
         }
-        for (carried, &(own, source, fill)) in self.carried.iter().zip(&program.lags) {
+        for (carried, &Lag { own, source, fill, takes }) in
+            self.carried.iter_mut().zip(&program.lags)
+        {
             match period {
                 0 => self.registers[own].0.fill(fill),
-                _ if program.chained => self.registers[own] = *carried,
-                _ => self.registers.copy_within(source..=source, own),
+                _ if program.chained => std::mem::swap(&mut self.registers[own], carried),
+                _ if takes => self.registers.swap(own, source),
+                _ => *self.registers[own] = *self.registers[source],
             }
         }
     }
@@ -240,7 +249,8 @@ impl Machine {
     ) {
         let (natures, own) = (&program.natures, program.natures[place].slot);
         let (before, rest) = self.registers.split_at_mut(own);
-        let Some((Register(whole), after)) = rest.split_first_mut() else { return };
+        let Some((register, after)) = rest.split_first_mut() else { return };
+        let whole = &mut register.0;
         let others = Others { natures, before, after };
         let out = &mut whole[..LEN];
         match program.ops[place] {
@@ -254,7 +264,12 @@ impl Machine {
             Op::Binary(op, [a, b]) => binary::<LEN>(op, others.lanes(a), others.lanes(b), whole),
             Op::Where([test, a, b]) if natures[test].uniform => match others.read(test)[0] {
                 test if test.is_nan() => out.fill(test),
-                test => out.copy_from_slice(&others.read(if test == 0.0 { b } else { a })[..LEN]),
+                test => match if test == 0.0 { b } else { a } {
+                    chosen if natures[chosen].last_read == place => {
+                        self.registers.swap(own, natures[chosen].slot)
+                    }
+                    chosen => out.copy_from_slice(&others.read(chosen)[..LEN]),
+                },
             },
             Op::Where([test, a, b]) => {
                 choose::<LEN>(others.read(test), others.read(a), others.read(b), whole)

@@ -76,4 +76,27 @@ mod tests {
         .unwrap();
         assert_eq!(sums, [11.0, 12.0, 15.0, 19.0]);
     }
+
+    #[test]
+    fn a_value_that_is_still_needed_is_not_moved() {
+        let lag = |source, fill| Op::Lag { source, fill };
+        let ops = vec![
+            Op::Input(0),
+            Op::Time,
+            Op::Binary(Binary::Add, [0, 1]),
+            lag(2, 10.0),
+            lag(2, 20.0),
+            Op::Binary(Binary::Multiply, [3, 4]),
+            // The product is read again after this choice, and not after the next.
+            Op::Where([1, 5, 0]),
+            Op::Where([1, 5, 3]),
+            lag(7, 30.0),
+            lag(0, 40.0),
+        ];
+        let (program, mut found) = (Program::new(ops, vec![6, 7, 8, 9]).unwrap(), [[0.0; 3]; 4]);
+        let outputs = found.iter_mut().map(|out| &mut out[..]).collect();
+        evaluate(&program, &[&[2.0, 3.0, 4.0]], &[0, 3], outputs, &Runner::unwatched(1)).unwrap();
+        let expected = [[2.0, 4.0, 16.0], [10.0, 4.0, 16.0], [30.0, 10.0, 4.0], [40.0, 2.0, 3.0]];
+        assert_eq!(found, expected);
+    }
 }

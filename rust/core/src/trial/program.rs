@@ -102,6 +102,19 @@ pub(super) struct Nature {
     pub steady: bool,
     /// Where its value is kept. Slots are reused, so that the work stays in the nearest cache.
     pub slot: usize,
+    /// The last operation to read it, after which its slot is free; or [`KEPT`].
+    pub last_read: usize,
+}
+
+const KEPT: usize = usize::MAX;
+
+/// Where a lag and its source are kept.
+pub(super) struct Lag {
+    pub own: usize,
+    pub source: usize,
+    pub fill: f64,
+    /// The source is made afresh in each period and has no other lag, so the two can trade places.
+    pub takes: bool,
 }
 
 pub struct Program {
@@ -109,8 +122,9 @@ pub struct Program {
     pub(super) natures: Vec<Nature>,
     pub outputs: Vec<usize>,
     pub(super) slots: usize,
-    /// The slot of each lag and of its source, and its fill.
-    pub(super) lags: Vec<(usize, usize, f64)>,
+    pub(super) lags: Vec<Lag>,
+    /// The operations to run: in the first period, later, and later if the inputs are steady.
+    pub(super) schedules: [Vec<usize>; 3],
     /// Whether any lag's source is a lag.
     pub(super) chained: bool,
     inputs: usize,
@@ -119,7 +133,6 @@ pub struct Program {
 
 /// Gives each operation a slot, which passes to a later one once nothing more will read it.
 fn allocate(ops: &[Op], outputs: &[usize], natures: &mut [Nature]) -> usize {
-    const KEPT: usize = usize::MAX;
     let mut last_reads = vec![0; ops.len()];
     for (place, op) in ops.iter().enumerate() {
         op.operands().iter().for_each(|&i| last_reads[i] = last_reads[i].max(place));
@@ -134,6 +147,7 @@ fn allocate(ops: &[Op], outputs: &[usize], natures: &mut [Nature]) -> usize {
     for (place, op) in ops.iter().enumerate() {
         let reused = if last_reads[place] == KEPT { None } else { free.pop() };
         natures[place].slot = reused.unwrap_or(slots);
+        natures[place].last_read = last_reads[place];
         slots += usize::from(reused.is_none());
         for &i in op.operands() {
             if last_reads[i] == place && !free.contains(&natures[i].slot) {
@@ -172,19 +186,32 @@ impl Program {
                 Op::Binary(..) => {}
                 Op::Where([_, values @ ..]) => spread.extend(values.iter().filter(|_| !uniform)),
             }
-            natures.push(Nature { uniform, steady, spread: false, slot: 0 });
+            natures.push(Nature { uniform, steady, ..Nature::default() });
         }
         ensure(spread.iter().all(|&i| i < ops.len()), "there is no such operation")?;
         spread.into_iter().for_each(|i| natures[i].spread = true);
         let slots = allocate(&ops, &outputs, &mut natures);
+        let mut lagged = vec![0; ops.len()];
+        for op in &ops {
+            if let Op::Lag { source, .. } = *op {
+                lagged[source] += 1;
+            }
+        }
         let lag = |(op, own): (&Op, &Nature)| match *op {
-            Op::Lag { source, fill } => Some((own.slot, natures[source].slot, fill)),
+            Op::Lag { source, fill } => {
+                let takes = lagged[source] == 1 && !natures[source].steady;
+                Some(Lag { own: own.slot, source: natures[source].slot, fill, takes })
+            }
             _ => None,
         };
         let lags = ops.iter().zip(&natures).filter_map(lag).collect();
         let is_lag = |place: usize| matches!(ops[place], Op::Lag { .. });
         let chained = ops.iter().any(|op| matches!(*op, Op::Lag { source, .. } if is_lag(source)));
-        Ok(Program { ops, natures, outputs, slots, lags, chained, inputs, parameters })
+        let skips: [fn(Nature) -> bool; 3] =
+            [|_| false, |own| own.steady && own.uniform, |own| own.steady];
+        let schedules =
+            skips.map(|skip| (0..ops.len()).filter(|&i| !is_lag(i) && !skip(natures[i])).collect());
+        Ok(Program { ops, natures, outputs, slots, lags, schedules, chained, inputs, parameters })
     }
 
     /// Fails unless there are enough columns, each of `len`, and enough parameters.
