@@ -113,7 +113,9 @@ class Cohort:
             if not isinstance(key, str) or key in data.columns:
                 raise EValueError(f"a derived column needs a new name; got {key!r}")
         order = np.argsort(people << 31 | times, kind="stable")
-        self._data = data.take(order).reset_index(drop=True)
+        self._data = data.take(order)
+        # Without `inplace`, pandas 2 would copy it again.
+        self._data.reset_index(drop=True, inplace=True)
         self._people, self._times = people[order].astype(np.uint32), times[order]
         self._starts = np.r_[0, np.cumsum(np.bincount(self._people))]
         self._check_times()

@@ -93,6 +93,9 @@ class Scope:
 
         if key not in self._columns:
             series = column(self.data, key, "a name")
+            if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiub":
+                self._columns[key] = series.to_numpy(np.float64, copy=True), None
+                return self._columns[key]
             present = series.notna().to_numpy()
             known, values, levels = plain(series[present]), np.full(len(series), np.nan), None
             if known.dtype.kind in "mM":

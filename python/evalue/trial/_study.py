@@ -41,6 +41,7 @@ class Study:
             )
         self.cohort, self.scope = cohort, cohort._scope()
         self.roles = {key: role for role, key in cohort._events.items()}
+        self._binary: set[str] = set()
         # By column, in the order of their turns, each model with its condition.
         self.models: dict[str, list[tuple[Model, Expr]]] = {}
         for model in _listed(
@@ -72,6 +73,9 @@ class Study:
             self._check_binary(key)
 
     def _check_binary(self, key: str) -> None:
+        if key in self._binary:
+            return
+        self._binary.add(key)
         values, levels = self.scope.values(key), self.scope.levels(key)
         other = (values != 0) & (values != 1) | bool(levels and levels.is_text)
         self.cohort._refuse(other & ~np.isnan(values), f"{key!r} must be 0 or 1, and is not")
@@ -234,8 +238,10 @@ class Study:
         return masks
 
     def fit(self, model: Model, rows: NDArray[np.bool_]) -> tuple[Design, Fit]:
+        places = slice(None) if rows.all() else np.flatnonzero(rows)
+
         def finite(expr: Expr, values: Floats, what: str) -> Floats:
-            if not np.isfinite(kept := values if rows.all() else values[rows]).all():
+            if not np.isfinite(kept := values[places]).all():
                 self.require(expr, rows & ~np.isfinite(values), f"{what} is not finite")
             return kept
 
@@ -250,7 +256,7 @@ class Study:
             if model._FAMILY == "multinomial":
                 levels = levels_in(self.scope.resolve(name(key)), response, self.scope)
                 response = places_among(levels, response)
-        source, people = (model.formula, model.when), self.cohort._people[rows]
+        source, people = (model.formula, model.when), self.cohort._people[places]
         return terms, Fit(
             model._label, source, model._FAMILY, levels, terms.names, columns, response, people
         )
