@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _core
 from .._base import notebook
 from .._base.errors import EValueError, listing, suggestion
 from .._base.extras import Axes
@@ -30,12 +28,24 @@ def competing_notes(column: str | None) -> list[str]:
 
 
 def percentiles(replicates: Floats, alpha: object) -> Floats:
-    """The lower and the upper limits, from the replicates that have a value."""
+    """The lower and the upper limits, from the replicates that have a value.
+
+    Of B values, rank (B + 1) p leaves a share p of their distribution below it on average. NumPy's
+    default rank would make a 95% interval from 100 replicates a 93% one, and none of its methods
+    interpolates towards an infinite ratio.
+    """
     tail = fraction("alpha", alpha) / 2
     if not len(replicates):
         return np.full((2, *replicates.shape[1:]), np.nan)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.nanquantile(replicates, [tail, 1 - tail], axis=0)
+    count = np.maximum((~np.isnan(replicates)).sum(axis=0), 1)
+    ranks = np.clip(np.multiply.outer([tail, 1 - tail], count + 1), 1, count)
+    ordered = np.sort(replicates, axis=0)
+    below, above = (
+        np.take_along_axis(ordered, whole(ranks).astype(int) - 1, axis=0)
+        for whole in (np.floor, np.ceil)
+    )
+    with np.errstate(invalid="ignore"):
+        return np.where(below == above, below, below + ranks % 1 * (above - below))
 
 
 def place_of(label: object, known: tuple[Any, ...], what: str) -> int:
@@ -102,13 +112,9 @@ class Risks:
         return self._times.index(time)
 
     def _estimate(self, measure: str, of: Callable[[Floats], Any], alpha: float) -> Estimate[float]:
-        tail = fraction("alpha", alpha) / 2
         with np.errstate(all="ignore"):
             point, values = float(of(self._risks)), np.array(of(self._replicates), np.float64)
-        known = not (np.isnan(point) or np.isnan(values).all())
-        lower, upper = (
-            _core.quantiles(values, [tail, 1 - tail], None) if known else (np.nan, np.nan)
-        )
+        lower, upper = percentiles(values[:0] if np.isnan(point) else values, alpha).tolist()
         return Estimate(measure, point, lower, upper)
 
     def risk(self, strategy: Any, time: int | None = None, alpha: float = 0.05) -> Estimate[float]:
