@@ -134,7 +134,7 @@ def test_the_natural_course_follows_the_records():
 @pytest.mark.filterwarnings("ignore:.*replicates failed")
 @pytest.mark.parametrize("method", METHODS)
 def test_intervals_cover(method):
-    """COHORTS=500 gives the manual's figures."""
+    """COHORTS=2000 gives the manual's figures."""
     count, rules, covered = int(os.environ.get("COHORTS", "60")), strategies((0.2, 1), grace=1), []
     low, high = (true_risk(6, threshold=x, grace=1) for x in rules)
     options = {"paths": 1} if method is trial.g_formula else {}
