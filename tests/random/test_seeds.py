@@ -110,7 +110,7 @@ def paths():
     cohort = trial.Cohort(pd.DataFrame(df), id="id", time="t", outcome="y")
     models = [trial.Linear("z ~ lag(a)"), trial.Logistic("a ~ z"), trial.Logistic("y ~ z + a")]
     found = trial.g_formula(cohort, models, {"all": [trial.assign("a", 1)]}, bootstrap=20, seed=1)
-    return found.summary()[["risk", "lower", "upper"]].to_numpy().ravel()
+    return [found.risk("all").point, *np.quantile(found._replicates[:, 0, -1], [0.025, 0.975])]
 
 
 CASES = {
