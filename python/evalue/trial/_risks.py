@@ -113,7 +113,7 @@ class Risks:
 
     def _estimate(self, measure: str, of: Callable[[Floats], Any], alpha: float) -> Estimate[float]:
         with np.errstate(all="ignore"):
-            point, values = float(of(self._risks)), np.array(of(self._replicates), np.float64)
+            point, values = float(of(self._risks)), of(self._replicates)
         lower, upper = percentiles(values[:0] if np.isnan(point) else values, alpha).tolist()
         return Estimate(measure, point, lower, upper)
 
