@@ -26,6 +26,7 @@ def test_bounds(case):
 
 
 @pytest.mark.filterwarnings("ignore:the outcome is called both")
+@pytest.mark.filterwarnings("ignore:Misclassification pulls")
 @each_case("multi_evalue")
 @pytest.mark.parametrize(
     ("solver", "key", "tolerance"), [("exact", "exact", 1e-11), ("uniroot", "r", 1e-9)]

@@ -21,6 +21,11 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
+def lifelines():
+    """That package, which an environment with the newest pandas cannot have."""
+    return pytest.importorskip("lifelines")
+
+
 def raises(text):
     """Expects the package's error, with `text` in its message."""
     return pytest.raises(EValueError, match=re.escape(text))

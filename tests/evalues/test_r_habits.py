@@ -70,6 +70,7 @@ def test_densities_whatever_the_method():
 
 
 @pytest.mark.parametrize("biases", [selection("increased risk"), ev.misclassification("outcome")])
+@pytest.mark.filterwarnings("ignore:Misclassification pulls")
 def test_recoding_is_said(biases):
     for below in (multi_evalue(biases, RR(0.5)), multi_evalue(biases, RR(2), true=3)):
         assert "refer to the recoded exposure" in below.report()
@@ -86,7 +87,7 @@ def test_recoding_is_said(biases):
     [
         multi_evalue,
         ev.tipping_point,
-        lambda biases, est: ev.multi_adjust(biases, est, ORYAa=2),
+        lambda biases, est: ev.multi_adjust(biases, est, ORYAa=1.5),
         lambda biases, est: ev.simulate(biases, est, ORYAa=2, draws=9),
         lambda biases, est: ev.sweep(biases, ORYAa=[2]).share_explaining(est),
         lambda biases, est: ev.sweep(biases, ORYAa=[2]).to_frame(est=est),

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from lifelines import CoxPHFitter
 
 import evalue
 from evalue import Estimate, benchmark, trial
 from examples.populations import prostate
-from tests.support import raises, warns
+from tests.support import lifelines, raises, warns
 from tests.trial.prostate import MODELS, cohort, strategies
 
 NAMES = ["confounder", "predictor", "noise"]
@@ -60,7 +59,7 @@ def test_logistic(df, rare):
 
 def test_cox(df):
     def fit(kept):
-        return CoxPHFitter().fit(df[["t", "x", *kept]][:800], "t")
+        return lifelines().CoxPHFitter().fit(df[["t", "x", *kept]][:800], "t")
 
     def ratios(kept):
         return np.exp(

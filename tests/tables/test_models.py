@@ -1,6 +1,5 @@
 """Real fitted models."""
 
-import lifelines
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +10,7 @@ from statsmodels.imputation import mice
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 from evalue import evalue_table
-from tests.support import raises, warns
+from tests.support import lifelines, raises, warns
 
 GENERATOR = np.random.default_rng(1)
 DATA = pd.DataFrame({"x": GENERATOR.integers(2, size=600), "z": GENERATOR.normal(size=600)})
@@ -44,7 +43,7 @@ def imputed(formula, kind, **options):
 
 
 def cox(**options):
-    return lifelines.CoxPHFitter(**options).fit(DATA[["x", "z", "y", "time"]], "time", "y")
+    return lifelines().CoxPHFitter(**options).fit(DATA[["x", "z", "y", "time"]], "time", "y")
 
 
 def evalue_of(ratio):
@@ -188,9 +187,9 @@ def test_a_fit_that_did_not_converge_warns():
         (lambda: smf.rlm("y ~ x", DATA).fit(), {}, "cannot use a RLM"),
         (lambda: OrderedModel.from_formula("k ~ x", DATA).fit(disp=0), {}, "the norm distribution"),
         (lambda: stripped(smf.ols("z ~ x", DATA).fit()), {}, "remove_data()"),
-        (lambda: lifelines.WeibullAFTFitter().fit(DATA, "time", "y"), {}, "WeibullAFTFitter"),
+        (lambda: lifelines().WeibullAFTFitter().fit(DATA, "time", "y"), {}, "WeibullAFTFitter"),
         (lambda: smf.logit("y ~ x", DATA), {}, "not a fitted model"),
-        (lifelines.CoxPHFitter, {}, "not a fitted model"),
+        (lambda: lifelines().CoxPHFitter(), {}, "not a fitted model"),
         (cox, {}, "an HR needs `rare`"),
         (cox, {"measure": "OR", "rare": True}, "this model gives an HR"),
         (cox, {"estimate": "coef"}, "leave out estimate"),

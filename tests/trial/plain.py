@@ -90,8 +90,9 @@ def entry_rows(df, starts, horizon, never=False):
     entries = pd.concat(entries, ignore_index=True)
     lengths = (entries["last"].clip(upper=horizon - 1) - entries.time_zero + 1).clip(0).astype(int)
     rows = entries.loc[entries.index.repeat(lengths)]
-    rows = rows.assign(elapsed=rows.groupby(level=0).cumcount()).reset_index(drop=True)
-    rows["time"] = rows.time_zero + rows.elapsed
+    rows = rows.assign(time=rows.time_zero + rows.groupby(level=0).cumcount().to_numpy())
+    rows = rows.reset_index(drop=True)
+    rows["elapsed"] = rows.time - rows.onset.mask(rows.group == "unexposed", rows.time_zero)
     return rows.assign(event=(rows.time == rows.end) & (rows.delivered == 1))
 
 

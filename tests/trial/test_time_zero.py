@@ -58,7 +58,7 @@ def test_the_model_is_that_of_real_rows(comparison):
     )
     beta, expected = plain.onset_risks(rows, STARTS, 37)
     np.testing.assert_allclose(found.coefficients.estimate[:7], beta, rtol=1e-6)
-    sizes = rows.query("elapsed == 0").group.value_counts()[["mild", "severe"]]
+    sizes = rows.query("time == time_zero").group.value_counts()[["mild", "severe"]]
     np.testing.assert_allclose(
         table(found), np.c_[expected, expected[:, 1:] @ sizes / sizes.sum()], rtol=1e-6
     )
@@ -104,7 +104,7 @@ def test_the_bootstrap_resamples_people_anywhere():
 
 def test_nobody_at_risk_and_no_events():
     with warns("NaN from when nobody is at risk: 'severe' at start 24"):
-        found = risks(DF[~((DF.severity == "severe") & (DF.onset <= 24))])
+        found = risks(DF[~((DF.severity == "severe") & (DF.onset < 28))])
     assert np.isnan(found.at(24).risk("severe").point)
     spared = DF[(DF.severity != "severe") | (DF.end >= 37)]
     assert risks(spared, starts=[20]).at(20).risk("severe").point == 0
@@ -183,3 +183,22 @@ def test_the_time_trend_is_divided_out():
         <= 0.97
     )
     assert np.median([one.case_crossover.point for one in found]) > 1.5
+
+
+def test_each_group_is_compared_as_if_the_others_were_unexposed():
+    found = within(group="severity", match="smokes").summary()
+    for group in ("mild", "severe"):
+        alone = DF.assign(onset=DF.onset.where(DF.severity == group))
+        pd.testing.assert_frame_equal(
+            found.loc[group], within(alone, match="smokes").summary(), check_names=False
+        )
+    np.testing.assert_array_equal(found.loc["exposed"], within(match="smokes").summary())
+    with raises("no case of the group 'lone' is exposed in the risk window"):
+        within(DF.assign(severity=DF.severity.mask(DF.end > 40, "lone")), group="severity")
+
+
+def test_a_summary_takes_a_cause_and_a_reference():
+    found = risks(model=MODEL, cause="kind")
+    induced, row = table(found, "induced")[1], found.summary(cause="induced", reference="mild")
+    np.testing.assert_allclose(row.loc[28].risk_ratio, induced / induced[1])
+    np.testing.assert_allclose(row.loc[28].risk_difference, induced - induced[1])

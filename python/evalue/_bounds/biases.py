@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,31 +15,13 @@ from .._base import notebook
 from .._base.errors import EValueError, listing, warn
 from .._base.inputs import choice, flag
 from .._base.printing import for_some
-from . import parameters
+from . import assumptions, parameters
 from .parameters import Factor, Parameter
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_HARMFUL = "the true risk ratio is at least 1 (otherwise recode the exposure)"
 _SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
-
-_ASSUMPTIONS = {
-    "selected": "inference is about the selected population only",
-    "general": "the outcome is independent of selection given the exposure, the measured "
-    "covariates and the factor behind selection",
-    "S = U": "selection is itself the factor behind selection (S = U)",
-    "increased risk": "the outcome is more likely among the selected, in both exposure groups",
-    "decreased risk": "the outcome is less likely among the selected, in both exposure groups",
-    "outcome": "the outcome is classified better than by chance",
-    "exposure": "the exposure is classified better than by chance",
-    "rare_outcome": "the outcome is rare",
-    "rare_exposure": "the exposure is rare",
-}
-_RECODED = (
-    "The estimate lies below {target}, so the exposure is recoded (exposed and unexposed change "
-    "places), and the assumptions and parameters refer to the recoded exposure"
-)
 
 
 class Factors(NamedTuple):
@@ -52,6 +34,18 @@ class Factors(NamedTuple):
     @property
     def core(self) -> _core.Factors:
         return _core.Factors(*self)
+
+
+class Pull(NamedTuple):
+    """The factors of misclassification, and of general selection that came after it."""
+
+    factors: Factors
+    parameters: tuple[str, ...]
+
+
+def _count(factors: Sequence[Factor]) -> Factors:
+    pairs = sum(len(factor) == 2 for factor in factors)
+    return Factors(pairs, len(factors) - pairs, factors[-1][-1].argument.startswith("OR"))
 
 
 @dataclass(frozen=True)
@@ -101,8 +95,7 @@ class BiasSet:
 
     @cached_property
     def _spec(self) -> Factors:
-        pairs = sum(len(factor) == 2 for factor in self._factors)
-        return Factors(pairs, len(self._factors) - pairs, self.parameters[-1].startswith("OR"))
+        return _count(self._factors)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -144,12 +137,25 @@ class BiasSet:
 
     @property
     def _assumptions(self) -> list[str]:
-        found = [_ASSUMPTIONS[option] for bias in self._biases for option in bias.options]
-        if any(parameter.bias == "confounding" for parameter in self._rows):
-            found.insert(
-                0, "the measured and unmeasured confounders suffice to control confounding"
-            )
-        return found
+        return assumptions.stated({bias.kind: bias.options for bias in self._biases})
+
+    @property
+    def _all_assumptions(self) -> list[str]:
+        return [*self._assumptions, assumptions.harmful(self._kept_coding)]
+
+    @property
+    def _kept_coding(self) -> str | None:
+        """The parameter that is not recoded with the exposure, which would then not be rare."""
+        return self.parameters[-1] if "rare_exposure" in self._options else None
+
+    @cached_property
+    def _pull(self) -> Pull | None:
+        """None if nothing is misclassified."""
+        if not self._options & {"outcome", "exposure"}:
+            return None
+        *others, own = self._factors
+        factors = [*(factor for factor in others if factor[0].is_recorded), own]
+        return Pull(_count(factors), tuple(p.argument for factor in factors for p in factor))
 
     @cached_property
     def _options(self) -> frozenset[str]:
@@ -198,7 +204,7 @@ class BiasSet:
                 "Parameters, each at least 1:",
                 *(item(f"  {p.argument:<9}", p.meaning) for p in self._rows),
                 "Assumptions:",
-                *(item("  - ", text) for text in (*self._assumptions, _HARMFUL)),
+                *(item("  - ", text) for text in self._all_assumptions),
             ]
         )
 
@@ -210,7 +216,7 @@ class BiasSet:
 
         rows = [(p.argument, p.meaning) for p in self._rows]
         table = pd.DataFrame(rows, columns=["parameter, at least 1", "meaning"])
-        assumed = (f"It assumes that {text}." for text in (*self._assumptions, _HARMFUL))
+        assumed = (f"It assumes that {text}." for text in self._all_assumptions)
         return notebook.page({f"Biases: {self._names}": table}, assumed, index=False)
 
 
@@ -219,8 +225,7 @@ def _compile(biases: tuple[_Bias, ...]) -> tuple[Factor, ...]:
     """The factors, those of two parameters first, as the core expects."""
     options = {bias.kind: bias.options for bias in biases}
     selecting, measuring = options.get("selection", ()), options.get("misclassification", ())
-    order = [kind for kind in options if kind != "confounding"]
-    measured_first = bool(measuring) and order[0] == "misclassification"
+    before = assumptions.recorded_before_selection(options)
 
     factors = []
     if "selected" in selecting:
@@ -229,10 +234,9 @@ def _compile(biases: tuple[_Bias, ...]) -> tuple[Factor, ...]:
         factors.append(parameters.confounding_factor())
     for group, dropped_by in ((1, "decreased risk"), (0, "increased risk")):
         if "general" in selecting and dropped_by not in selecting:
-            before = measuring[0] if measured_first else None
             factors.append(parameters.selection_factor(group, "S = U" in selecting, before))
     if measuring:
-        among_selected = "selected" in selecting or not measured_first
+        among_selected = bool(selecting) and before is None
         rare = "rare_exposure" in measuring
         factors.append(parameters.misclassification_factor(measuring[0], rare, among_selected))
     return tuple(factors)
@@ -243,7 +247,7 @@ def recoding_notes(biases: BiasSet, ratio: Any, null: Any) -> list[str]:
     if not biases._is_directed:
         return []
     target = "the null" if np.all(np.equal(null, 1)) else "the value that it is moved to"
-    return for_some(np.less(ratio, null), _RECODED.format(target=target))
+    return for_some(np.less(ratio, null), assumptions.recoded(target, biases._kept_coding))
 
 
 def bias_set(value: object) -> BiasSet:

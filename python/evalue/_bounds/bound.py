@@ -10,6 +10,7 @@ from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag
 from .._effects.measures import ESTIMATE_NAMES, Measure, read_estimate
 from .._effects.records import Adjusted, Estimate
+from . import attenuation
 from .biases import BiasSet, Factors, bias_set
 from .parameters import NAMES, Parameters, match
 
@@ -126,8 +127,13 @@ def multi_adjust(
     """An estimate and its limits, as risk ratios, moved as far as the given biases could.
 
     They are divided by `multi_bound`, or multiplied if the estimate is below 1; the parameters then
-    refer to the recoded exposure. This is the worst case, not a corrected estimate: for that, see
+    refer to the recoded exposure, except that ``RRYAa`` keeps the coding and is the larger ratio of
+    non-cases to cases. This is the worst case, not a corrected estimate: for that, see
     `evalue.qba`.
+
+    Misclassification pulls a ratio toward 1 without limit. So if it alone (with any general
+    selection after it) could carry the estimate across 1, the truth may be anywhere past 1, and
+    there is a warning. The same is true of a limit that it could carry across 1.
 
     Parameters
     ----------
@@ -157,7 +163,11 @@ def multi_adjust(
     biases._check_rarity(est)
     scale, values = read_estimate(est, lo, hi)
     kernel = biases._spec.core.adjust(scale.core)
-    return Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
+    moved = Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
+    if biases._pull:
+        given = dict(zip(biases.parameters, strengths, strict=True))
+        attenuation.check_adjusted(biases._pull, scale, values, given, moved.bound)
+    return moved
 
 
 def tipping_point(
@@ -169,7 +179,8 @@ def tipping_point(
     """The value that all parameters not in `fixed` must reach for the bound to explain `est`.
 
     With nothing fixed it is the multi-bias E-value. It is a risk ratio, so a free ``ORYAa`` must
-    reach its square.
+    reach its square. With misclassification and a `true` other than 1, less may do, as errors pull
+    a ratio toward 1; a warning then gives the valid value.
 
     Parameters
     ----------
@@ -198,6 +209,10 @@ def tipping_point(
     kernel = biases._spec.core.tipping(scale.core, [p not in given for p in biases.parameters])
     strengths = tuple(given.get(name, 1.0) for name in biases.parameters)
     point: N = apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths)[0]
+    if biases._pull and attenuation.can_matter(scale, values):
+        valid = attenuation.valid_values(biases._pull, scale, values, [point], given)
+        if said := attenuation.correction(valid):
+            warn(said)
     return point
 
 
@@ -209,8 +224,9 @@ def misclassification_ratio(
 ) -> N:
     """The bound's misclassification parameter, from validation data (VanderWeele and Li 2019).
 
-    It is the larger of the two pairs' ratios, but for a common exposure the largest of the odds
-    ratios that they form.
+    It is the larger of the two pairs' ratios. For a common exposure it is the largest of the four
+    odds ratios that they form, as in Smith (2021). The bound also holds with the larger of two of
+    those, the sensitivities' and the false positives', which can be smaller.
 
     Parameters
     ----------
@@ -218,6 +234,7 @@ def misclassification_ratio(
         What is misclassified.
     sensitivity, false_positive : pair of floats or arrays
         For the outcome, among the (exposed, unexposed); for the exposure, among (cases, non-cases).
+        For a rare exposure and an estimate below `true`, give (non-cases, cases).
     rare_exposure : bool
         Whether the exposure is rare.
 

@@ -315,6 +315,9 @@ class Sweep(Summaries):
 def sweep(biases: BiasSet, **parameters: Unpack[Parameters[ArrayLike]]) -> Sweep:
     """The bound for every combination of the parameters' values.
 
+    With misclassification, an adjusted estimate or limit that passes 1 may not be the worst case:
+    errors pull a ratio toward 1 without limit, so the truth may be anywhere past 1.
+
     Parameters
     ----------
     biases : BiasSet

@@ -46,6 +46,8 @@ class Parameter:
     subscript: str
     meaning: str
     alias: str | None = None
+    # Whether it is one of selection's, and refers to a misclassified variable.
+    is_recorded: bool = False
 
     @property
     def latex(self) -> str:
@@ -75,7 +77,7 @@ def selected_factor(with_confounding: bool) -> Factor:
         bias, u = "confounding and selection", "sc"
         cause = "the confounder and the factor behind selection taken together"
     imbalance = _PREVALENCE.format("exposed to unexposed", cause) + ", among the selected"
-    effect = _RISK.format("outcome", cause) + ", among the selected"
+    effect = _RISK.format("outcome", cause) + ", within either exposure group, among the selected"
     return (
         Parameter(bias, f"RRAU{u}S", f"RR_AU{u}|S", rf"AU_{{{u}}}\mid S = 1", imbalance),
         Parameter(bias, f"RRU{u}YS", f"RR_U{u}Y|S", rf"U_{{{u}}}Y\mid S = 1", effect),
@@ -93,9 +95,8 @@ def selection_factor(group: int, direct: bool, misclassified: str | None) -> Fac
     def parameter(stem: str, label: str, meaning: str, alias: str | None = None) -> Parameter:
         subscript = rf"{label} \mid {a} = {group}".replace("Us", "U_s").replace("*", "^*")
         output = f"RR_{label}|{a}={group}"
-        return Parameter(
-            "selection", f"RR{stem}A{group}", output, subscript, meaning + among, alias
-        )
+        argument, recorded = f"RR{stem}A{group}", misclassified is not None
+        return Parameter("selection", argument, output, subscript, meaning + among, alias, recorded)
 
     if direct:
         meaning = f"risk ratio of the {outcome} between the selected and the unselected"
@@ -112,13 +113,9 @@ def misclassification_factor(kind: str, rare_exposure: bool, among_selected: boo
     meaning = "larger of the ratios, exposed to unexposed, of the outcome's sensitivity and of "
     meaning += "its false-positive probability"
     if kind == "exposure":
-        pair, given = "YA", "a"
-        meaning = "larger of the ratios, cases to non-cases, of the exposure's sensitivity and of "
-        meaning += "its false-positive probability"
-    if kind == "exposure" and not rare_exposure:
-        scale = "OR"
-        meaning = "largest odds ratio, cases to non-cases, of being recorded as exposed, from the "
-        meaning += "sensitivities and false-positive probabilities"
+        scale, pair, given = "RR" if rare_exposure else "OR", "YA", "a"
+        meaning = f"larger of the {'ratios' if rare_exposure else 'two odds ratios'}, cases to "
+        meaning += "non-cases, of the exposure's sensitivity and of its false-positive probability"
     argument, output = f"{scale}{pair}{given}", f"{scale}_{pair}*|{given}"
     subscript = rf"{pair}^* \mid {given}"
     if among_selected:

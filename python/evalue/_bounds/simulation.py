@@ -171,6 +171,9 @@ def simulate(
 ) -> Simulation:
     """Draw the bound's parameters, and adjust the estimate by the bound in each draw.
 
+    With misclassification, an adjusted estimate or limit that passes 1 may not be the worst case:
+    errors pull a ratio toward 1 without limit, so the truth may be anywhere past 1.
+
     Parameters
     ----------
     biases : BiasSet

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._base import printing
 from .._base.errors import EValueError
+from .._bounds.attenuation import PULLS
 from .._bounds.biases import confounding
 from .._bounds.bound import multi_adjust, multi_bound
 from .._effects import measures
@@ -73,7 +74,8 @@ def compute(options: Namespace) -> None:
     text = to_json(result._columns()) if options.json else printing.matrix(rows, result._cells())
     with plotting(options.plot, result.plot):
         print(text)
-    note(*result.notes)
+    # This one has been given as a warning.
+    note(*(text for text in result.notes if not text.startswith(PULLS)))
 
 
 def _configure_bound(parser: ArgumentParser) -> None:

@@ -3,7 +3,9 @@
 from typing import Any, Literal
 
 from .._base.elementwise import apply
+from .._base.errors import warn
 from .._base.inputs import N, choice, flag
+from .._bounds.attenuation import can_matter, correction
 from .._bounds.biases import BiasSet, bias_set, confounding, selection
 from .._effects.measures import ESTIMATE_NAMES, RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
@@ -42,7 +44,8 @@ def multi_evalue(
     """The strength that all of the biases' parameters would need to explain an estimate away.
 
     It is the root e >= 1 of e^n / (2e - 1)^d = y, where y is how many times the risk ratio and
-    `true` differ (Smith 2021).
+    `true` differ (Smith 2021). With misclassification and a `true` other than 1, less may do, as
+    errors pull a ratio toward 1. R's value is then returned, and a warning gives the valid one.
 
     Parameters
     ----------
@@ -88,7 +91,10 @@ def multi_evalue(
     bias_set(biases)._check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
     verbose = verbose is True or flag("verbose", verbose)
-    return _compute(biases, estimate, "Multi-bias E-values", verbose, method)
+    result = _compute(biases, estimate, "Multi-bias E-values", verbose, method)
+    if biases._pull and can_matter(*estimate) and (said := correction(result._valid)):
+        warn(said)
+    return result
 
 
 def evalue(

@@ -56,6 +56,7 @@ def write(
     given: Mapping[str, float],
     ratios: Sequence[float],
     evalues: Sequence[float],
+    correction: str | None,
 ) -> str:
     """`given` are the inputs, not as logarithms. `ratios` are the estimate, limits and `true`."""
     point, ci, null = *evalues, ratios[3]
@@ -75,8 +76,10 @@ def write(
         )
         meaning = (
             f"bias with every parameter ({listing(biases.parameters)}) equal to {rounded(point)}"
-            f"{squared} could {goal}, but bias with all of them smaller could not"
+            f"{squared} could {goal}"
         )
+        if not correction:
+            meaning += ", but bias with all of them smaller could not"
     if point == 1:
         meaning = f"the estimate is already at {target}"
     assumed = f"assuming that {'; that '.join(biases._assumptions)}"
@@ -94,6 +97,8 @@ def write(
             f"The E-value for the confidence interval was {rounded(ci)}: bias of that strength "
             f"could move the interval to include {target}."
         )
+    if correction:
+        sentences.append(f"{correction}.")
     escapes: dict[str, Callable[[str], str]] = {
         "text": str,
         "markdown": markup.markdown,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._base import notebook, printing
 from .._base.errors import EValueError, listing
 from .._base.extras import Axes
 from .._base.inputs import Floats, N, Numbers, choice, scalar
+from .._bounds.attenuation import can_matter, correction, valid_values
 from .._bounds.biases import BiasSet, recoding_notes
 from .._effects.measures import ESTIMATE_NAMES, Scale
 from .._effects.records import frame
@@ -112,14 +114,26 @@ class EValue(Generic[N]):
         """The upper limit as a risk ratio."""
         return self._output(RR_UPPER)
 
+    @cached_property
+    def _valid(self) -> list[Any]:
+        """For the estimate and the interval: the valid E-value where it is smaller, else NaN."""
+        scale: Scale = self._call.scale
+        pull, values = self.biases._pull, self._call.values
+        if pull is None or not can_matter(scale, values):
+            return [np.array(np.nan)]
+        usual = self._get(POINT) if scale.interval == "none" else self._get(POINT, CI)
+        return valid_values(pull, scale, values, usual, {})
+
     @property
     def notes(self) -> tuple[str, ...]:
         """The conversion used, anything special about the interval, and the parameters meant."""
         scale: Scale = self._call.scale
+        corrected = correction(self._valid)
         return (
             *conversion_notes(scale.measure, self._given("rare"), scale.baseline),
             *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
             *recoding_notes(self.biases, *self._get(RR, NULL)),
+            *([f"{corrected}."] if corrected else []),
             reference_note(self.biases),
         )
 
@@ -162,7 +176,7 @@ class EValue(Generic[N]):
             given |= {name: float(np.exp(given[name])) for name in ("est", "lo", "hi") if logged}
         ratios, evalues = self._get(RR, RR_LOWER, RR_UPPER, NULL), self._get(POINT, CI)
         chosen = choice("style", style, STYLES)
-        return write(chosen, self.biases, measure, given, ratios, evalues)
+        return write(chosen, self.biases, measure, given, ratios, evalues, correction(self._valid))
 
     def plot(self, *, ax: Axes = None) -> Axes:
         """The strengths that could explain the estimate away; for many estimates, a row each.

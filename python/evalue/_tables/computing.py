@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base.inputs import Floats, show
+from .._bounds.assumptions import exception
 from .._bounds.biases import BiasSet
 from .._effects import measures
 from .._evalues.functions import multi_evalue
@@ -83,7 +84,11 @@ def compute(
         null = float(fields.get("log") is False) if true is None else true
         if biases._is_directed:
             below = values["est"] < null
-            notes.add(rows & below, "the exposure is recoded, and the assumptions refer to that")
+            recoded = "the exposure is recoded, and the assumptions refer to that"
+            notes.add(rows & below, recoded + exception(biases._kept_coding))
+        for whose, valid in zip(("E-value", "E-value of the interval"), found._valid, strict=False):
+            said = f"errors pull a ratio toward 1, so the valid {whose} is "
+            notes.add_values(rows & ~np.isnan(valid), said, valid)
         printed = rows & ((values["lo"] == null) | (values["hi"] == null))
         notes.add(printed, f"a limit is exactly {show(null)}, so rounding may matter")
     results = {name: results.get(name, np.full(len(notes.open), np.nan)) for name in FRAME_COLUMNS}

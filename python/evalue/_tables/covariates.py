@@ -224,8 +224,10 @@ def _evalue(one: _Fit, full: _Fit, rare: bool | None) -> EValue[float]:
     return evalue(ratio, lower, upper)
 
 
-def _notes(full: _Fit, rare: bool | None, exposure: str) -> list[str]:
+def _notes(full: _Fit, whole: EValue[float], rare: bool | None, exposure: str) -> list[str]:
     notes = [f"Of {exposure}: {full.note}."] if full.note else []
+    if full.measure == "OLS" and full.values[1] <= 0 <= full.values[2] and whole.ci > 1:
+        notes.append(f"Of {exposure}: {models.NORMAL_LIMITS}.")
     if full.measure in ("OR", "HR") and not rare:
         notes.append(
             f"With a common outcome, the {MEASURE_NAMES[full.measure]} moves when any predictor of "
@@ -295,4 +297,4 @@ def benchmark(
     table["evalue_ci"] = threshold(table[near] / getattr(whole, near))
     table = table.sort_values("evalue", ascending=False, kind="stable", ignore_index=True)
     conversion = conversion_notes(full.measure, rare)
-    return Benchmark(whole, (*conversion, *_notes(full, rare, exposure)), _rows=table)
+    return Benchmark(whole, (*conversion, *_notes(full, whole, rare, exposure)), _rows=table)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import EValueError, warn
+from .._base.errors import EValueError, listing, warn
 from .._base.inputs import flag, fraction
-from . import scales, terms
+from . import outcomes, scales, soundness, terms
 from .notes import Notes
 
 if TYPE_CHECKING:
@@ -30,6 +30,10 @@ _INSTEAD = (
     "its coefficients are no log risk, odds or hazard ratios; fit a logistic, log-link, Cox or "
     "linear model, or pass a table of ratios"
 )
+NORMAL_LIMITS = (
+    "the model's own interval includes the null, so its E-value would be 1; evalue_ci is from "
+    "normal limits, as in R, which are narrower"
+)
 _AS_RISKS = "for risk differences, give evalue_table measure='RD' and a baseline"
 
 
@@ -47,17 +51,27 @@ class Coefficients:
     ancillary: Any = False
     sd: float = math.nan
     report: list[str] = field(default_factory=list)
+    # The terms that are collinear with others.
+    undetermined: list[str] = field(default_factory=list)
 
     def notes(self) -> Notes:
         notes = Notes(len(self.table))
         notes.set_aside(self.ancillary, "a threshold, dispersion or variance, and so no contrast")
         terms.annotate(self.terms, self.design, self.has_baseline, notes)
+        collinear = np.array([term in self.undetermined for term in self.terms], bool)
+        notes.set_aside(collinear, "collinear with other terms, so its coefficient is arbitrary")
         notes.refuse(
             self.table["coef"].isna().to_numpy(),
             lambda _: "the model has no estimate for this term",
         )
         notes.set_aside((self.table["se"] == 0).to_numpy(), "fixed by a constraint")
         return notes
+
+    def overstated(self, evalue_ci: Any, true: float | None) -> Any:
+        """The rows of a linear model whose normal limits exclude `true`, and whose own do not."""
+        null = (true or 0) * self.sd
+        inside = (self.table["coef_lower"] <= null) & (null <= self.table["coef_upper"])
+        return inside.to_numpy() & (evalue_ci > 1)
 
     def rarity(self, rare: object, baseline: object) -> dict[str, float]:
         """The field that converts this measure to a risk ratio: rare, baseline or neither."""
@@ -152,13 +166,6 @@ def _spread(fit: Any) -> float:
     return float(fit.scale / np.mean(model.weights if type(model).__name__ == "WLS" else 1))
 
 
-def _converged(fit: Any) -> bool:
-    own = getattr(fit, "results_constrained", fit)
-    return bool(
-        (getattr(own, "mle_retvals", None) or {}).get("converged", getattr(own, "converged", True))
-    )
-
-
 def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     if not (hasattr(fit, "model") and hasattr(fit, "params")):
         raise EValueError(
@@ -169,11 +176,16 @@ def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     measure, name = _measure(model, as_risks)
     if not hasattr(fit, "conf_int"):
         raise EValueError(f"this {name} fit has no confidence intervals; use fit()")
-    if not all(map(_converged, fits)):
+    if not all(map(soundness.converged, fits)):
         warn(f"the {name} did not converge, so its estimates may be wrong")
+    if any(map(soundness.penalised, fits)):
+        soundness.warn_of_penalty(name)
+    if np.ndim(fit.params) > 1 and type(model).__name__ != "MNLogit":
+        raise EValueError(f"this {name} has several outcomes; fit one at a time")
     try:
         coef, se = (np.asarray(values).T.ravel() for values in (fit.params, fit.bse))
-        limits = np.asarray(fit.conf_int()).reshape(-1, 2)
+        # A penalised multinomial fit's wrapper cannot label its intervals.
+        limits = np.asarray(getattr(fit, "_results", fit).conf_int()).reshape(-1, 2)
         sd = math.sqrt(np.mean([_spread(one) for one in fits])) if measure == "OLS" else math.nan
     except (TypeError, AttributeError, IndexError):
         if model.exog is not None:
@@ -185,9 +197,9 @@ def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     own = [str(term) for term in model.exog_names]
     names, ancillary = own, np.zeros(len(coef), bool)
     if np.ndim(fit.params) == 2:
-        outcomes = list(model._ynames_map.values())[1:]
-        names = [f"{outcome}: {term}" for outcome in outcomes for term in own]
-        own = own * len(outcomes)
+        levels = list(model._ynames_map.values())[1:]
+        names = [f"{level}: {term}" for level in levels for term in own]
+        own = own * len(levels)
     else:
         listed = getattr(fits[0].params, "index", None)
         extra = [f"variance {i + 1}" for i in range(len(coef) - len(own))]
@@ -198,19 +210,31 @@ def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
         ancillary |= [kind == "OrdinalGEE" and term.startswith("I(y>") for term in own]
     design = model.exog
     if type(model).__name__ == "NominalGEE":
-        own, design = [term.rpartition("[")[0] for term in own], None
+        own, design = [term.rpartition("[")[0] for term in own], np.asarray(model.exog_orig)
     report = ["The limits are the model's 95% intervals."]
     if measure == "OLS":
         report = [
             f"sd is the residual standard deviation, {sd:.4g}, and delta is 1.",
-            "The limits are 95% intervals, from the standard errors.",
+            "The limits are 95% intervals from the standard errors and the normal distribution, as "
+            "in R, and so may be narrower than the model's own.",
         ]
+    report += outcomes.describe(model)
     count = getattr(fits[0], "nobs", None) or (
         math.nan if model.endog is None else len(model.endog)
     )
     baselined = type(model).__name__ in _BASELINED
     table = _table(names, coef, se, limits)
-    return Coefficients(measure, table, own, count, design, baselined, ancillary, sd, report)
+    found = Coefficients(measure, table, own, count, design, baselined, ancillary, sd, report)
+    if design is not None:
+        # OrdinalGEE's baseline is among its columns.
+        free = soundness.undetermined(design, baselined and type(model).__name__ != "OrdinalGEE")
+        found.undetermined = list(np.array(own[: len(free)])[free])
+    if found.undetermined:
+        warn(
+            f"the {name} is rank-deficient: the data do not determine the coefficients of "
+            f"{listing(found.undetermined[:10])}, which get no E-value; remove the redundant terms"
+        )
+    return found
 
 
 def _lifelines(fit: Any) -> Coefficients:
@@ -228,6 +252,10 @@ def _lifelines(fit: Any) -> Coefficients:
     names = parts[0].index
     report = [f"The limits are the model's {100 * (1 - fit.alpha):g}% intervals."]
     count = len(fit.event_observed)
+    if np.any(np.asarray(fit.penalizer) > 0):
+        soundness.warn_of_penalty(name)
+    if np.all(fit.event_observed):
+        report.append("Every record counts as an event: lifelines takes any value but 0 as one.")
     return Coefficients("HR", _table(names, *parts), list(map(str, names)), count, report=report)
 
 

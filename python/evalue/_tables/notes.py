@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.printing import rounded
+
 INVALID = "invalid: "
 
 
@@ -37,6 +39,13 @@ class Notes:
         codes, places = np.unique(self.codes[rows], return_inverse=True)
         longer = [self._code(f"{texts[code]}; {note}" if code else note) for code in codes]
         self.codes[rows] = np.array(longer, np.uint32)[places]
+
+    def add_values(self, where: Any, start: str, values: Any) -> None:
+        """As `add`, ending with each row's own value."""
+        texts = list(self.texts)
+        for row in np.flatnonzero(where & self.open).tolist():
+            note, before = start + rounded(values[row]), texts[self.codes[row]]
+            self.codes[row] = self._code(f"{before}; {note}" if before else note)
 
     @property
     def invalid(self) -> NDArray[np.bool_]:

@@ -63,6 +63,7 @@ def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
         computing.check_risks(values, np.True_, notes)
     kinds = {model.measure: np.True_}
     results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True)
+    notes.add(model.overstated(results["evalue_ci"], true), models.NORMAL_LIMITS)
     said = [*model.report, *conversion_notes(model.measure, asked.rare, "baseline" in values)]
     said.append(reference_note(asked.biases))
     part = Part("coef", results, notes)

@@ -94,6 +94,8 @@ class Cohort:
         competing: str | None = None,
         derived: Mapping[str, str] | None = None,
     ) -> None:
+        import pandas as pd
+
         data = as_pandas(df, "df")
         if not isinstance(derived, Mapping | None):
             raise EValueError("derived must be a dict from new names to expressions")
@@ -114,8 +116,8 @@ class Cohort:
                 raise EValueError(f"a derived column needs a new name; got {key!r}")
         order = np.argsort(people << 31 | times, kind="stable")
         self._data = data.take(order)
-        # Without `inplace`, pandas 2 would copy it again.
-        self._data.reset_index(drop=True, inplace=True)
+        # With `reset_index`, pandas 2 would copy it again.
+        self._data.index = pd.RangeIndex(len(order))
         self._people, self._times = people[order].astype(np.uint32), times[order]
         self._starts = np.r_[0, np.cumsum(np.bincount(self._people))]
         self._check_times()

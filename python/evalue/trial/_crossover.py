@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from .._base import notebook
 from .._base.errors import EValueError
 from .._base.inputs import Floats, fraction, whole
 from .._effects.records import Estimate
-from ._entries import People
+from ._entries import EXPOSED, People
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,9 +61,13 @@ class CaseTimeControl:
     counts: pd.DataFrame
     unmatched: int
     notes: tuple[str, ...]
+    # The three estimates of each group, if there are groups.
+    _groups: ClassVar[Mapping[Any, Sequence[Estimate[float]]]] = {}
 
     def summary(self) -> pd.DataFrame:
         """The three estimates, with their limits.
+
+        With `group`, the rows are by ``group`` and ``estimate``, and ``"exposed"`` is any onset.
 
         Returns
         -------
@@ -71,8 +75,14 @@ class CaseTimeControl:
         """
         import pandas as pd
 
-        rows: list[pd.DataFrame] = [getattr(self, key).summary() for key in _ESTIMATES]
-        return pd.concat(rows).set_axis(list(_ESTIMATES))
+        groups = {EXPOSED: [getattr(self, key) for key in _ESTIMATES], **self._groups}
+        tables: list[pd.DataFrame] = [
+            pd.concat([one.summary() for one in found]).set_axis(list(_ESTIMATES))
+            for found in groups.values()
+        ]
+        if not self._groups:
+            return tables[0]
+        return pd.concat(tables, keys=list(groups), names=["group", "estimate"])
 
     def __repr__(self) -> str:
         return "\n".join([self.summary().to_string(float_format="{:.3f}".format), *self.notes])
@@ -107,6 +117,16 @@ def _ratio(who: str, risk: Floats, reference: Floats) -> tuple[float, float]:
     return float(risk.sum() / reference.sum()), float(shares @ shares)
 
 
+def _estimates(
+    of_cases: Floats, of_controls: Floats, alpha: float, which: str = ""
+) -> list[Estimate[float]]:
+    """From each person's part in the totals, a row for each window."""
+    crossover, own = _ratio(f"case{which}", *of_cases)
+    trend, theirs = _ratio(f"control{which}", *of_controls)
+    found = (crossover, own), (trend, theirs), (crossover / trend, own + theirs)
+    return [Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3]) for x, v in found]
+
+
 def case_time_control(
     df: Any,
     *,
@@ -117,6 +137,7 @@ def case_time_control(
     reference: tuple[int, int],
     match: str | Sequence[str] | None = None,
     alpha: float = 0.05,
+    group: str | None = None,
 ) -> CaseTimeControl:
     """A comparison within persons, which fixed confounders cannot bias (Suissa 1995).
 
@@ -139,6 +160,9 @@ def case_time_control(
         The columns on which controls must equal their case.
     alpha : float
         The intervals' error rate.
+    group : str, optional
+        The column of the kind of exposure. ``summary()`` then has each kind's estimates too, for
+        which an onset of another kind counts as none.
 
     Returns
     -------
@@ -173,21 +197,25 @@ def case_time_control(
         base[exposed] + people.onset[exposed].astype(np.int64),
         (people.end - people.onset)[cases],
     )
-    of_cases: list[Any] = []
-    of_controls = []
-    for first, stop in windows:
-        of_cases.append(1.0 * ((first <= since) & (since < stop)))
+    of_cases, of_controls = np.empty((2, len(cases))), np.empty((2, len(onsets)))
+    for i, (first, stop) in enumerate(windows):
+        of_cases[i] = (first <= since) & (since < stop)
         edges = (np.minimum(onsets + edge, ends[exposed] + 1) for edge in (first, stop))
         before, through = (served[np.searchsorted(indexes, edge)] for edge in edges)
-        of_controls.append(through - before)
-    (crossover, own), (trend, theirs) = _ratio("case", *of_cases), _ratio("control", *of_controls)
-    found = (crossover, own), (trend, theirs), (crossover / trend, own + theirs)
-    first_ratio, second, third = (
-        Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3]) for x, v in found
-    )
+        of_controls[i] = through - before
+    crossover, trend, ratio = _estimates(of_cases, of_controls, alpha)
+    groups = {}
+    if group is not None:
+        places, labels = people.groups(group, ~np.isnan(people.onset))
+        for i, label in enumerate(labels):
+            own = of_cases[:, places[cases] == i], of_controls[:, places[exposed] == i]
+            groups[label] = _estimates(*own, alpha, f" of the group {label!r}")
     totals = [[parts.sum() for parts in side] for side in (of_cases, of_controls)]
     notes = ["It assumes that cases and controls share the time trend in exposure."]
     if unmatched:
         notes.append(f"Left out {unmatched:,} of the cases, who had no control.")
     counts = pd.DataFrame(totals, ["cases", "controls"], ["risk", "reference"])
-    return CaseTimeControl(first_ratio, second, third, counts, unmatched, tuple(notes))
+    result = CaseTimeControl(crossover, trend, ratio, counts, unmatched, tuple(notes))
+    # It is no field, which would change the released constructor.
+    object.__setattr__(result, "_groups", groups)
+    return result

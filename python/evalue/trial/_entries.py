@@ -50,15 +50,26 @@ class People:
         places[needed], labels = pd.factorize(plain(series[needed]), sort=True)
         return places, labels.tolist()
 
+    def groups(self, key: str, exposed: NDArray[np.bool_]) -> tuple[NDArray[np.intp], list[Any]]:
+        """As `categories`, for the kinds of exposure."""
+        places, labels = self.categories(key, "group", exposed)
+        if UNEXPOSED in labels or (EXPOSED in labels and len(labels) > 1):
+            raise EValueError(
+                f"someone with an onset has the group {UNEXPOSED!r} or {EXPOSED!r}; rename it"
+            )
+        return places, labels
+
 
 class Arm(NamedTuple):
     # The place among the groups, in which the unexposed are first.
     group: int
     time_zero: int
+    # The time from the onset to time zero: above 0 only for an onset before the first start.
+    waited: int = 0
 
 
 class Entries:
-    """An arm for the unexposed at each start, and then one for each group and time zero."""
+    """An arm for the unexposed at each start, and then one for each group and onset."""
 
     def __init__(
         self, people: People, starts: list[int], horizon: int, group: str | None, never: bool
@@ -73,11 +84,7 @@ class Entries:
             raise EValueError("nobody has an onset before the horizon, and is followed from it")
         places, labels = np.where(exposed, 0, -1), [EXPOSED]
         if group is not None:
-            places, labels = people.categories(group, "group", exposed)
-            if UNEXPOSED in labels or (EXPOSED in labels and len(labels) > 1):
-                raise EValueError(
-                    f"someone with an onset has the group {UNEXPOSED!r} or {EXPOSED!r}; rename it"
-                )
+            places, labels = people.groups(group, exposed)
         self.groups, self.group_of = [UNEXPOSED, *labels], places + 1
         self.arms: list[Arm] = []
         self.panel = Panel(len(onset), [])
@@ -86,10 +93,11 @@ class Entries:
             members = (people.end >= start) & (np.isnan(onset) if never else ~(onset <= start))
             self._add(people, Arm(0, start), np.flatnonzero(members), np.fmin(last, onset - 1))
         rows = np.flatnonzero(exposed)
-        rows = rows[np.lexsort((time_zero[rows], places[rows]))]
-        changes = (np.diff(places[rows]) != 0) | (np.diff(time_zero[rows]) != 0)
+        rows = rows[np.lexsort((onset[rows], places[rows]))]
+        changes = (np.diff(places[rows]) != 0) | (np.diff(onset[rows]) != 0)
         for own in np.split(rows, np.flatnonzero(changes) + 1):
-            self._add(people, Arm(int(places[own[0]]) + 1, int(time_zero[own[0]])), own, last)
+            entered, began = int(time_zero[own[0]]), int(onset[own[0]])
+            self._add(people, Arm(int(places[own[0]]) + 1, entered, entered - began), own, last)
 
     def _add(self, people: People, arm: Arm, members: NDArray[np.intp], last: Floats) -> None:
         lengths = (last[members] - arm.time_zero + 1).astype(np.uint32)

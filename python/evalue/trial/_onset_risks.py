@@ -110,13 +110,19 @@ class TimeZeroRisks:
         table = pd.DataFrame(list(keys), columns=["start", "group", "cause"])
         return table.assign(**dict(zip(("risk", "lower", "upper"), columns, strict=True)))
 
-    def summary(self, alpha: float = 0.05) -> pd.DataFrame:
-        """A row per start and group: the risk of any event, contrasted with the unexposed's.
+    def summary(
+        self, alpha: float = 0.05, cause: Any = None, reference: Any = None
+    ) -> pd.DataFrame:
+        """A row per start and group: its risk, and its ratio to and difference from the reference.
 
         Parameters
         ----------
         alpha : float
             The interval's error rate: 0.05 gives a 95% interval.
+        cause : label, optional
+            One cause of the event. By default, any.
+        reference : label, optional
+            The group to compare with. By default, the unexposed.
 
         Returns
         -------
@@ -124,7 +130,7 @@ class TimeZeroRisks:
         """
         import pandas as pd
 
-        tables = [self.at(start).summary(alpha=alpha) for start in self._starts]
+        tables = [self.at(start, cause).summary(None, alpha, reference) for start in self._starts]
         return pd.concat(tables, keys=self._starts, names=["start", "group"])
 
     def plot(self, cause: Any = None, alpha: float = 0.05, *, ax: Axes = None) -> Axes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,6 +42,15 @@ class Tally(NamedTuple):
         with np.errstate(invalid="ignore"):
             event, other = self.of_events / self.weight, self.of_competing / self.weight
         found: Floats = event * np.r_[1, np.cumprod(1 - event - other)[:-1]]
+        return found
+
+    def incidence_with_entry(self) -> Floats:
+        """As `incidence`, where people join later: 0 before the first, and once the risk is 1."""
+        entered = np.cumsum(self.weight) > 0
+        with np.errstate(invalid="ignore"):
+            event = np.where(entered | ~entered.any(), self.of_events / self.weight, 0)
+        event[1:][np.cumsum(event[:-1] == 1) > 0] = 0
+        found: Floats = event * np.r_[1, np.cumprod(1 - event)[:-1]]
         return found
 
 
@@ -140,11 +149,26 @@ class Hazards(Portable):
     parts: list[int]
     shared: list[Floats]
 
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.personal.core, self.baselines, self.settings, self.parts, self.shared)
+
+    def products(self, weights: _core.Weights) -> Floats:
+        """The mean products of the columns."""
+        return np.array(_core.Pooled.products(self.panel.core, self.terms, weights))
+
+    def only(self, kept: list[int]) -> Hazards:
+        return replace(
+            self,
+            names=[self.names[j] for j in kept],
+            parts=[self.parts[j] for j in kept],
+            shared=[table.reshape(-1, len(self.names))[:, kept].ravel() for table in self.shared],
+        )
+
     def start(self, weights: _core.Weights, competing: bool = False) -> _core.Pooled:
         """Makes the central fit."""
-        terms = Terms(self.personal.core, self.baselines, self.settings, self.parts, self.shared)
         try:
-            return _core.Pooled(self.panel.core, terms, competing, weights)
+            return _core.Pooled(self.panel.core, self.terms, competing, weights)
         except _core.FitFailure as failure:
             which = ", for the competing event" if competing else ""
             raise EValueError(f"in {self.label}{which}: {explain(failure, self.names)}") from None

@@ -230,8 +230,10 @@ class Risks:
             keys | {"risk": self._risks.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
         )
 
-    def summary(self, time: int | None = None, alpha: float = 0.05) -> pd.DataFrame:
-        """A row per strategy: its risk, and its ratio to and difference from the first.
+    def summary(
+        self, time: int | None = None, alpha: float = 0.05, reference: Any = None
+    ) -> pd.DataFrame:
+        """A row per strategy: its risk, and its ratio to and difference from the reference.
 
         Parameters
         ----------
@@ -239,6 +241,8 @@ class Risks:
             The period by whose end risks are taken. By default, the last.
         alpha : float
             The interval's error rate: 0.05 gives a 95% interval.
+        reference : label, optional
+            The strategy to compare with. By default, the first.
 
         Returns
         -------
@@ -248,7 +252,9 @@ class Risks:
 
         rows = []
         for label in self._labels:
-            contrasts = (self._contrast(kind, label, None, time, alpha) for kind in ("RR", "RD"))
+            contrasts = (
+                self._contrast(kind, label, reference, time, alpha) for kind in ("RR", "RD")
+            )
             found = (self.risk(label, time, alpha), *contrasts)
             rows.append([value for one in found for value in (one.point, one.lower, one.upper)])
         names = ["risk", "lower", "upper", "risk_ratio", "rr_lower", "rr_upper"]

@@ -88,6 +88,9 @@ class Design(NamedTuple):
     def columns(self) -> list[Expr]:
         return [product(factors) for factors in self.factors]
 
+    def only(self, kept: list[int]) -> Design:
+        return Design([self.names[j] for j in kept], [self.factors[j] for j in kept])
+
     def predictor(self, first: int) -> Expr:
         """With its coefficients among a run's parameters, from `first` on."""
         return Expr("predict", *self.columns, value=first)

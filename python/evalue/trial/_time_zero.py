@@ -17,15 +17,13 @@ from .._base.memory import require_memory
 from . import _bootstrap
 from ._bootstrap import Resampling, Sample
 from ._entries import EXPOSED, Entries, People
-from ._expr import TIME, TRUE, Expr, given, name
+from ._expr import TRUE, Expr
 from ._fits import Coefficient, Fit, coefficient_table, shares
+from ._onset_models import SETTINGS, Models
 from ._onset_risks import ANY, TimeZeroRisks
-from ._pooled import Hazards, Tally, Vocabulary, hazards, refitted
-from ._program import Portable, Program, compiled, evaluate
-from ._scope import Levels, Scope
+from ._pooled import Hazards, Tally, refitted
+from ._program import Portable, Program, compiled
 from ._simulating import EVENT_FREE, incidence
-from ._syntax import about
-from ._terms import Design, design, read_formula
 
 
 @dataclass
@@ -55,7 +53,7 @@ class Standardising(Portable):
         found = np.zeros(
             (len(entries.starts), len(self.codes), entries.horizon - first, len(Tally._fields))
         )
-        for (group, time_zero), rows in zip(
+        for (group, time_zero, _), rows in zip(
             entries.arms, entries.panel.tallies(weights), strict=True
         ):
             start = np.searchsorted(entries.starts, time_zero, "right") - 1
@@ -84,13 +82,14 @@ class Standardising(Portable):
             if not self.baselines and (len(members) or tallies is not None):
                 members = np.array([np.argmax(counts)])
             runs = [
-                (self.program, [code, start, *parameters], own.shape[-1]) for code in self.codes
+                (self.program, [code, start, 0, *parameters], own.shape[-1]) for code in self.codes
             ]
             own[:] = np.transpose(
                 sample.simulate(runs, self.baselines, members, counts[members]), (2, 0, 1)
             )
             if tallies is not None:
-                own *= [Tally(*rows[start - first :].T).incidence() for rows in tallies[i]]
+                groups = (Tally(*rows[start - first :].T) for rows in tallies[i])
+                own *= [tally.incidence_with_entry() for tally in groups]
         risks = np.cumsum(chances, axis=-1)
         if self.mixed:
             sizes = np.bincount(entries.group_of, counts, len(self.codes))[1:, None]
@@ -100,59 +99,21 @@ class Standardising(Portable):
         return risks
 
 
-def _vocabulary(people: People, entries: Entries) -> tuple[Vocabulary, list[float]]:
-    labels = tuple(map(str, entries.groups))
-    special = {**dict.fromkeys(("time", "time_zero", "elapsed")), "group": Levels(labels, True)}
-    scope = Scope(people.data, {}, special)
-    codes = [scope.code(label) for label in labels]
-    settings = {"group": np.array([codes[arm.group] for arm in entries.arms])}
-    settings["time_zero"] = np.array([float(arm.time_zero) for arm in entries.arms])
-
-    def baseline(key: str, members: Any) -> Floats:
-        people.refuse(np.isnan(scope.values(key)) & members, f"{key!r} is missing")
-        return scope.values(key)
-
-    meanings = {"elapsed": TIME, "time": name("time_zero") + TIME}
-    return Vocabulary(scope, settings, meanings.get, baseline), codes
+def _some(texts: list[str]) -> str:
+    return listing(texts[:13]) + (", and more" if texts[13:] else "")
 
 
-def _causes(
-    people: People, entries: Entries, words: Vocabulary, cause: str, text: str
-) -> tuple[list[Any], Design | None, Fit | None]:
-    """The kinds of event and, if there are several, their model among the entries' events."""
-    rows, arms = entries.event_rows()
-    needed = np.bincount(rows, minlength=len(people.end)) > 0
-    places, labels = people.categories(cause, "cause", needed)
-    if ANY in labels:
-        raise EValueError(f"a cause is called {ANY!r}, which stands for the whole; rename it")
-    if len(labels) < 2:
-        return labels, None, None
-    own = {key: values[arms] for key, values in words.settings.items()}
-    own |= {"time": people.end[rows], "elapsed": people.end[rows] - own["time_zero"]}
-
-    def read(key: str) -> Floats:
-        return own[key] if key in own else words.baseline(key, needed)[rows]
-
-    def values(expr: Expr, what: str = "a spline's or a category's value") -> Floats:
-        (found,) = evaluate([expr], given, read, np.arange(len(rows) + 1))
-        if not np.isfinite(found).all():
-            raise EValueError(f"{what} is not finite for some events")
-        return found
-
-    label = f"the cause_model {text!r:.200}"
-    with about(label):
-        words.check(formula := read_formula(text, with_outcome=False))
-        try:
-            terms = design(formula, words.scope, values)
-        except EValueError as error:
-            raise EValueError(f"{error}, which are those of the events") from None
-        columns = list(map(values, terms.columns, terms.names))
-    levels = {str(kind): float(i) for i, kind in enumerate(labels)}
-    source, response = (f"{cause} ~ {text}", None), places[rows].astype(np.float64)
+def _late_entry_notes(entries: Entries, tallies: Floats) -> list[str]:
+    gaps = []
+    for start, groups in zip(entries.starts, tallies, strict=True):
+        for label, rows in zip(entries.groups, groups, strict=True):
+            entered = entries.starts[0] + int(np.argmax(Tally(*rows.T).people > 0))
+            if entered > start:
+                gaps.append(f"{label!r} from start {start} until time {entered}")
     return (
-        labels,
-        terms,
-        Fit(label, source, "multinomial", levels, terms.names, columns, response, rows),
+        [f"The hazard is taken as 0 before a group's first member enters: {_some(gaps)}."]
+        if gaps
+        else []
     )
 
 
@@ -205,9 +166,10 @@ def time_zero_risks(
     group : str, optional
         The column of the kind of exposure. The groups' mixture is then given as ``"exposed"``.
     model : str, optional
-        The right side of a pooled logistic model, in ``time``, ``time_zero``, ``elapsed``,
-        ``group`` and any column. Its risks are averaged over each start's unexposed. Without it,
-        risks are product-limit estimates, with each exposed person under the latest start.
+        The right side of a pooled logistic model, in ``time``, ``time_zero``, ``elapsed`` (the
+        time since the onset, or for the unexposed since their start), ``group`` and any column.
+        Its risks are averaged over each start's unexposed. Without it, risks are product-limit
+        estimates, with each exposed person under the latest start.
     cause : str, optional
         The column of the kind of each event. The causes' risks add up to the whole.
     cause_model : str, optional
@@ -240,34 +202,21 @@ def time_zero_risks(
         raise EValueError("cause_model needs cause, the column of each event's kind")
     cells = len(entries.starts) * len(entries.groups) * (horizon - entries.starts[0])
     require_memory(200 * cells, f"{cells:,} risks", "use a nearer horizon, or a coarser time scale")
-    words, codes = _vocabulary(people, entries)
-    chance, event_free, fitted = TRUE, TRUE, None
+    models, chance, event_free, fitted = Models(people, entries), TRUE, TRUE, None
     if model is not None:
-        with about(label := f"the model {model!r:.200}"):
-            terms, fitted = hazards(
-                label, read_formula(model, with_outcome=False), entries.panel, words
-            )
-        chance, event_free = incidence(Expr("expit", terms.predictor(2)))
+        terms, fitted = models.hazard(model)
+        chance, event_free = incidence(Expr("expit", terms.predictor(len(SETTINGS))))
     causes, outputs, of_cause = [ANY], [chance], None
     if cause is not None:
-        kinds, cause_terms, of_cause = _causes(
-            people, entries, words, cause, cause_model or "C(group)"
-        )
-        first = 2 + (len(fitted.names) if fitted else 0)
+        kinds, cause_terms, of_cause = models.causes(cause, cause_model or "C(group)")
+        first = len(SETTINGS) + (len(fitted.names) if fitted else 0)
         parts = shares(cause_terms, len(kinds), first) if cause_terms else [TRUE] * len(kinds)
         causes, outputs = causes + kinds, outputs + [chance * part for part in parts]
     inputs: list[str] = []
     program = compiled(
-        outputs, lambda key: event_free if key == EVENT_FREE else words.in_arm(key), inputs
+        outputs, lambda key: event_free if key == EVENT_FREE else models.words.in_arm(key), inputs
     )
-    targets = (
-        np.bincount(
-            np.concatenate([arm[0] for arm in entries.panel.arms[: len(entries.starts)]]),
-            minlength=len(people.end),
-        )
-        > 0
-    )
-    baselines = [words.baseline(key, targets) for key in inputs]
+    baselines, codes = models.of_targets(inputs), models.codes
     mixed = group is not None and EXPOSED not in entries.groups
     job = Standardising(
         len(people.end), entries, fitted, of_cause, program, baselines, codes, mixed
@@ -282,6 +231,8 @@ def time_zero_risks(
             f"Left out {entries.survivors:,} people with an onset before the first start: events "
             "come before it too, so they are survivors."
         )
+    tallies = job.tallies(job.core_weights)
+    notes += models.notes if model else [*models.notes, *_late_entry_notes(entries, tallies)]
     if gaps := np.argwhere(np.isnan(risks[:, :, : len(codes), -1]).any(axis=1)).tolist():
         which = [f"{entries.groups[g]!r} at start {entries.starts[i]}" for i, g in gaps]
         why = (
@@ -289,8 +240,7 @@ def time_zero_risks(
             if model or cause
             else "nobody is at risk"
         )
-        more = ", and more" if which[13:] else ""
-        notes.append(f"Risks are NaN from when {why}: {listing(which[:13])}{more}.")
+        notes.append(f"Risks are NaN from when {why}: {_some(which)}.")
         warn(notes[-1].removesuffix("."))
     replicates, said = _bootstrap.run(job, risks, how)
     rows = of_cause.coefficients() if of_cause else []
@@ -306,5 +256,5 @@ def time_zero_risks(
         *keys,
         risks,
         replicates,
-        job.tallies(job.core_weights),
+        tallies,
     )

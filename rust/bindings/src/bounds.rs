@@ -1,5 +1,6 @@
 //! Bounds, E-values, and grids with their summaries.
 
+use evalue_core::bounds::attenuation::{Attenuation, Overshoot};
 use evalue_core::bounds::root::Solver;
 use evalue_core::bounds::{adjust, bound, difference, evalue, misclassification, sweep, tipping};
 use pyo3::prelude::*;
@@ -36,6 +37,14 @@ impl Factors {
 
     fn tipping(&self, scale: &Scale, free: Vec<bool>) -> Kernel {
         Kernel::of(tipping::Tipping { factors: self.0, scale: scale.0, free })
+    }
+
+    fn attenuation(&self, scale: &Scale, free: Vec<bool>) -> Kernel {
+        Kernel::of(Attenuation(tipping::Tipping { factors: self.0, scale: scale.0, free }))
+    }
+
+    fn overshoot(&self, scale: &Scale) -> Kernel {
+        Kernel::of(Overshoot { factors: self.0, scale: scale.0 })
     }
 }
 

@@ -34,7 +34,7 @@ mod _core {
             Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
         },
         random::{Distribution, identity, resample, with_error},
-        regression::Regression,
+        regression::{Regression, aliases},
         text::{Texts, csv_lines, grid_lines, split_columns, split_rows},
         trial::{Op, Panel, Pooled, Program, Weights, simulate},
     };

@@ -1,10 +1,11 @@
 //! Regressions that are refitted to resamples of people.
 
+use evalue_core::regression::basis;
 use evalue_core::regression::model::{Family, Model};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::call::{Array, Output, Progress, detached, named, slices};
+use crate::call::{Array, Output, Progress, detached, guarded, named, slices};
 
 #[pyclass(frozen, module = "evalue._core")]
 pub struct Regression(Model);
@@ -45,4 +46,12 @@ impl Regression {
         })?;
         Ok(found.map(|(chances, fit)| (fit.parameters, chances.into_pyarray(py))))
     }
+}
+
+/// Each column that those before it determine, with coefficients whose predictor is always 0.
+#[pyfunction]
+pub fn aliases(products: Array) -> PyResult<Vec<(usize, Vec<f64>)>> {
+    let products = products.as_slice()?;
+    let found = guarded(|| basis::aliases(products))?;
+    Ok(found.into_iter().map(|alias| (alias.column, alias.recipe.data.into())).collect())
 }

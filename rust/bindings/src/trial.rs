@@ -192,8 +192,29 @@ pub struct GivenTerms<'py> {
     shared: Vec<Array<'py>>,
 }
 
+impl GivenTerms<'_> {
+    fn copied(self) -> PyResult<Terms> {
+        let copied = |arrays| Ok::<_, PyErr>(slices(arrays)?.into_iter().map(Vec::from).collect());
+        let (baselines, shared) = (copied(&self.baselines)?, copied(&self.shared)?);
+        let personal = self.personal.get().0.clone();
+        Ok(Terms { personal, baselines, settings: self.settings, parts: self.parts, shared })
+    }
+}
+
 #[pymethods]
 impl Pooled {
+    /// The mean products of the event's model's columns, as a flat square.
+    #[staticmethod]
+    fn products(
+        py: Python,
+        panel: &Panel,
+        terms: GivenTerms,
+        weights: &Weights,
+    ) -> PyResult<Vec<f64>> {
+        let terms = terms.copied()?;
+        detached(py, None, |_| Ok(terms.moments(&panel.0, panel::EVENT, &weights.0)?.1.data.into()))
+    }
+
     #[new]
     fn new(
         py: Python,
@@ -202,11 +223,7 @@ impl Pooled {
         competing: bool,
         weights: &Weights,
     ) -> PyResult<Self> {
-        let copied = |arrays| Ok::<_, PyErr>(slices(arrays)?.into_iter().map(Vec::from).collect());
-        let (baselines, shared) = (copied(&terms.baselines)?, copied(&terms.shared)?);
-        let personal = terms.personal.get().0.clone();
-        let terms =
-            Terms { personal, baselines, settings: terms.settings, parts: terms.parts, shared };
+        let terms = terms.copied()?;
         let ending = if competing { panel::COMPETING } else { panel::EVENT };
         detached(py, None, |runner| {
             pooled::Pooled::fit(panel.0.clone(), terms, ending, &weights.0, runner)

@@ -1,6 +1,7 @@
 //! Bias bounds, and what is solved from them: E-values, tipping points and sweeps.
 
 pub mod adjust;
+pub mod attenuation;
 pub mod bound;
 pub mod difference;
 pub mod evalue;

@@ -20,7 +20,7 @@ const OPEN: f64 = -1.0;
 
 /// [`reached`](super::bound::reached) without a branch, for a target of at least 1.
 #[inline(always)]
-fn just_below(target: f64) -> f64 {
+pub fn just_below(target: f64) -> f64 {
     if target < f64::INFINITY {
         f64::from_bits(target.to_bits().wrapping_sub(SLACK))
     } else {
@@ -36,6 +36,28 @@ struct Form<'a> {
 }
 
 impl Tipping {
+    /// Writes the value of the free `parameters` at which the bound reaches each of `ys`.
+    pub fn reach(&self, ys: &[f64], parameters: &[&[f64]], found: &mut [f64]) -> Result<(), Fault> {
+        let constants = &mut [1.0; BLOCK][..found.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                let low = |values: &&[f64]| values.iter().fold(false, |low, &x| low | (x < 1.0));
+                if parameters.iter().any(low) {
+                    check_parameters(parameters, estimate::INPUTS)?;
+                }
+                let form = self.form(parameters, constants);
+                form.closed(ys, found);
+                if found.iter().fold(false, |open, &point| open | (point == OPEN)) {
+                    for (i, point) in found.iter_mut().enumerate().filter(|(_, p)| **p == OPEN) {
+                        *point = form.search(ys[i], i);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
     #[inline(always)]
     fn form<'a>(&self, parameters: &[&'a [f64]], constants: &'a mut [f64]) -> Form<'a> {
         let (mut n, mut d, mut halves) = (0, 0, Vec::new());
@@ -113,26 +135,9 @@ impl Kernel for Tipping {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        let (parameters, found) = (&inputs[estimate::INPUTS..], &mut *outputs[0]);
-        let (ys, constants) = (&mut [0.0; BLOCK][..found.len()], &mut [1.0; BLOCK][..found.len()]);
+        let ys = &mut [0.0; BLOCK][..outputs[0].len()];
         self.scale.distances(inputs, ys)?;
-        vectorised(
-            #[inline(always)]
-            || {
-                let low = |values: &&[f64]| values.iter().fold(false, |low, &x| low | (x < 1.0));
-                if parameters.iter().any(low) {
-                    check_parameters(parameters, estimate::INPUTS)?;
-                }
-                let form = self.form(parameters, constants);
-                form.closed(ys, found);
-                if found.iter().fold(false, |open, &point| open | (point == OPEN)) {
-                    for (i, point) in found.iter_mut().enumerate().filter(|(_, p)| **p == OPEN) {
-                        *point = form.search(ys[i], i);
-                    }
-                }
-                Ok(())
-            },
-        )
+        self.reach(ys, &inputs[estimate::INPUTS..], outputs[0])
     }
 
     fn is_slow(&self) -> bool {

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::design::{Design, dot, predictors};
 use super::newton::Stuck;
-use crate::error::{Error, Failure, Result};
+use crate::error::{Error, Failure, Result, ensure};
 use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
 
@@ -37,6 +37,43 @@ fn project_out(design: &mut Design, kept: usize, j: usize, rows: f64) -> DVector
         },
     );
     shares
+}
+
+/// A column that those before it determine.
+pub struct Alias {
+    pub column: usize,
+    /// Coefficients, 1 for that column, whose predictor is 0 on every row.
+    pub recipe: DVector<f64>,
+}
+
+/// From the columns' mean products: the recipes of orthonormal columns, and the columns left out.
+fn orthonormal(products: &DMatrix<f64>) -> (DMatrix<f64>, Vec<Alias>) {
+    let width = products.ncols();
+    let (mut to_given, mut aliases) = (DMatrix::<f64>::identity(width, width), vec![]);
+    for j in 0..width {
+        let earlier = to_given.columns(0, j);
+        let mut recipe = to_given.column(j).into_owned();
+        for _ in 0..2 {
+            recipe -= earlier * earlier.tr_mul(&(products * &recipe));
+        }
+        let left = recipe.dot(&(products * &recipe));
+        let parts = recipe.abs().dot(&products.diagonal().map(f64::sqrt));
+        // Products lose twice the digits that the columns would.
+        if left <= 1e-13 * parts * parts || left.is_nan() {
+            to_given.column_mut(j).fill(0.0);
+            aliases.push(Alias { column: j, recipe });
+        } else {
+            to_given.set_column(j, &(recipe / left.sqrt()));
+        }
+    }
+    (to_given, aliases)
+}
+
+/// The columns that others determine, given the columns' mean products as a flat square.
+pub fn aliases(products: &[f64]) -> Result<Vec<Alias>> {
+    let width = products.len().isqrt();
+    ensure(width * width == products.len(), "the products are not a square")?;
+    Ok(orthonormal(&DMatrix::from_column_slice(width, width, products)).1)
 }
 
 impl Basis {
@@ -86,21 +123,9 @@ impl Basis {
 
     /// For a design that is never held: from its columns' means and mean products.
     pub fn of_moments(means: &DVector<f64>, products: &DMatrix<f64>) -> Result<Basis> {
-        let width = means.len();
-        let mut to_given = DMatrix::<f64>::identity(width, width);
-        for j in 0..width {
-            let earlier = to_given.columns(0, j);
-            let mut recipe = to_given.column(j).into_owned();
-            for _ in 0..2 {
-                recipe -= earlier * earlier.tr_mul(&(products * &recipe));
-            }
-            let left = recipe.dot(&(products * &recipe));
-            let parts = recipe.abs().dot(&products.diagonal().map(f64::sqrt));
-            // Products lose twice the digits that the columns would.
-            if left <= 1e-13 * parts * parts || left.is_nan() {
-                return Err(Error::Fit(Failure::Collinear(j)));
-            }
-            to_given.set_column(j, &(recipe / left.sqrt()));
+        let (width, (to_given, aliases)) = (means.len(), orthonormal(products));
+        if let Some(alias) = aliases.first() {
+            return Err(Error::Fit(Failure::Collinear(alias.column)));
         }
         let spread =
             |j: usize| (products[(j, j)] * (1.0 - 1e-12) - means[j].powi(2)).max(0.0).sqrt();

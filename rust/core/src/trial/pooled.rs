@@ -178,6 +178,30 @@ impl Likelihood for Hazards<'_> {
     }
 }
 
+impl Terms {
+    /// The columns' means and mean products, over the rows of a model of `ending`.
+    pub fn moments(
+        &self,
+        panel: &Panel,
+        ending: u8,
+        weights: &Weights,
+    ) -> Result<(DVector<f64>, DMatrix<f64>)> {
+        let (width, arms) = (self.parts.len(), panel.arms.len());
+        let fits = self.shared.len() == arms
+            && self.settings.len() == arms
+            && (0..arms).all(|arm| self.shared[arm].len() == width * panel.periods(arm))
+            && self.parts.iter().all(|&part| part < self.personal.outputs.len());
+        ensure(fits && width > 0, "the terms do not fit the panel")?;
+        let identity = DMatrix::identity(width, width);
+        let given = Hazards { panel, terms: self, ending, weights, to_given: &identity };
+        let (sums, products) = given.given_slopes(&vec![0.0; width], true);
+        let left_out = f64::from(u8::from(ending == EVENT));
+        let tallies = panel.tally(weights).into_iter().flatten();
+        let total: f64 = tallies.map(|[_, _, all, _, others, ..]| all - left_out * others).sum();
+        Ok((sums / total, products / total))
+    }
+}
+
 impl Pooled {
     pub fn fit(
         panel: Arc<Panel>,
@@ -186,20 +210,11 @@ impl Pooled {
         weights: &Weights,
         runner: &Runner,
     ) -> Result<Pooled> {
-        let (width, arms) = (terms.parts.len(), panel.arms.len());
-        let fits = terms.shared.len() == arms
-            && terms.settings.len() == arms
-            && (0..arms).all(|arm| terms.shared[arm].len() == width * panel.periods(arm))
-            && terms.parts.iter().all(|&part| part < terms.personal.outputs.len());
-        ensure(fits && width > 0, "the terms do not fit the panel")?;
-        let identity = DMatrix::identity(width, width);
-        let given = Hazards { panel: &panel, terms: &terms, ending, weights, to_given: &identity };
-        let (sums, products) = given.given_slopes(&vec![0.0; width], true);
-        let left_out = f64::from(u8::from(ending == EVENT));
-        let tallies = panel.tally(weights).into_iter().flatten();
-        let total: f64 = tallies.map(|[_, _, all, _, others, ..]| all - left_out * others).sum();
-        let basis = Basis::of_moments(&(sums / total), &(products / total))?;
-        let found = Hazards { to_given: &basis.to_given, ..given }.fit(&|| runner.check(0.0))?;
+        let (means, products) = terms.moments(&panel, ending, weights)?;
+        let basis = Basis::of_moments(&means, &products)?;
+        let hazards =
+            Hazards { panel: &panel, terms: &terms, ending, weights, to_given: &basis.to_given };
+        let found = hazards.fit(&|| runner.check(0.0))?;
         let central = found.map_err(|stuck| basis.blame(stuck, 1))?.beta;
         Ok(Pooled { panel, terms, ending, basis, central })
     }
