@@ -174,7 +174,7 @@ def test_normal_limits_are_flagged_where_the_models_own_include_the_null():
         lambda: smf.mnlogit("k ~ z", DATA).fit_regularized(alpha=0.1, disp=0),
         lambda: logit("y ~ x").model.fit_regularized(alpha=0.001, refit=True),
         lambda: smf.gee("y ~ x", "id", DATA, family=LOGIT).fit_regularized(0.01),
-        lambda: smf.mixedlm("z ~ x", DATA, groups="pair").fit_regularized(alpha=0.1),
+        lambda: sm.MixedLM(*DATA[["z", "x", "pair"]].to_numpy().T).fit_regularized(alpha=0.1),
         lambda: smf.mixedlm("z ~ x", DATA, groups="pair").fit(fe_pen=L2()),
         lambda: cox("x", penalizer=0.1),
     ],

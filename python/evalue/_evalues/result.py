@@ -128,7 +128,7 @@ class EValue(Generic[N]):
     def notes(self) -> tuple[str, ...]:
         """The conversion used, anything special about the interval, and the parameters meant."""
         scale: Scale = self._call.scale
-        corrected = correction(self._valid)
+        corrected: str | None = correction(self._valid)
         return (
             *conversion_notes(scale.measure, self._given("rare"), scale.baseline),
             *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
