@@ -12,9 +12,9 @@ from .._base.errors import EValueError
 from .._base.files import as_path, replacing
 from .._evalues.result import FRAME_COLUMNS
 from .._plots import forest
-from .._tables import writing
 from .._tables.cells import TEXT
-from .._tables.result import Annotated
+from .._tables.output import writing
+from .._tables.output.result import Annotated
 from .._tables.table import Request, annotate
 from . import options as shared
 from .options import Command, number

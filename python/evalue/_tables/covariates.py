@@ -19,7 +19,8 @@ from .._effects.records import MEASURE_NAMES, Estimate
 from .._evalues.functions import evalue, threshold
 from .._evalues.notes import conversion_notes
 from .._evalues.result import EValue
-from . import models, scales
+from .meaning import scales
+from .meaning.models import fits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +129,7 @@ class _Fit(NamedTuple):
     measure: str
     # For a model, the coefficient and its limits; for an Estimate, the ratio and its limits.
     values: list[float]
-    model: models.Coefficients | None = None
+    model: fits.Coefficients | None = None
     se: float = np.nan
     note: str = ""
 
@@ -166,7 +167,7 @@ def _read(found: object, exposure: str) -> _Fit:
             raise EValueError(f"the estimate is {values[0]}")
         measures.risk_ratios(measures.RR(values[0]), *values[1:])
         return _Fit(found.measure, values)
-    if (model := models.read(found)) is None:
+    if (model := fits.read(found)) is None:
         raise EValueError(
             f"it must return a statsmodels or lifelines fit, or an Estimate; got {found!r:.80}"
         )
@@ -227,7 +228,7 @@ def _evalue(one: _Fit, full: _Fit, rare: bool | None) -> EValue[float]:
 def _notes(full: _Fit, whole: EValue[float], rare: bool | None, exposure: str) -> list[str]:
     notes = [f"Of {exposure}: {full.note}."] if full.note else []
     if full.measure == "OLS" and full.values[1] <= 0 <= full.values[2] and whole.ci > 1:
-        notes.append(f"Of {exposure}: {models.NORMAL_LIMITS}.")
+        notes.append(f"Of {exposure}: {fits.NORMAL_LIMITS}.")
     if full.measure in ("OR", "HR") and not rare:
         notes.append(
             f"With a common outcome, the {MEASURE_NAMES[full.measure]} moves when any predictor of "

@@ -13,12 +13,13 @@ from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set, confounding
 from .._effects.measures import RARE_OR_BASELINE
 from .._evalues.notes import conversion_notes, reference_note
-from . import computing, models, rows, scales
-from .choosing import choose
-from .columns import Choice, Columns
+from .finding.choosing import choose
+from .finding.columns import Choice, Columns
 from .formats import detect
+from .meaning import computing, rows, scales
+from .meaning.models import fits
 from .notes import Notes
-from .result import Annotated, Part
+from .output.result import Annotated, Part
 from .sheet import Sheet
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Request:
             raise EValueError(RARE_OR_BASELINE)
 
 
-def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
+def _from_model(model: fits.Coefficients, asked: Request) -> Annotated:
     table, linear, true = model.table, model.measure == "OLS", asked.true
     if spare := [k for k, v in (asked.columns | {"sheet": asked.sheet}).items() if v is not None]:
         raise EValueError(f"a fitted model has no columns to choose; leave out {listing(spare)}")
@@ -63,7 +64,7 @@ def _from_model(model: models.Coefficients, asked: Request) -> Annotated:
         computing.check_risks(values, np.True_, notes)
     kinds = {model.measure: np.True_}
     results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True)
-    notes.add(model.overstated(results["evalue_ci"], true), models.NORMAL_LIMITS)
+    notes.add(model.overstated(results["evalue_ci"], true), fits.NORMAL_LIMITS)
     said = [*model.report, *conversion_notes(model.measure, asked.rare, "baseline" in values)]
     said.append(reference_note(asked.biases))
     part = Part("coef", results, notes)
@@ -107,7 +108,7 @@ def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple
 
 
 def annotate(source: Any, asked: Request) -> Annotated:
-    if model := models.read(source, scales.known_measure(asked.measure) == "RD"):
+    if model := fits.read(source, scales.known_measure(asked.measure) == "RD"):
         return _from_model(model, asked)
     sheet = detect.read(source, asked.sheet, asked.encoding, list(asked.columns.values()))
     if not len(sheet):

@@ -9,22 +9,13 @@ from ..._base.errors import EValueError
 from ..._base.files import as_path
 from ..._base.frames import as_pandas
 from ..._base.memory import gigabytes, require_memory
-from .. import layout
+from ..finding import layout
 from ..grid import TOP, Grid, pick, refuse_sheet
 from ..sheet import Sheet
-from . import (
-    archive,
-    console,
-    decoding,
-    delimited,
-    excel,
-    frames,
-    latex,
-    markdown,
-    opendocument,
-    web,
-    word,
-)
+from . import archive, frames
+from .markup import latex, markdown, web
+from .office import excel, opendocument, word
+from .text import console, decoding, delimited
 
 TEXT_LIMIT = 1_000_000_000
 # Bytes of memory for each byte of text, with every cell kept as a string.

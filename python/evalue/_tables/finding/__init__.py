@@ -1,0 +1,1 @@
+"""From grids to the table that holds estimates, and to its columns."""

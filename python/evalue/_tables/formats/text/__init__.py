@@ -1,0 +1,1 @@
+"""Plain text: delimited, or lined up as programs print it."""

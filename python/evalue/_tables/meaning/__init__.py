@@ -1,0 +1,1 @@
+"""What each row is, and its E-values."""

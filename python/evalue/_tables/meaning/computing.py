@@ -1,0 +1,103 @@
+"""Checks each row's numbers, and computes the E-values of those that are estimates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._base.inputs import Floats, show
+from ..._bounds.assumptions import exception
+from ..._bounds.biases import BiasSet
+from ..._effects import measures
+from ..._evalues.functions import multi_evalue
+from ..._evalues.result import FRAME_COLUMNS
+from ..notes import Notes
+
+# What a measure takes beside its estimate.
+_FIELDS = {
+    "OR": ["rare", "baseline"],
+    "HR": ["rare", "baseline"],
+    "RD": ["baseline"],
+    "OLS": ["sd"],
+}
+
+
+def check(values: dict[str, Any], plain_ratio: Any, with_limits: bool, notes: Notes) -> None:
+    """Sets aside the rows whose numbers make no estimate. `plain_ratio` marks unlogged ratios."""
+    point, lower, upper, error = (values[key] for key in ("est", "lo", "hi", "se"))
+
+    def limits(row: int) -> str:
+        return f"the limits {show(lower[row])} and {show(upper[row])}"
+
+    unlimited = (np.isnan(lower) | (lower == point)) & (np.isnan(upper) | (upper == point))
+    if with_limits:
+        exact = np.logical_not(error > 0)
+        notes.set_aside((point == plain_ratio) & unlimited & exact, "reference category")
+    notes.refuse(np.isnan(point), lambda _: "there is an interval but no estimate")
+    negative = plain_ratio & ((point < 0) | (lower < 0) | (upper < 0))
+    notes.refuse(
+        negative, lambda _: "a ratio cannot be negative; for logarithms, use the log option"
+    )
+    notes.refuse(lower > upper, lambda row: f"{limits(row)} are out of order")
+    notes.refuse(
+        (lower > point) | (upper < point),
+        lambda row: f"{limits(row)} do not bracket the estimate {show(point[row])}",
+    )
+    notes.refuse(error < 0, lambda _: "the standard error is negative")
+
+
+def check_risks(values: dict[str, Any], differences: Any, notes: Notes) -> None:
+    """Sets aside the risk `differences` that their baseline makes impossible."""
+    risks = values["baseline"] + values["est"]
+    notes.refuse(
+        differences & ((risks < 0) | (risks > 1)),
+        lambda row: f"with the baseline, the risk among the exposed would be {risks[row]:.4g}",
+    )
+
+
+def compute(
+    biases: BiasSet,
+    kinds: Mapping[str, Any],
+    values: dict[str, Any],
+    notes: Notes,
+    *,
+    true: float | None,
+    log: bool,
+) -> dict[str, Floats]:
+    """The FRAME_COLUMNS of the open rows. `kinds` marks each measure's rows.
+
+    `values` has est, lo, hi, se and the measures' fields, each a column or one number for all.
+    """
+    results: dict[str, Floats] = {}
+    for measure, own in kinds.items():
+        rows = notes.open & own
+        if measure == "RD" and not rows.any():
+            continue
+        part = {key: _only(rows, column) for key, column in values.items()}
+        fields = {key: part[key] for key in _FIELDS.get(measure, []) if key in part}
+        fields |= {"log": log} if measure in ("RR", "OR", "HR") else {}
+        spread = ("lo", "hi") if np.isnan(part["se"]).all() else ("se",)
+        estimate = getattr(measures, measure)(part["est"], **fields)
+        found = multi_evalue(biases, estimate, true=true, **{key: part[key] for key in spread})
+        for name, column in found._columns().items():
+            results[name] = np.where(rows, column, results[name]) if name in results else column
+        null = float(fields.get("log") is False) if true is None else true
+        if biases._is_directed:
+            below = values["est"] < null
+            recoded = "the exposure is recoded, and the assumptions refer to that"
+            notes.add(rows & below, recoded + exception(biases._kept_coding))
+        for whose, valid in zip(("E-value", "E-value of the interval"), found._valid, strict=False):
+            said = f"errors pull a ratio toward 1, so the valid {whose} is "
+            notes.add_values(rows & ~np.isnan(valid), said, valid)
+        printed = rows & ((values["lo"] == null) | (values["hi"] == null))
+        notes.add(printed, f"a limit is exactly {show(null)}, so rounding may matter")
+    results = {name: results.get(name, np.full(len(notes.open), np.nan)) for name in FRAME_COLUMNS}
+    if not all(np.isnan(values[key]).all() for key in ("lo", "hi", "se")):
+        notes.add(np.isnan(results["evalue_ci"]), "no limit on the side of the null")
+    notes.add(np.isinf(results["evalue"]), "the estimate is 0 or infinite")
+    return results
+
+
+def _only(rows: Any, column: Any) -> Any:
+    """Missing in the other rows, which the core then passes over."""
+    return column if np.ndim(column) == 0 or rows.all() else np.where(rows, column, np.nan)

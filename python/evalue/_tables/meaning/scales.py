@@ -1,0 +1,172 @@
+"""Each row's measure and rarity, and checks that the numbers are on the scale that was declared."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import EValueError, warn
+from ..._base.inputs import Floats, flag, fraction
+from ..._effects.records import MEASURE_NAMES
+from ..cells import NUMBER, text
+from ..finding.columns import Choice, Columns
+from ..notes import Notes
+
+_MEASURES = {
+    spelling: measure
+    for measure in ("RR", "OR", "HR", "MD", "RD")
+    for spelling in (measure.lower(), f"a{measure.lower()}", MEASURE_NAMES[measure])
+} | {"relative risk": "RR", "smd": "MD"}
+_LEADING = re.compile(r"\s*[ai]?(OR|RR|HR)[ =:,]+\d", re.IGNORECASE)
+# A unit other than a share of 1. The level of an interval is none.
+_UNIT = re.compile(
+    r"(?<!9[059])(?<!9[059] )%(?! ?9[059])|percent|\bpp\b|\bp\.p\b|‰|"
+    r"(\bper |/ ?)(10|thousand|hundred)",
+    re.IGNORECASE,
+)
+_RARITY = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "rare"), 1.0)
+_RARITY |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "common"), 0.0)
+
+
+def known_measure(measure: object) -> str | None:
+    return _MEASURES.get(text(measure).strip().casefold())
+
+
+def needs_rarity(measure: str, or_baseline: bool = True) -> EValueError:
+    other = ", or else `baseline`, the risk among the unexposed" if or_baseline else ""
+    return EValueError(
+        f"an {measure} needs `rare`, to say whether the outcome is rare (under about 15%) or "
+        f"common{other}"
+    )
+
+
+def needs_baseline() -> EValueError:
+    return EValueError("an RD needs `baseline`, the risk among the unexposed")
+
+
+def _lookup(columns: Columns, column: int, meanings: Mapping[str, float]) -> Floats:
+    places, distinct = columns.sheet.columns[column].texts.distinct()
+    found = [meanings.get(value.strip().casefold(), np.nan) for value in distinct.tolist()]
+    return np.array(found)[places]
+
+
+def measures(columns: Columns, measure: object) -> dict[str, Any]:
+    """Each measure's rows, or True for all."""
+    if known := known_measure(measure):
+        return {known: np.True_}
+    column, names = columns.find("measure", measure), sorted(set(_MEASURES.values()))
+    found = _lookup(columns, column, {word: names.index(name) for word, name in _MEASURES.items()})
+    if np.isnan(found).all():
+        raise EValueError(f"{columns.label(column)} must hold RR, OR, HR, MD or RD")
+    return {name: found == i for i, name in enumerate(names) if i in found}
+
+
+def other_measures(columns: Columns, measure: str | None) -> set[int]:
+    """Where a header names the difference asked for, the columns that name another measure."""
+    named = {i: header.measure for i, header in enumerate(columns.headers) if header.measure}
+    if measure not in ("MD", "RD") or not {measure, "RD"} <= set(named.values()):
+        return set()
+    return {i for i, own in named.items() if own != measure}
+
+
+def refuse_others(
+    columns: Columns, measure: object, kinds: Mapping[str, Any], notes: Notes
+) -> None:
+    def cause(row: int) -> str:
+        return f"{columns.quote(row, columns.find('measure', measure))} is not RR, OR, HR, MD or RD"
+
+    notes.refuse(~np.logical_or.reduce(list(kinds.values())), cause)
+
+
+def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+    """A column, or one number for all."""
+    needed = (kinds.get("OR", False) | kinds.get("HR", False)) & notes.open
+    if rare is None and needed.any():
+        raise needs_rarity("OR" if "OR" in kinds else "HR")
+    if not isinstance(rare, str):
+        return np.nan if rare is None else float(flag("rare", rare))
+    column = columns.find("rare", rare)
+    found = _lookup(columns, column, _RARITY)
+    unknown = needed & np.isnan(found)
+    notes.refuse(
+        unknown, lambda row: f"{columns.quote(row, column)} is not true or false, for rare"
+    )
+    return found
+
+
+def baselines(columns: Columns, baseline: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+    """A column, or one number for all."""
+    if not kinds.keys() & {"OR", "HR", "RD"}:
+        raise EValueError("`baseline` applies only to OR, HR and RD")
+    if not isinstance(baseline, str):
+        return fraction("`baseline`", baseline)
+    column = columns.find("baseline", baseline)
+    _require_shares(columns, column)
+    cells = columns.cells(column)
+    found = cells.values[0]
+    valid = (cells.kinds == NUMBER) & (found > 0) & (found < 1)
+    needed = kinds.get("OR", False) | kinds.get("HR", False) | kinds.get("RD", False)
+    notes.refuse(
+        needed & ~valid,
+        lambda row: f"{columns.quote(row, column)} is no baseline risk, strictly between 0 and 1",
+    )
+    return np.where(valid, found, np.nan)
+
+
+def _require_shares(columns: Columns, column: int) -> None:
+    """0.4 percentage points would pass for a risk of 0.4."""
+    if _UNIT.search(" ".join((columns.names[column], *columns.sheet.headers[column]))):
+        raise EValueError(
+            f"by its header {columns.label(column)} is in percent or per so many people; risks "
+            "and their differences must be shares of 1, such as 0.05"
+        )
+
+
+def check_differences(
+    columns: Columns, choice: Choice, baseline: object, rows: Any, notes: Notes
+) -> None:
+    """`rows` marks the risk differences, or is True for all."""
+    if baseline is not None:
+        _require_shares(columns, choice.estimate)
+    elif np.ndim(rows):
+        notes.refuse(rows, lambda _: "an RD needs a baseline risk")
+    else:
+        raise needs_baseline()
+
+
+def check_header(columns: Columns, choice: Choice, measure: str | None, scale: str) -> None:
+    header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
+    if measure and header.measure not in ("", measure):
+        warn(f"by its header {label} is an {header.measure}, but `measure` is {measure}")
+    cells = columns.sample.sheet.columns[choice.estimate].texts.tolist()[:200]
+    written = {found[1].upper() for cell in cells if (found := _LEADING.match(cell))}
+    if measure and written - {measure}:
+        warn(f"some cells of {label} say {min(written - {measure})}, but `measure` is {measure}")
+    if measure == "RD" and not header.measure and header.scale == "ratio":
+        warn(f"by its header {label} holds ratios, but `measure` is RD")
+    if measure == "MD" and re.search(r"(?<!ed )\bmean diff|\bcoef", label, re.IGNORECASE):
+        warn(f"MD is a standardised difference; if {label} is not, divide it by the outcome's SD")
+    if scale and header.scale not in ("", scale):
+        held, state = ("logarithms", "off") if scale == "ratio" else ("ratios", "on")
+        warn(f"by its header {label} holds {held}, but `log` is {state}")
+
+
+def check_logarithms(
+    label: str, values: Mapping[str, Floats], rows: Any, *, insisted: bool
+) -> None:
+    """Where a header does not say, coefficients must not pass for ratios. Nothing is converted."""
+    point, lower, upper = (values[key][rows] for key in ("est", "lo", "hi"))
+    negative = np.count_nonzero((point < 0) | (lower < 0))
+    with np.errstate(all="ignore"):
+        off_centre = np.abs((lower + upper) / 2 - point)
+        off_geometric = np.where(lower > 0, np.abs(np.sqrt(lower * upper) - point), np.inf)
+        centred = (off_centre < 0.1 * (upper - lower)) & (3 * off_centre < off_geometric)
+    symmetric = len(point) > 1 and centred.all()
+    advice = "if they are logarithms, such as a model's coefficients, add `log`"
+    if negative and (symmetric or negative >= max(2, len(point) / 3)) and not insisted:
+        raise EValueError(f"{label} or its limits are negative in {negative:,} rows; {advice}")
+    if negative:
+        warn(f"{label} or its limits have negative values; {advice}, or every E-value is wrong")
+    elif symmetric and np.all(off_centre < 1e-3 * (upper - lower)) and len(point) > 2:
+        warn(f"the limits of {label} are symmetric, unlike a ratio's; {advice}")

@@ -1,0 +1,1 @@
+"""A table with its E-values, as a DataFrame or a file."""

@@ -1,0 +1,84 @@
+"""Writes an XLSX workbook, with numbers as numbers and all else as text."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, BinaryIO
+
+from ..._base.errors import EValueError
+from ..._base.extras import optional
+from ..cells import COMMA, Column, text
+from .manuscript import WIDEST, printed
+from .result import Annotated
+
+
+def _typed(column: Column, untyped: bool, commas: bool) -> Iterator[tuple[Any, str]]:
+    """Each cell, and the number format that shows it as it was typed."""
+    cells = column.tolist()
+    number = re.compile(rf"(-?\d+(?:{',' if commas else '[.]'}(\d+))?)([eE][-+]?\d\d?)?", re.ASCII)
+    # Codes such as 007 keep their whole column as text.
+    convert = untyped and not any(re.fullmatch(r"0\d+|\d{16,}", cell.strip()) for cell in cells)
+    for cell in cells:
+        if convert and (found := number.fullmatch(cell.strip())):
+            cell, decimals = float(found[0].replace(",", ".")), len(found[2] or "")
+            if decimals <= 4 and not found[3]:
+                yield cell, f"0.{'0' * decimals}".rstrip(".")
+                continue
+        if isinstance(cell, float) and round(cell, 4) != cell:
+            yield cell, "0.000" if abs(cell) >= 0.01 else "0.0E+00"
+        else:
+            yield cell, "General"
+
+
+def write(table: Annotated, file: BinaryIO) -> None:
+    xlsxwriter = optional("xlsxwriter", "writing a workbook")
+    if len(table) >= 1 << 20 or len(table.names) > 1 << 14:
+        raise EValueError("a sheet holds 1,048,576 rows of 16,384 columns at most; write CSV")
+    packed, source = io.BytesIO(), table.sheet
+    commas = source.untyped and any(COMMA in column.parse().marks for column in source.columns)
+    with xlsxwriter.Workbook(packed, {"in_memory": True, "remove_timezone": True}) as book:
+        sheet = book.add_worksheet("E-values")
+        sheet.freeze_panes(1, 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+
+        @cache
+        def style(**settings: Any) -> Any:
+            return book.add_format({"valign": "top", "indent": 1, **settings})
+
+        for j, (column, shown) in enumerate(zip(table.columns, printed(table), strict=True)):
+            side, wrap = "right" if shown.numeric else "left", shown.width > 1.5 * WIDEST
+            sheet.set_column(j, j, min(shown.width, 1.5 * WIDEST) + 4)
+            _put(sheet, 0, j, shown.cells[0], style(bold=True, bottom=1, align=side))
+            cells = _typed(column, source.untyped and shown.numeric, commas)
+            if j >= len(source.columns):
+                cells = ((cell, "0.00") for cell in column.tolist())
+            for i, (cell, form) in enumerate(cells, 1):
+                if isinstance(cell, datetime.date) and text(cell):
+                    timed = isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
+                    form = "yyyy-mm-dd hh:mm:ss" if timed else "yyyy-mm-dd"
+                _put(sheet, i, j, cell, style(num_format=form, align=side, text_wrap=wrap))
+    file.write(packed.getvalue())
+
+
+def _put(sheet: Any, i: int, j: int, cell: Any, style: Any) -> None:
+    if not (words := text(cell)):
+        return
+    if isinstance(cell, bool):
+        sheet.write_boolean(i, j, cell, style)
+    elif isinstance(cell, int | float) and abs(cell) < (
+        1e15 if isinstance(cell, int) else math.inf
+    ):
+        sheet.write_number(i, j, cell, style)
+    elif isinstance(cell, datetime.date) and cell.year >= 1900:
+        sheet.write_datetime(i, j, cell, style)
+    elif len(words) > 32767:
+        raise EValueError(f"row {i + 1} has text too long for a workbook; write CSV")
+    elif words.startswith("<r>"):
+        # XlsxWriter would take it for its own markup.
+        sheet.write_rich_string(i, j, "<", "r", words[2:], style)
+    else:
+        sheet.write_string(i, j, words, style)
