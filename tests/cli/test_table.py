@@ -97,7 +97,7 @@ def test_invalid_rows_give_status_1(command):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("table in.csv", "--measure must say"),
+        ("table in.csv --measure OR --common", "is an RR, but --measure is OR"),
         ("table absent.csv --measure RR", "absent.csv"),
         ("table . --measure RR", "'.'"),
         (f"{LINE} --estimate 9", "--estimate is '9'"),

@@ -108,8 +108,11 @@ def test_workbooks():
     assert check(workbook(Results=CELLS), estimate=3).RR.tolist() == [1.8, "0.25"]
     both = workbook(Notes={"A1": "see over"}, Results=CELLS)
     check(both, sheet="results"), check(both, sheet=3)
-    with raises("several sheets; choose 'Notes' or 'Results' with `sheet`"):
-        check(both)
+    assert "2 ('Notes'; headed see over)" in check(both).attrs["notes"][1]
+    with raises(
+        "several sheets of estimates; choose 2 ('Men'; headed Term, RR, 95% CI) or 3 ('Women'"
+    ):
+        check(workbook(Men=CELLS, Women=CELLS))
     with raises("no sheet 'Other'"):
         check(both, sheet="Other")
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from evalue import EValueError, evalue_table
 from tests.support import linux_only, python, raises
-from tests.tables.test_forms import CASES, FORMS
+from tests.tables.test_forms import CASES
 
 RATIOS = [[1.8, 1.12, 2.89], [0.5, 0.31, 0.81]]
 FRAME = pd.DataFrame(RATIOS, ["wet feet", "dry"], ["RR", "lower", "upper"]).rename_axis("term")
@@ -144,14 +144,20 @@ def test_a_statsmodels_summary():
     data = {"y": generator.poisson(2, 200), "x": generator.random(200), "z": generator.random(200)}
     fit = smf.poisson("y ~ x + z", data).fit(disp=0)
     expected = np.exp(np.c_[fit.params, fit.conf_int()])[1:]
-    np.testing.assert_allclose(ratios(read(str(fit.summary()), log=True)), expected, rtol=1e-3)
+    summary = fit.summary()
+    for text in (summary.as_text(), summary.as_csv(), summary.as_html(), summary.as_latex()):
+        np.testing.assert_allclose(ratios(read(text, log=True)), expected, rtol=1e-3)
 
 
 def test_sheet_picks_a_documents_table():
-    both = docx(word_table(["Age"], ["54"]) + WORD)
-    with raises("several tables; choose '1: Age' or '2: RR' with `sheet`"):
-        read(both)
-    assert ratios(read(both, sheet=2)).tolist() == RATIOS
+    three = docx(word_table(["Age"], ["54"]) + WORD + word_table(["RR"], ["2.5"]))
+    with raises("choose 2 (headed RR, CI) or 3 (headed RR) with `sheet`"):
+        read(three)
+    assert (
+        ratios(read(three, sheet=2)).tolist()
+        == ratios(read(three, sheet="2: RR")).tolist()
+        == RATIOS
+    )
 
 
 def test_error_values_are_named_in_xls_and_ods():
@@ -214,7 +220,7 @@ def test_a_misnamed_file(tmp_path):
 
 @pytest.mark.filterwarnings("ignore")
 @settings(max_examples=600)
-@given(st.sampled_from([(FORMS / case["file"]).read_bytes() for case in CASES]), st.data())
+@given(st.sampled_from([case["path"].read_bytes() for case in CASES]), st.data())
 def test_damage_never_escapes_as_another_error(original, data):
     start = data.draw(st.integers(0, len(original)))
     patch = data.draw(st.binary(max_size=3) | st.sampled_from([b"\n", b'"', b"{", b"|", b"<"]))

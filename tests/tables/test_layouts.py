@@ -208,7 +208,7 @@ def test_doubts_are_warnings(text, options, message):
         ("RR,lower\n2,1", {"lo": "lowr"}, "did you mean 'lower'"),
         ("RR,lower\n2,1", {"estimate": 1, "lo": 1}, "must be different columns"),
         ("RR,name\n2,x", {"estimate": 2}, "no readable estimates"),
-        ("RR\n2", {"measure": None}, "`measure` must say"),
+        ("estimate\n2", {"measure": None}, "`measure` must say"),
         ("OR\n2", {"measure": "OR"}, "an OR needs `rare`"),
         ("RR\n2", {"true": -1}, "true must be above 0"),
         ("RR\n2", {"sheet": 1}, "only to a workbook"),

@@ -61,7 +61,9 @@ def _complain(message: object) -> None:
     text = str(message).replace("needs `rare`", "needs --rare or --common")
     text = text.replace("`all_estimates`", "--all")
     text = re.sub(
-        r"`(estimate|lo|hi|se|interval|log|sheet|encoding|measure|baseline)`", r"--\1", text
+        r"`(estimate|lo|hi|se|interval|log|sheet|encoding|measure|baseline|per|sd|label)`",
+        r"--\1",
+        text,
     )
     note("evalue: " + " ".join(text.split()))
 

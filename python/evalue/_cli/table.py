@@ -12,10 +12,10 @@ from .._base.errors import EValueError
 from .._base.files import as_path, replacing
 from .._evalues.result import FRAME_COLUMNS
 from .._plots import forest
-from .._tables.cells import TEXT
 from .._tables.output import writing
 from .._tables.output.result import Annotated
-from .._tables.table import Request, annotate
+from .._tables.request import Request
+from .._tables.table import annotate
 from . import options as shared
 from .options import Command, number
 from .output import note, plotting, print_records, standard_output
@@ -27,9 +27,13 @@ _COLUMNS = {
     "interval": "both limits, as in [0.9, 1.6]",
     "se": "standard errors (of a ratio's logarithm), used if there are no limits",
 }
+_NUMBERS = {
+    "per": "the change in the exposure to rescale each estimate to",
+    "sd": "for OLS: the outcome's standard deviation",
+}
 
 
-def _risk_or_column(text: str) -> float | str:
+def _number_or_column(text: str) -> float | str:
     """Only a header names the column: a position could be a percentage typed by mistake."""
     try:
         return number(text)
@@ -39,16 +43,25 @@ def _risk_or_column(text: str) -> float | str:
 
 def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", help="a file with a table, or - for standard input")
-    parser.add_argument("--measure", help="required: RR, OR, HR, MD, RD, or a column of those")
-    shared.add_rarity(parser, _risk_or_column, ", or a column of them").add_argument(
+    parser.add_argument(
+        "--measure", help="RR, OR, HR, MD, OLS, RD or a column of those, if the header does not say"
+    )
+    shared.add_rarity(parser, _number_or_column, ", or a column of them").add_argument(
         "--rare-column", dest="rare", metavar="COLUMN", help="a true/false column that says which"
     )
     for name, meaning in _COLUMNS.items():
         parser.add_argument(f"--{name}", metavar="COLUMN", help=f"the column of {meaning}")
-    parser.add_argument("--all", action="store_true", help="take every column of estimates")
+    for name, meaning in _NUMBERS.items():
+        parser.add_argument(f"--{name}", type=_number_or_column, help=f"{meaning}, or its column")
+    parser.add_argument("--label", metavar="COLUMN", help="the column that labels a plot's rows")
+    parser.add_argument(
+        "--all", action="store_true", help="take every column and table of estimates"
+    )
     parser.add_argument("--log", action="store_true", help="the ratios and limits are logarithms")
     parser.add_argument("--true", type=number, help="the value to move to (default: no effect)")
-    parser.add_argument("--sheet", help="a sheet or a document's table, by name or position from 1")
+    parser.add_argument(
+        "--sheet", help="a sheet or a document's table, by name, caption or position"
+    )
     parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
     formats = " ".join(writing.WRITERS)
     parser.add_argument("-o", "--output", metavar="FILE", help=f"a file to write: {formats}")
@@ -70,15 +83,9 @@ def _protect_input(options: Namespace) -> None:
 
 def _forest(result: Annotated) -> Any:
     numbers = {name: np.asarray(result.new[name].numbers) for name in FRAME_COLUMNS}
-    first = np.arange(min(len(result), forest.MOST_ROWS + 1))
-    inputs = (column.take(first) for column in result.inputs)
-    wordy = [column for column in inputs if column.parse().kind == TEXT][:2]
-    if "estimate_column" in result.new:
-        wordy.append(result.new["estimate_column"].take(first))
-    cells = zip(*(column.texts.tolist() for column in wordy), strict=True)
-    labels = [", ".join(filter(None, row)) for row in cells]
-    names = labels if len(labels) == len(result) else range(1, len(result) + 1)
-    return forest.evalues(names, numbers, 1.0, None)
+    if len(result) > forest.MOST_ROWS:
+        raise EValueError(f"a plot takes 1 to {forest.MOST_ROWS} estimates; got {len(result):,}")
+    return forest.evalues(result.labels(), numbers, 1.0, None)
 
 
 def table(options: Namespace) -> int:
@@ -102,6 +109,9 @@ def table(options: Namespace) -> int:
         options.encoding,
         options.all,
         options.baseline,
+        options.per,
+        options.sd,
+        options.label,
     )
     source = getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file
     result = annotate(source, asked)

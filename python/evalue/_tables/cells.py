@@ -53,6 +53,8 @@ class Column:
         self, cells: _core.Texts | NDArray[Any], codes: NDArray[np.uint32] | None = None
     ) -> None:
         self.cells, self.codes = cells, codes
+        # From a workbook: each cell's number format, or nothing if it has none.
+        self.formats: NDArray[Any] | None = None
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> Column:
@@ -90,7 +92,9 @@ class Column:
         if self.codes is not None:
             return Column(self.cells, self.codes[rows])
         cells = self.cells
-        return Column(cells[rows] if isinstance(cells, np.ndarray) else cells.take(rows.tolist()))
+        part = Column(cells[rows] if isinstance(cells, np.ndarray) else cells.take(rows.tolist()))
+        part.formats = None if self.formats is None else self.formats[rows]
+        return part
 
     def at(self, row: int) -> str:
         return text(self.take(np.array([row])).tolist()[0])

@@ -40,11 +40,13 @@ class Notes:
         longer = [self._code(f"{texts[code]}; {note}" if code else note) for code in codes]
         self.codes[rows] = np.array(longer, np.uint32)[places]
 
-    def add_values(self, where: Any, start: str, values: Any) -> None:
+    def add_values(
+        self, where: Any, start: str, values: Any, shown: Callable[[float], str] = rounded
+    ) -> None:
         """As `add`, ending with each row's own value."""
         texts = list(self.texts)
         for row in np.flatnonzero(where & self.open).tolist():
-            note, before = start + rounded(values[row]), texts[self.codes[row]]
+            note, before = start + shown(values[row]), texts[self.codes[row]]
             self.codes[row] = self._code(f"{before}; {note}" if before else note)
 
     @property

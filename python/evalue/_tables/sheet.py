@@ -28,6 +28,8 @@ class Sheet:
     # Whether its format has only text, so that a number there is not text by choice.
     untyped: bool = False
     byte_order_mark: bool = False
+    # The line over its header, if one was left out.
+    title: str = ""
     notes: list[str] = field(default_factory=list)
 
     @classmethod

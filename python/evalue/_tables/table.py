@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,92 +11,115 @@ import numpy as np
 from .._base.errors import EValueError, listing
 from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set, confounding
-from .._effects.measures import RARE_OR_BASELINE
 from .._evalues.notes import conversion_notes, reference_note
-from .finding.choosing import choose
+from .finding import choosing, tables
+from .finding.choosing import Standing
 from .finding.columns import Choice, Columns
 from .formats import detect
-from .meaning import computing, rows, scales
+from .meaning import computing, measures, rows, scales
+from .meaning.measures import Measures
 from .meaning.models import fits
 from .notes import Notes
-from .output.result import Annotated, Part
+from .output import row_names
+from .output.result import Annotated, Part, Section
+from .request import Request
 from .sheet import Sheet
+from .spellings import DIFFERENCES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass
-class Request:
-    """`evalue_table`'s options. `columns` has estimate, lo, hi, se and interval."""
-
-    measure: object
-    rare: object
-    biases: BiasSet
-    true: float | None
-    log: bool
-    columns: dict[str, object]
-    sheet: object
-    encoding: str | None
-    all_estimates: bool
-    baseline: object = None
-
-    def __post_init__(self) -> None:
-        if self.baseline is not None and self.rare is not None:
-            raise EValueError(RARE_OR_BASELINE)
-
-
 def _from_model(model: fits.Coefficients, asked: Request) -> Annotated:
     table, linear, true = model.table, model.measure == "OLS", asked.true
-    if spare := [k for k, v in (asked.columns | {"sheet": asked.sheet}).items() if v is not None]:
+    options = asked.columns | {"sheet": asked.sheet, "label": asked.label}
+    options |= {
+        key: own for key, own in (("per", asked.per), ("sd", asked.sd)) if isinstance(own, str)
+    }
+    if spare := [key for key, value in options.items() if value is not None]:
         raise EValueError(f"a fitted model has no columns to choose; leave out {listing(spare)}")
-    if asked.measure is not None and str(asked.measure).upper() != model.measure:
+    if asked.measure is not None and measures.known(asked.measure) != model.measure:
         raise EValueError(f"this model gives an {model.measure}; leave out `measure`")
     if not (true is None or asked.log or model.measure in ("OLS", "RD")):
         require("true", true, true > 0, "must be above 0")
         true = math.log(true)
-    notes = model.notes()
+    notes, sheet = model.notes(), Sheet.of(table, from_file=False)
     coef, se, lower, upper = table.iloc[:, 1:].to_numpy().T
     values = {"est": coef, "lo": lower, "hi": upper, "se": np.nan, "sd": model.sd}
     values |= {"lo": np.nan, "hi": np.nan, "se": se} if linear else {}
     values |= model.rarity(asked.rare, asked.baseline)
+    kinds = {model.measure: np.True_}
+    per = _contrast(Columns(sheet), asked, values, kinds, notes, log=True)
     if model.measure == "RD":
         computing.check_risks(values, np.True_, notes)
-    kinds = {model.measure: np.True_}
-    results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True)
-    notes.add(model.overstated(results["evalue_ci"], true), fits.NORMAL_LIMITS)
-    said = [*model.report, *conversion_notes(model.measure, asked.rare, "baseline" in values)]
-    said.append(reference_note(asked.biases))
-    part = Part("coef", results, notes)
-    return Annotated(Sheet.of(table, from_file=False), [part], said, asked.all_estimates)
+    results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True, per=per)
+    null = (true or 0) * values["sd"] / (per or 1)
+    notes.add(model.overstated(results["evalue_ci"], null), fits.NORMAL_LIMITS)
+    said = list(model.report)
+    if linear:
+        source = "as given" if asked.sd else "the residual standard deviation"
+        said.insert(0, f"sd is {source}, {values['sd']:.4g}, and delta is {show(per or 1)}.")
+    said += conversion_notes(model.measure, asked.rare, "baseline" in values)
+    section = Section("", sheet, [Part("coef", results, notes)], [0])
+    return Annotated([section], [*said, *_closing_notes(asked)], asked.all_estimates)
 
 
-def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple[Part, list[str]]:
+def _contrast(
+    columns: Columns,
+    asked: Request,
+    values: dict[str, Any],
+    kinds: measures.Kinds,
+    notes: Notes,
+    log: bool,
+) -> Any:
+    """Brings `sd` and `per` into `values`, and gives `per`."""
+    if asked.sd is not None:
+        if "OLS" not in kinds:
+            raise EValueError("`sd` applies only to OLS coefficients; set `measure` to OLS")
+        values["sd"] = scales.numbers(columns, "sd", asked.sd, kinds["OLS"], notes)
+    if asked.per is None:
+        return None
+    per = scales.numbers(columns, "per", asked.per, True, notes)
+    computing.rescale(values, kinds, per, log, notes)
+    return per
+
+
+def _part(
+    columns: Columns, choice: Choice, source: Measures, asked: Request
+) -> tuple[Part, list[str]]:
     """One column's E-values, and notes on how its estimates were converted."""
-    scales.check_header(columns, choice, scales.known_measure(asked.measure), scale)
-    notes, kinds = Notes(len(columns.sheet)), scales.measures(columns, asked.measure)
-    plain_ratio = ~(kinds.get("MD", np.False_) | kinds.get("RD", np.False_)) & (not asked.log)
+    kinds, said = source.of(choice)
+    scales.check_header(columns, choice, source.scale)
+    notes = Notes(len(columns.sheet))
+    differences = np.logical_or.reduce(
+        [np.False_ | kinds[k] for k in kinds if k in DIFFERENCES] or [False]
+    )
+    plain_ratio = ~differences & (not asked.log)
     rows.screen(columns, choice, notes, 1.0 * plain_ratio)
-    scales.refuse_others(columns, asked.measure, kinds, notes)
+    source.set_aside(kinds, notes)
+    rows.refuse_unreadable(columns, choice, notes)
     if "RD" in kinds:
-        scales.check_differences(columns, choice, asked.baseline, kinds["RD"], notes)
+        scales.require_shares(columns, choice.estimate)
     point, lower, upper = columns.values(choice.estimate, choice.limits)
     error = np.nan if choice.se is None else columns.cells(choice.se).values[0]
     values: dict[str, Any] = {"est": point, "lo": lower, "hi": upper, "se": error}
     if columns.headers[choice.estimate].scale != "ratio":
         label, insisted = columns.label(choice.estimate), asked.columns["estimate"] is not None
         scales.check_logarithms(label, values, plain_ratio & notes.open, insisted=insisted)
-    computing.check(
-        values, plain_ratio, bool(choice.limits.columns) or choice.se is not None, notes
-    )
+    has_spread = bool(choice.limits.columns) or choice.se is not None
+    computing.check(values, plain_ratio, has_spread, notes)
     rare = np.nan
     if asked.baseline is None:
         rare = values["rare"] = scales.rarities(columns, asked.rare, kinds, notes)
     else:
         values["baseline"] = scales.baselines(columns, asked.baseline, kinds, notes)
-        computing.check_risks(values, kinds.get("RD", np.False_), notes)
-    results = computing.compute(asked.biases, kinds, values, notes, true=asked.true, log=asked.log)
-    said = []
+    kinds = measures.as_converted(kinds, rare, notes)
+    per = _contrast(columns, asked, values, kinds, notes, asked.log)
+    if "RD" in kinds:
+        computing.check_risks(values, kinds["RD"], notes)
+    results = computing.compute(
+        asked.biases, kinds, values, notes, true=asked.true, log=asked.log, per=per
+    )
     for kind, own in kinds.items():
         if (own & notes.open).any():
             own_rare = np.asarray(rare)[own & notes.open] if np.ndim(rare) else rare
@@ -107,37 +130,73 @@ def _part(columns: Columns, choice: Choice, asked: Request, scale: str) -> tuple
     return Part(name, results, notes), said
 
 
-def annotate(source: Any, asked: Request) -> Annotated:
-    if model := fits.read(source, scales.known_measure(asked.measure) == "RD"):
-        return _from_model(model, asked)
-    sheet = detect.read(source, asked.sheet, asked.encoding, list(asked.columns.values()))
-    if not len(sheet):
+def _reserved(columns: Columns, source: Measures, asked: Request) -> set[int]:
+    """The columns that other options name, or that hold another measure than the one asked for."""
+    named = {"baseline": asked.baseline, "per": asked.per, "sd": asked.sd}
+    found = {columns.find(key, name) for key, name in named.items() if isinstance(name, str)}
+    found |= set() if source.column is None else {source.column}
+    unasked = asked.columns["estimate"] is None and not asked.all_estimates
+    return found | source.rivals if unasked else found
+
+
+def _standing(asked: Request, columns: Columns) -> Standing:
+    try:
+        source = Measures(columns, asked)
+        found = choosing.standing(
+            columns, asked.columns, source.scale, _reserved(columns, source, asked)
+        )
+    except EValueError:
+        # It lacks a column that an option names.
+        return Standing.NONE
+    unusable = source.offered and all(map(source.lack, source.offered))
+    return min(found, Standing.DOUBTFUL) if unusable else found
+
+
+def _section(table: tables.Table, asked: Request) -> tuple[Section, list[str]]:
+    columns = table.read()
+    if not len(columns.sheet):
         raise EValueError(
             "the table has no rows under its header (commas, semicolons or tabs split cells)"
         )
-    columns, known = Columns(sheet), scales.known_measure(asked.measure)
-    if not known and (asked.measure is None or str(asked.measure).upper() == "OLS"):
-        raise EValueError(
-            "`measure` must say what the estimates are: RR, OR, HR, MD (a standardised mean "
-            "difference), RD, or a column that holds those"
-        )
-    if asked.log and known in ("MD", "RD"):
-        raise EValueError("`log` applies only to RR, OR and HR")
-    scale = "" if known in ("MD", "RD") else "log" if asked.log else "ratio"
-    others = set() if known else {columns.find("measure", asked.measure)}
-    if asked.columns["estimate"] is None and not asked.all_estimates:
-        others |= scales.other_measures(columns, known)
-    if isinstance(asked.baseline, str):
-        others.add(columns.find("baseline", asked.baseline))
-    choices, passed_over = choose(columns, asked.columns, scale, asked.all_estimates, others)
-    done = [_part(columns, choice, asked, scale) for choice in choices]
+    source = Measures(columns, asked)
+    reserved = _reserved(columns, source, asked)
+    choices, passed_over = choosing.choose(
+        columns, asked.columns, source.scale, asked.all_estimates, reserved
+    )
+    done = [_part(columns, choice, source, asked) for choice in choices]
+    said = [*columns.sheet.notes, *map(columns.describe, choices), *passed_over]
+    said += [note for _, notes in done for note in notes]
+    if asked.label is None:
+        labels = row_names.default(columns, [i for choice in choices for i in choice.columns])
+    else:
+        labels = [columns.find("label", asked.label)]
+    return Section(table.name, columns.sheet, [part for part, _ in done], labels), said
 
-    said = [*sheet.notes, *map(columns.describe, choices), *passed_over]
-    said += dict.fromkeys(note for _, notes in done for note in notes)
+
+def _closing_notes(asked: Request) -> list[str]:
+    said = []
+    if asked.per is not None and not isinstance(asked.per, str):
+        said.append(
+            f"Each estimate is rescaled to a change of {show(scalar('per', asked.per))} units."
+        )
     if asked.true is not None:
         said.append(f"The E-values are for moving each estimate to {show(asked.true)}.")
-    said.append(reference_note(asked.biases))
-    return Annotated(sheet, [part for part, _ in done], said, asked.all_estimates)
+    return [*said, reference_note(asked.biases)]
+
+
+def annotate(source: Any, asked: Request) -> Annotated:
+    if model := fits.read(source, measures.known(asked.measure) == "RD"):
+        return _from_model(model, asked)
+    found, said = tables.find(detect.read(source, asked.encoding), asked, partial(_standing, asked))
+    sections = []
+    for table in found:
+        try:
+            section, notes = _section(table, asked)
+        except EValueError as error:
+            raise (EValueError(f"in table {table}, {error}") if said else error) from None
+        sections.append(section)
+        said += notes
+    return Annotated(sections, [*dict.fromkeys(said), *_closing_notes(asked)], asked.all_estimates)
 
 
 def evalue_table(
@@ -157,6 +216,9 @@ def evalue_table(
     encoding: str | None = None,
     all_estimates: bool = False,
     baseline: float | str | None = None,
+    per: float | str | None = None,
+    sd: float | str | None = None,
+    label: str | int | None = None,
 ) -> pd.DataFrame:
     """A table of estimates, or a fitted model's coefficients, with E-values added.
 
@@ -166,8 +228,9 @@ def evalue_table(
         A table as delimited text, a workbook, a document or pasted output; a pandas or polars
         DataFrame; or a statsmodels or lifelines fit.
     measure : str, optional
-        ``"RR"``, ``"OR"``, ``"HR"``, ``"MD"`` (standardised), ``"RD"``, or a column of those. A
-        table needs it.
+        ``"RR"``, ``"OR"``, ``"HR"``, ``"MD"`` (standardised), ``"OLS"``, ``"RD"``, or a column
+        of those. It can be left out if the estimates' header names the measure. A column that
+        gives each row's measure is found unasked, and comes first.
     rare : bool or str, optional
         Whether the outcome is rare (under about 15%), or a column that says. An odds or hazard
         ratio needs this or `baseline`.
@@ -181,13 +244,23 @@ def evalue_table(
     log : bool
         Whether the ratios, their limits and `true` are logarithms.
     sheet : str or int, optional
-        A sheet or a document's table, by name or position from 1.
+        A sheet or a document's table, by its name, words of its caption, or its position from 1.
+        It is needed only if several hold estimates.
     encoding : str, optional
         Of a text file that is not Unicode.
     all_estimates : bool
-        Whether to take every column of estimates, and repeat the table for each.
+        Whether to take every column of estimates, and repeat the table for each; and every table
+        of estimates, one under another.
     baseline : float or str, optional
         The risk among the unexposed, or a column of them. A risk difference needs it.
+    per : float or str, optional
+        For a continuous exposure, the change that each estimate is rescaled to: 10 turns a ratio
+        for one year into that for ten. Or a column of them, in which an empty cell is 1.
+    sd : float or str, optional
+        For ``"OLS"``, the outcome's standard deviation, or a column of them.
+    label : str or int, optional
+        The column that labels a plot's rows, kept in ``attrs["label"]``. By default, the text to
+        the left of the counts and the estimates.
 
     Returns
     -------
@@ -215,5 +288,8 @@ def evalue_table(
         encoding,
         flag("all_estimates", all_estimates),
         baseline,
+        per,
+        sd,
+        label,
     )
     return annotate(source, asked).to_frame()

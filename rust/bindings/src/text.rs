@@ -70,6 +70,10 @@ impl Texts {
         Ok(found.into_pyarray(py))
     }
 
+    fn containing(&self, needles: Vec<String>, joiners: Vec<String>) -> Vec<usize> {
+        self.0.containing(&needles, &joiners)
+    }
+
     fn distinct<'py>(&self, py: Python<'py>) -> (Bound<'py, PyArray1<usize>>, Self) {
         let (places, found) = self.0.distinct();
         (places.into_pyarray(py), Texts(found))

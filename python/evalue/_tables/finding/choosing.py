@@ -1,9 +1,47 @@
 """Chooses the estimates and their limits, or says what is in doubt and how to settle it."""
 
+from enum import IntEnum
+
+import numpy as np
+
 from ..._base.errors import EValueError, listing, warn
+from .. import headers
 from ..cells import BOTH
 from .candidates import Candidate, Candidates
-from .columns import Choice, Columns, Limits
+from .columns import MOSTLY, Choice, Columns, Limits
+
+
+class Standing(IntEnum):
+    """Whether a table holds estimates. Only those with the highest standing are rivals."""
+
+    NONE = 0
+    DOUBTFUL = 1
+    HOLDS = 2
+
+
+def standing(columns: Columns, given: dict[str, object], scale: str, others: set[int]) -> Standing:
+    """The arguments are as for `choose`."""
+    named = _named(columns, given)
+    if "estimate" in named and not str(given["estimate"]).isdigit():
+        return Standing.HOLDS
+    candidates = Candidates(columns, others | ({named["se"]} if "se" in named else set()))
+    found = candidates.all()
+
+    def holds(one: Candidate) -> bool:
+        header = columns.headers[one.estimate]
+        if candidates.objection(one, scale, found) or (not scale and header.scale == "ratio"):
+            return False
+        if header.named or header.scale == "ratio":
+            return True
+        point, lower, _ = columns.sample.values(*one.best)
+        logged = scale == "ratio" and np.any((point < 0) | (lower < 0))
+        return bool(one.limits or "se" in named) and not (
+            logged or candidates.describes_people(one)
+        )
+
+    if any(map(holds, found)) or candidates.unreadable():
+        return Standing.HOLDS
+    return Standing.DOUBTFUL if found or named else Standing.NONE
 
 
 def choose(
@@ -14,7 +52,7 @@ def choose(
     `given` has the options estimate, lo, hi, interval and se, each a column or None. `scale` is
     "ratio", "log", or "" for differences. `others` are columns that other options name.
     """
-    named = _named(columns, given, take_all)
+    named = _named(columns, given)
     limits = Limits(named.get("lo", named.get("interval")), named.get("hi", named.get("interval")))
     estimate = named.get("estimate")
     errors = {named["se"]} if "se" in named else set()
@@ -22,7 +60,11 @@ def choose(
     if estimate is None:
         found = [one for one in candidates.all() if one.estimate not in named.values()]
         if limits.columns:
-            found = [one for one in found if columns.brackets(one.estimate, limits) > 0.5] or found
+            found = [
+                one for one in found if columns.brackets(one.estimate, limits) > MOSTLY
+            ] or found
+        if not named and scale == "ratio":
+            _refuse_coefficients(columns, found)
         picked, notes = _pick(candidates, found, scale, take_all)
     else:
         picked, notes = [candidates.of(estimate)], []
@@ -48,12 +90,8 @@ def choose(
     return choices, notes
 
 
-def _named(columns: Columns, given: dict[str, object], take_all: bool) -> dict[str, int]:
+def _named(columns: Columns, given: dict[str, object]) -> dict[str, int]:
     named = {key: columns.find(key, value) for key, value in given.items() if value is not None}
-    if take_all and named:
-        raise EValueError(f"with `all_estimates`, leave out {listing(f'`{key}`' for key in named)}")
-    if "interval" in named and named.keys() & {"lo", "hi"}:
-        raise EValueError("give `interval`, or else `lo` and `hi`")
     shared = named.get("interval", -1) == named.get("estimate")
     if len(set(named.values())) < len(named) - shared:
         raise EValueError(f"{listing(f'`{key}`' for key in named)} must be different columns")
@@ -64,11 +102,27 @@ def _named(columns: Columns, given: dict[str, object], take_all: bool) -> dict[s
     return named
 
 
+def _refuse_coefficients(columns: Columns, found: list[Candidate]) -> None:
+    """A model's summary gives logarithms, and a positive one would pass for a ratio."""
+    errors = [i for i, name in enumerate(columns.names) if headers.is_error(name)]
+    own = [columns.headers[one.estimate] for one in found]
+    if not (errors and found) or any(one.limits for one in found):
+        return
+    if not any(header.scale == "ratio" or header.named for header in own):
+        raise EValueError(
+            f"{columns.label(found[0].estimate)} has a standard error and no limits, as a model's "
+            f"coefficients do; name {columns.label(errors[0])} with `se`, and add `log` unless "
+            "the estimates are already ratios"
+        )
+
+
 def _pick(
     candidates: Candidates, found: list[Candidate], scale: str, take_all: bool
 ) -> tuple[list[Candidate], list[str]]:
     columns = candidates.columns
     objections = {one.estimate: candidates.objection(one, scale, found) for one in found}
+    for one in candidates.outshone([c for c in found if not objections[c.estimate]], take_all):
+        objections[one.estimate] = "has only the shape of a ratio, and another is headed as one"
     reasons = [f"{columns.label(i)} {why}" for i, why in objections.items() if why][:20]
     kept = candidates.distinct([one for one in found if not objections[one.estimate]])
     if unread := candidates.unreadable():
@@ -94,9 +148,9 @@ def _pick(
             f"the estimate could be {known}; choose one with `estimate`, "
             "or take them all with `all_estimates`"
         )
-    if unsure := candidates.in_doubt(kept):
+    if doubted := candidates.in_doubt(kept):
         raise EValueError(
-            f"it is in doubt which columns go with {columns.labels(unsure)}; "
+            f"it is in doubt which columns go with {columns.labels(doubted)}; "
             "name them, with `estimate`, `lo` and `hi`"
         )
     return kept, [f"{reason.partition(';')[0]}." for reason in reasons]
@@ -105,7 +159,7 @@ def _pick(
 def _limits(candidates: Candidates, candidate: Candidate, named: dict[str, int]) -> Limits:
     columns, (estimate, found) = candidates.columns, candidate
     if "se" in named:
-        found = [limits for limits in found if columns.brackets(estimate, limits) > 0.5]
+        found = [limits for limits in found if columns.brackets(estimate, limits) > MOSTLY]
     if len(found) > 1:
         known = "; or ".join(columns.labels(limits.columns) for limits in found[:10])
         raise EValueError(f"the limits could be {known}; choose with `lo` and `hi`, or `interval`")

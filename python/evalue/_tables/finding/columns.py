@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, listing, suggestion
 from ..._base.inputs import Floats
+from .. import headers
 from ..cells import BOTH, INTERVAL, MISSING, MOVED, NUMBER, TEXT, Cells, Column
 from ..sheet import Sheet
-from . import headers
 
 # Columns are judged from their first rows, and from runs of rows spread over the rest.
 _FIRST, _RUNS, _RUN = 1000, 20, 50
+# Limits belong to a column if they bracket more than this share of its values.
+MOSTLY = 0.5
 BRACKETED_NUMBER = re.compile(r"\s*[(\[]\s*[-−]?[\d.,]+\s*[)\]]\**\s*")
 
 
@@ -80,7 +82,7 @@ class Columns:
         above[between] -= np.array([bool(BRACKETED_NUMBER.fullmatch(w)) for w in words], np.intp)
         point, (_, lower, upper) = cells.values[0, above], cells.values[:, below]
         paired = cells.kinds[above] == NUMBER
-        if np.mean(paired & (lower <= point) & (point <= upper)) <= 0.5:
+        if np.mean(paired & (lower <= point) & (point <= upper)) <= MOSTLY:
             return
         # In a column of intervals, a reference row's 1 may stand over one.
         if np.isin(point[paired], (0, 1)).all():
@@ -149,6 +151,29 @@ class Columns:
             return all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
 
         return first == second or (within(self.sample) and within(self))
+
+    def decimals(self, option: tuple[int, Limits]) -> int:
+        """The most decimals that an estimate and its limits are printed with."""
+        columns = (self.sample.sheet.columns[i] for i in {option[0], *option[1].columns})
+        found = re.findall(r"[.,·](\d+)", " ".join(" ".join(c.texts.tolist()) for c in columns))
+        return max(map(len, found), default=0)
+
+    def is_rounded(self, copy: tuple[int, Limits], source: tuple[int, Limits]) -> bool:
+        """Whether `copy` has fewer decimals than `source`, and agrees with it to those."""
+        if not 0 < (decimals := self.decimals(copy)) < self.decimals(source):
+            return False
+
+        def within(table: Columns) -> bool:
+            shown, exact = np.array(table.values(*copy)), np.array(table.values(*source))
+            with np.errstate(all="ignore"):
+                # Large values are often given fewer decimals, as in 1.23 and 12.3.
+                unit = 10.0 ** (np.floor(np.log10(np.fmax(np.abs(shown), 1))) - decimals)
+                is_coarse = np.abs(shown / unit - np.rint(shown / unit)) < 1e-7
+                gaps = np.abs(shown - exact) / np.where(is_coarse, unit, 10.0**-decimals)
+            compared = np.isfinite(shown) & ~((shown == 1) & np.isnan(exact))
+            return bool(compared.any() and (gaps[compared] <= 0.5 + 1e-7).all())
+
+        return within(self.sample) and within(self)
 
     def brackets(self, estimate: int, limits: Limits) -> float:
         """The share of the sampled estimates with limits that lie within them."""

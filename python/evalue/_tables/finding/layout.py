@@ -7,13 +7,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._base.errors import EValueError
+from .. import headers
 from ..cells import BOTH, INTERVAL, NUMBER, REFERENCE, TEXT, parse, text
 from ..grid import COLUMN_LIMIT, Grid, Rows, check_span, trimmed
 from ..sheet import Sheet
-from . import headers
 
-# Headers that are numbers: statsmodels' and R's names for the limits.
-NUMERIC_HEADERS = ([0, 1], [0.025, 0.975], [2.5, 97.5], [0.05, 0.95])
+EMPTY = "the table is empty"
+# A column holds values if it has this share of the numbers that the fullest one has.
+_VALUE_COLUMN = 1 / 3
+# How many numbers each kind of cell holds.
+_NUMBERS_IN = {NUMBER: 1, INTERVAL: 2, BOTH: 3}
+# A row of data has over half as many numbers as this quantile of the rows that have any. A title
+# may have a number too, as in "Mean age, 54.3", but has fewer.
+_TYPICAL_ROW = 0.75
+# Naming an estimate counts for this many columns named: it beats one more name, but not two.
+_NAMES_ESTIMATE = 1.5
+_HEADER_LINES = 3
+
+
+class NoHeaderError(EValueError):
+    pass
 
 
 class _Top:
@@ -29,18 +42,16 @@ class _Top:
         self.kinds, self.numeric = cells.kinds.reshape(-1, width), cells.numeric.reshape(-1, width)
         self.values = cells.values[0].reshape(-1, width)
         counts = self.numeric.sum(axis=0)
-        self.of_values = (3 * counts >= counts.max()) & (counts > 0)
-        weights = np.select([self.kinds == kind for kind in (NUMBER, INTERVAL, BOTH)], [1, 2, 3])
-        weights = weights.sum(axis=1)
-        typical = np.quantile(weights[weights > 0], 0.75) if weights.any() else 0
-        # A title may have a number too, as in "Mean age, 54.3", but has fewer than a row of data.
-        full = np.flatnonzero(2 * weights > typical).tolist()
+        self.of_values = (counts >= _VALUE_COLUMN * counts.max()) & (counts > 0)
+        held = np.sum([(self.kinds == kind).sum(axis=1) * n for kind, n in _NUMBERS_IN.items()], 0)
+        typical = np.quantile(held[held > 0], _TYPICAL_ROW) if held.any() else 0
+        full = np.flatnonzero(2 * held > typical).tolist()
         self.start: int = next(itertools.chain(filter(self.has_data, full), full[-1:]), len(rows))
 
     def has_data(self, row: int) -> bool:
         """Whether it has numbers that could be no header."""
         numbers = self.values[row, self.numeric[row]].tolist()
-        named = numbers in NUMERIC_HEADERS and self.numeric[row + 1 :].any()
+        named = numbers in headers.NUMERIC and self.numeric[row + 1 :].any()
         return not (named or all(number.is_integer() for number in numbers))
 
     def names(self, row: int) -> list[str]:
@@ -59,29 +70,29 @@ class _Top:
         sentence = unpadded and " " in cells[0] and later and all(c[0] == " " for c in later)
         if self.has_data(row) or (sentence and any(map(self.names, range(row + 1, self.start)))):
             return 0, False
-        says = any(
+        names_estimate = any(
             name.strip().casefold() in self.wanted
             or (headers.read(name).role == "estimate" and not headers.denies(name))
             for name in names
         )
         numbers = self.values[row, self.numeric[row]].tolist()
-        counted = len(set(names)) + (2 if numbers in NUMERIC_HEADERS and numbers != [0, 1] else 0)
-        return counted + 1.5 * says, says
+        counted = len(set(names)) + (2 if numbers in headers.NUMERIC and numbers != [0, 1] else 0)
+        return counted + _NAMES_ESTIMATE * names_estimate, names_estimate
 
     def header(self) -> int:
         """The likeliest row. Of two alike it is the earlier, so that no data is lost."""
         filled = [row for row in range(len(self.words)) if trimmed(self.words[row])]
         best, most = None, 0.0
         for row in (row for row in filled if row < self.start):
-            score, says = self.score(row)
+            score, names_estimate = self.score(row)
             apart = best is not None and not all(map(trimmed, self.words[best:row]))
-            if score > most or (score == most > 0 and (says or apart)):
+            if score > most or (score == most > 0 and (names_estimate or apart)):
                 best, most = row, score
         if best is None:
             over = (r for r in filled if r < self.start and any(map(str.strip, self.words[r][1:])))
             best = next(over, filled[0])
         if self.has_data(best):
-            raise EValueError(
+            raise NoHeaderError(
                 "the table starts with numbers; add a header row that names its columns"
             )
         return best
@@ -89,6 +100,9 @@ class _Top:
     def continues(self, row: int) -> bool:
         """Whether `row` is a further line of the header above it, as "Lower" is under "95% CI"."""
         if row >= self.start or not self.names(row) or self.has_data(row):
+            return False
+        if trimmed(self.words[row]) == 1 < len(self.words[row]):
+            # A section's heading.
             return False
         labels = itertools.compress(
             zip(*self.words[row - 1 : row + 1], strict=True), ~self.of_values
@@ -164,12 +178,12 @@ def _lacks_first_cell(grid: Grid, own: list[str], body: Rows) -> bool:
 def build(grid: Grid, named: Iterable[object]) -> Sheet:
     """The table in `grid`. `named` are headers that the user has given."""
     if not any(map(trimmed, grid.top)):
-        raise EValueError("the table is empty")
+        raise NoHeaderError(EMPTY)
     top = _Top([row[: COLUMN_LIMIT + 1] for row in grid.top], named)
     first = last = top.header()
-    while last - first < 2 and top.continues(last + 1):
+    while last - first + 1 < _HEADER_LINES and top.continues(last + 1):
         last += 1
-    while first and last - first < 2 and top.spans(first - 1):
+    while first and last - first + 1 < _HEADER_LINES and top.spans(first - 1):
         first -= 1
     width, body = max(map(len, grid.top[first : last + 1])), grid.top[last + 1 :]
     lines = [row[:width] for row in top.words[first : last + 1]]
@@ -180,8 +194,9 @@ def build(grid: Grid, named: Iterable[object]) -> Sheet:
         # Separators at the end of every line make no columns.
         names = names[: max([trimmed([name for name, _ in names]), *map(trimmed, body)])]
     columns, overlong = grid.body(last + 1, len(names))
-    sheet = Sheet(columns, names, None, overlong, grid.separator == ";", notes=list(grid.notes))
+    sheet = Sheet(columns, names, None, overlong, grid.separator == ";")
     if titles := [" ".join(" ".join(row).split()) for row in top.words[:first] if trimmed(row)]:
         count = "1 title line" if len(titles) == 1 else f"{len(titles)} title lines"
+        sheet.title = titles[-1]
         sheet.notes.append(f"Left out {count} above the header, from {titles[0][:60]!r} on.")
     return sheet

@@ -21,6 +21,14 @@ _CENTRED = 0.1
 DECISIVE, _ADJACENT = 2.5, 1.5
 # How many numeric columns away from its estimate a limit is looked for.
 _REACH = 9
+# What a row that is outside its limits, or cannot be on a scale, takes from the evidence.
+_MISFIT = 2
+# No row counts as nearer its centre than this share of the width, however many digits it has.
+_NEAREST = 1e-4
+# A column is exact if rounding leaves no more than this share of the width, in this share of rows.
+_UNEXPLAINED, _MOST_ROWS = 0.002, 0.9
+# The evidence by which an exact fit must lead an inexact one to displace it.
+_LEAD_IF_EXACT = 1
 
 
 class Centring(NamedTuple):
@@ -35,12 +43,12 @@ class Centring(NamedTuple):
     def of(cls, off: Floats, slack: Floats, outside: int) -> "Centring":
         """From each row's distance from the centre and its rounding, as shares of the width."""
         beyond = np.nan_to_num(off - slack, nan=np.inf, posinf=np.inf)
-        chances = np.nan_to_num(2 * np.maximum(np.maximum(off, slack), 1e-4), nan=np.inf)
+        chances = np.nan_to_num(2 * np.maximum(np.maximum(off, slack), _NEAREST), nan=np.inf)
         # A row that cannot be on this scale, or is not bracketed, counts against it.
-        evidence = np.where(np.isinf(beyond), -2, -np.log10(np.minimum(chances, 1))).sum()
+        evidence = np.where(np.isinf(beyond), -_MISFIT, -np.log10(np.minimum(chances, 1))).sum()
         ordered = np.sort(beyond)
-        exact = ordered[int(0.9 * len(off))] <= 0.002
-        return cls(ordered[len(off) // 2], evidence - 2 * outside, bool(exact))
+        exact = ordered[int(_MOST_ROWS * len(off))] <= _UNEXPLAINED
+        return cls(ordered[len(off) // 2], evidence - _MISFIT * outside, bool(exact))
 
 
 class Shape(NamedTuple):
@@ -56,13 +64,17 @@ class Shape(NamedTuple):
         return self.ratios.exact or self.differences.exact
 
     @property
+    def is_conclusive(self) -> bool:
+        return self.exact and self.evidence > DECISIVE
+
+    @property
     def centred(self) -> bool:
         return min(self.ratios.typical, self.differences.typical) <= _CENTRED
 
     def suits(self, scale: str) -> bool:
         """`scale` is what the caller expects: "ratio", or else logarithms or differences."""
         own, other = self if scale == "ratio" else self[::-1]
-        better = other.exact and not own.exact and other.evidence > own.evidence + 1
+        better = other.exact and not own.exact and other.evidence > own.evidence + _LEAD_IF_EXACT
         return own.typical <= _CENTRED and not better
 
 
@@ -85,7 +97,9 @@ def shape(point: Floats, lower: Floats, upper: Floats) -> Shape | None:
         width = np.where(lower > 0, np.log(upper / lower), np.nan)
         slack = half * (1 / point + (1 / lower + 1 / upper) / 2) / width
         off = np.abs(np.log(point**2 / (lower * upper))) / 2 / width
-        return Shape(Centring.of(off, slack, outside), linear)
+        # An estimate printed as 0 says nothing of where it lies between its limits.
+        told = (point != 0) | (lower < 0) | (point == 0).all()
+        return Shape(Centring.of(off[told], slack[told], outside), linear)
 
 
 class Fit(NamedTuple):
@@ -111,8 +125,8 @@ class Fit(NamedTuple):
         # A 90% and a 95% interval are both right.
         if not shared or (shared == {self.estimate} == {other.estimate} and other.shape.exact):
             return False
-        surer = self.shape.exact and not other.shape.exact and self.shape.evidence > DECISIVE
-        return self.strength - other.strength >= (1 if surer else DECISIVE)
+        only_exact = self.shape.is_conclusive and not other.shape.exact
+        return self.strength - other.strength >= (_LEAD_IF_EXACT if only_exact else DECISIVE)
 
 
 def _pairs(columns: Columns, numeric: list[int], place: int) -> Iterator[Limits]:
@@ -132,14 +146,13 @@ def _pairs(columns: Columns, numeric: list[int], place: int) -> Iterator[Limits]
 def _is_credible(columns: Columns, fit: Fit) -> bool:
     """A column whose header says that it is something else needs the stronger evidence."""
     own, *limits = (columns.headers[i] for i in (fit.estimate, *fit.limits.columns))
-    sure = fit.shape.exact and fit.shape.evidence > DECISIVE
     roles = {header.role for header in limits if not header.mentions_interval}
     if roles == {"estimate"} and len(limits) > 1:
         # Three models' estimates may well lie in order.
         between = min(fit.limits.columns) < fit.estimate < max(fit.limits.columns)
-        return sure and not between
+        return fit.shape.is_conclusive and not between
     if own.role in ("lower", "upper", "statistic") or roles & {"statistic", "description"}:
-        return sure
+        return fit.shape.is_conclusive
     return fit.shape.centred or (fit.adjacent and fit.estimate < min(fit.limits.columns))
 
 

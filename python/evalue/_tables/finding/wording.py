@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from .. import headers
 from ..cells import BOTH, INTERVAL, NUMBER
-from . import headers
-from .columns import Columns, Limits
+from .columns import MOSTLY, Columns, Limits
 
 
 class Wording:
@@ -68,7 +68,7 @@ class Wording:
         owner = max((i for i in places if i < first), default=places[0])
         return (
             self.columns.same((owner, limits), (estimate, limits))
-            or self.columns.brackets(owner, limits) <= 0.5
+            or self.columns.brackets(owner, limits) <= MOSTLY
         )
 
     def limits_for(self, estimate: int) -> list[Limits]:

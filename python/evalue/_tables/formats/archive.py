@@ -76,6 +76,16 @@ def unpack(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def tree(archive: zipfile.ZipFile, name: str) -> Element:
     """A member's XML, with its tags and attributes stripped of their namespaces."""
+    with damaged("document"):
+        check_size(archive.getinfo(name).file_size, MARKUP_LIMIT, 40, "document")
+    return parsed(unpack(archive, name))
+
+
+def optional_tree(archive: zipfile.ZipFile, name: str) -> Element:
+    return tree(archive, name) if name in archive.namelist() else Element("")
+
+
+def parsed(xml: bytes) -> Element:
     builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -95,8 +105,7 @@ def tree(archive: zipfile.ZipFile, name: str) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse
     with damaged("document"):
-        check_size(archive.getinfo(name).file_size, MARKUP_LIMIT, 40, "document")
-        parser.Parse(unpack(archive, name), True)
+        parser.Parse(xml, True)
         return builder.close()
 
 

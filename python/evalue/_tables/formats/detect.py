@@ -1,21 +1,18 @@
-"""From a path, an open file or a DataFrame to a table. A file is known by its contents."""
+"""From a path, an open file or a DataFrame to its tables. A file is known by its contents."""
 
 import os
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from ..._base.errors import EValueError
 from ..._base.files import as_path
 from ..._base.frames import as_pandas
 from ..._base.memory import gigabytes, require_memory
-from ..finding import layout
-from ..grid import TOP, Grid, pick, refuse_sheet
+from ..grid import Document, Proposal, Source, document
 from ..sheet import Sheet
-from . import archive, frames
-from .markup import latex, markdown, web
-from .office import excel, opendocument, word
-from .text import console, decoding, delimited
+from . import archive, frames, readings
+from .office import excel, old_excel, opendocument, word
+from .text import decoding
 
 TEXT_LIMIT = 1_000_000_000
 # Bytes of memory for each byte of text, with every cell kept as a string.
@@ -53,86 +50,43 @@ def _contents(file: Any) -> bytes:
     return b"".join(pieces)
 
 
-def _zipped(data: bytes, sheet: object) -> Grid:
-    with archive.open_zip(data) as members:
-        names = members.namelist()
-        if "xl/workbook.xml" in names:
-            return excel.read_xlsx(data, members, sheet)
-        if "word/document.xml" in names:
-            return pick(word.tables(members), sheet)
-        if "content.xml" in names or "encrypted-package" in names:
-            return opendocument.read(members, sheet)
+def _zipped(data: bytes) -> Document:
+    members = archive.open_zip(data)
+    names = members.namelist()
+    if "xl/workbook.xml" in names:
+        return excel.read(data, members)
+    if "word/document.xml" in names:
+        return document(word.tables(members))
+    if "content.xml" in names or "encrypted-package" in names:
+        return opendocument.read(members)
     raise EValueError("the file is a zip archive, but no XLSX, ODS or DOCX; unpack or convert it")
 
 
-def _text(content: str, suffix: str, sheet: object) -> Grid | Sheet:
-    start = content[: delimited.START]
-
-    def markup() -> str:
-        archive.check_size(len(content), archive.MARKUP_LIMIT, 40, "document")
-        return content
-
-    if declared := delimited.declared(content):
-        refuse_sheet(sheet)
-        return delimited.read(content[declared.end() :], declared[1])
-    if re.match(r'\s*(\[\s*)*+\{\s*["}]|\s*\[\s*\[', start) or suffix in (".json", ".jsonl"):
-        refuse_sheet(sheet)
-        return Sheet.of(frames.records(markup()), from_file=True)
-    document = suffix in (".html", ".htm") or re.match(
-        r"\s*<(!|\?xml|html|meta|div|body)", start, re.I
-    )
-    if document or re.search(r"^[ \t]*<table\b", start, re.I | re.M):
-        return pick(web.tables(markup()), sheet)
-    if suffix == ".tex" or re.search(r"^[^,;\t\n]*" + latex.BEGIN.pattern, start, re.M):
-        return pick(latex.tables(markup()), sheet)
-    if "|" in start and any(markdown.tables(start)) and not re.search(r"-\+-", start):
-        return pick(markdown.tables(markup()), sheet)
-    separator, score = delimited.separator_of(content)
-    # Only text that no separator reads well can do twice as well when split at its spaces.
-    top = "\n".join(start.splitlines()[:TOP])
-    if 2 * score < len(re.findall(r"[-\d.]", top)):
-        aligned = sum(delimited.readable(rows[1:]) for rows in console.tables(top))
-        if delimited.readable_at_spaces(top) > max(aligned, 2 * score):
-            separator = " "
-        elif aligned > 2 * score or (suffix == ".log" and console.tables(markup())):
-            return pick(console.tables(markup()), sheet)
-    refuse_sheet(sheet)
-    return delimited.read(content, separator)
+def _framed(frame: Any, from_file: bool = True) -> Source:
+    return Source([Document([Proposal(lambda: Sheet.of(frame, from_file=from_file))])])
 
 
-def _file(
-    data: bytes, suffix: str, sheet: object, encoding: str | None, named: Sequence[object]
-) -> Sheet:
+def _file(data: bytes, suffix: str, encoding: str | None) -> Source:
     if data.startswith(b"PK\x03\x04"):
-        return layout.build(_zipped(data, sheet), named)
+        return Source([_zipped(data)])
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return layout.build(excel.read_xls(data, sheet), named)
+        return Source([old_excel.read(data)])
     if data.startswith(b"PAR1\x15"):
-        refuse_sheet(sheet)
-        return Sheet.of(frames.parquet(data), from_file=True)
+        return _framed(frames.parquet(data))
     if re.match(rb"<stata_dta>|[f-s][\x01\x02]\x01", data):
-        refuse_sheet(sheet)
-        return Sheet.of(frames.stata(data), from_file=True)
+        return _framed(frames.stata(data))
     for start, kind in _UNREAD.items():
         if data.startswith(start):
             raise EValueError(f"the file is {kind}; save the table as CSV or XLSX")
     misnamed = f"the file is named {suffix} but is not in that format" if suffix in _BINARY else ""
     try:
         content = decoding.decode(data, encoding).lstrip("\ufeff").removesuffix("\x1a")
-        found = _text(content, suffix, sheet)
-        table = found if isinstance(found, Sheet) else layout.build(found, named)
     except EValueError as error:
         raise (EValueError(f"{misnamed}, and {error}") if misnamed else error) from None
-    if misnamed and not len(table):
-        raise EValueError(f"{misnamed}, and holds no table as text either")
-    if misnamed:
-        table.notes.append(f"{misnamed.capitalize()}, so it was read as text.")
-    table.untyped, table.byte_order_mark = table.frame is None, decoding.is_marked(data)
-    return table
+    return Source(readings.of(content, suffix), True, decoding.is_marked(data), misnamed)
 
 
-def read(source: Any, sheet: object, encoding: str | None, named: Sequence[object]) -> Sheet:
-    """`named` are the headers that the user has given, which help to find the header row."""
+def read(source: Any, encoding: str | None) -> Source:
     name = ""
     if isinstance(source, str | os.PathLike):
         name = as_path(source).name.lower()
@@ -142,11 +96,8 @@ def read(source: Any, sheet: object, encoding: str | None, named: Sequence[objec
     elif callable(getattr(type(source), "read", None)):
         data = _contents(source)
     else:
-        refuse_sheet(sheet)
-        return Sheet.of(
-            as_pandas(source, "source, if not a path or a fitted model,"), from_file=False
-        )
+        return _framed(as_pandas(source, "source, if not a path or a fitted model,"), False)
     if data.startswith(b"\x1f\x8b"):
         data, name = archive.gunzip(data), name.removesuffix(".gz")
         _check_size(len(data))
-    return _file(data, os.path.splitext(name)[1], sheet, encoding, named)
+    return _file(data, os.path.splitext(name)[1], encoding)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.inputs import Floats, show
 from ..._bounds.assumptions import exception
 from ..._bounds.biases import BiasSet
-from ..._effects import measures
+from ..._effects import contrast, measures
 from ..._evalues.functions import multi_evalue
 from ..._evalues.result import FRAME_COLUMNS
 from ..notes import Notes
@@ -55,6 +55,18 @@ def check_risks(values: dict[str, Any], differences: Any, notes: Notes) -> None:
     )
 
 
+def rescale(
+    values: dict[str, Any], kinds: Mapping[str, Any], per: Any, log: bool, notes: Notes
+) -> None:
+    """Makes each open row's `values` those of a contrast of `per` units."""
+    is_power = np.logical_or.reduce([kinds.get(k, False) & notes.open for k in ("RR", "OR", "HR")])
+    keys = ("est", "lo", "hi", "se")
+    est, lo, hi, se = (np.where(notes.open, values[key], np.nan) for key in keys)
+    values |= zip(keys, contrast.rescaled(est, lo, hi, se, per, is_power & (not log)), strict=True)
+    if np.ndim(per):
+        notes.add_values(per != 1, "the contrast is a change of ", per, show)
+
+
 def compute(
     biases: BiasSet,
     kinds: Mapping[str, Any],
@@ -63,10 +75,12 @@ def compute(
     *,
     true: float | None,
     log: bool,
+    per: Any = None,
 ) -> dict[str, Floats]:
     """The FRAME_COLUMNS of the open rows. `kinds` marks each measure's rows.
 
     `values` has est, lo, hi, se and the measures' fields, each a column or one number for all.
+    They have been rescaled by any `per`, and `true` has not.
     """
     results: dict[str, Floats] = {}
     for measure, own in kinds.items():
@@ -78,10 +92,14 @@ def compute(
         fields |= {"log": log} if measure in ("RR", "OR", "HR") else {}
         spread = ("lo", "hi") if np.isnan(part["se"]).all() else ("se",)
         estimate = getattr(measures, measure)(part["est"], **fields)
-        found = multi_evalue(biases, estimate, true=true, **{key: part[key] for key in spread})
+        is_power, target = fields.get("log") is False, true
+        # OLS's `true` is a standardised difference for the whole contrast, as in R.
+        if not (true is None or per is None or measure == "OLS"):
+            target = contrast.scaled(true, _only(rows, per), is_power)
+        found = multi_evalue(biases, estimate, true=target, **{key: part[key] for key in spread})
         for name, column in found._columns().items():
             results[name] = np.where(rows, column, results[name]) if name in results else column
-        null = float(fields.get("log") is False) if true is None else true
+        null = float(is_power) if target is None else target
         if biases._is_directed:
             below = values["est"] < null
             recoded = "the exposure is recoded, and the assumptions refer to that"
@@ -90,7 +108,10 @@ def compute(
             said = f"errors pull a ratio toward 1, so the valid {whose} is "
             notes.add_values(rows & ~np.isnan(valid), said, valid)
         printed = rows & ((values["lo"] == null) | (values["hi"] == null))
-        notes.add(printed, f"a limit is exactly {show(null)}, so rounding may matter")
+        notes.add(
+            printed,
+            f"a limit is exactly {show(null if true is None else true)}, so rounding may matter",
+        )
     results = {name: results.get(name, np.full(len(notes.open), np.nan)) for name in FRAME_COLUMNS}
     if not all(np.isnan(values[key]).all() for key in ("lo", "hi", "se")):
         notes.add(np.isnan(results["evalue_ci"]), "no limit on the side of the null")

@@ -1,18 +1,27 @@
 """Decides what each row is: an estimate, something else, or a fault."""
 
+import itertools
 import re
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.inputs import Floats
 from .. import cells as kinds
-from ..finding import headers
+from .. import headers
+from ..finding.blocks import says_what_values_are
 from ..finding.columns import BRACKETED_NUMBER, Choice, Columns
 from ..notes import Notes
-from . import labels
+from . import labels, notation
 
 _UNSURE = "could have a decimal or a thousands separator"
 _HEADING = "section heading or footnote"
+# Under a label such as "Cases", a whole number this large is a count, and no ratio.
+_LEAST_COUNT = 10
+# How nearly, for the rounding of its terms, a total must equal a sum.
+_SUMMED = 0.005
+# The start of a cell that was meant for an estimate. A date is none.
+_DECIMAL = re.compile(r"\W*\d*[.,·]\d+(?![./-]?\d)")
 _FOOTNOTE = re.compile(
     r"\s*([*†‡§#]|(notes?|abbrev\w*|source|adjusted|[a-d])\b[ :.)])", re.IGNORECASE
 )
@@ -36,6 +45,25 @@ def _describe(row: list[str], header: set[str], empty: bool) -> str:
     return _HEADING if row[0].strip() and (alone or split or _FOOTNOTE.match(row[0])) else ""
 
 
+def _is_other_header(cell: str, own: headers.Header) -> bool:
+    """Whether a cell among the estimates heads the rows below as another measure."""
+    other = headers.read(cell)
+    differs = (other.named, other.scale) != (own.named, own.scale) or other.no_ratio
+    return (
+        differs
+        and says_what_values_are(cell)
+        and bool(other.named or other.scale or other.no_ratio)
+    )
+
+
+def _is_footer(cells: list[str], is_apart: bool) -> bool:
+    """For the used cells of a row with no number, below the last one that has any."""
+    if any(_DECIMAL.match(cell) for cell in cells):
+        return False
+    # Straight under the table, a lone word or mark is likelier to be a mistyped estimate.
+    return is_apart or any(re.search(r"\w[ /:.-]+\w", cell) for cell in cells)
+
+
 def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
     sheet, cells = columns.sheet, [columns.cells(column) for column in used]
     wordy = ~np.logical_or.reduce([column.numeric for column in cells])
@@ -49,34 +77,74 @@ def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
     texts = zip(*(column.take(rows).texts.tolist() for column in sheet.columns), strict=True)
     # A sheet's first columns may be empty.
     start = next((i for i, kind in enumerate(columns.kinds) if kind != kinds.MISSING), 0)
-    found = {}
+    found, changes = {}, {}
+    last, is_apart = np.flatnonzero(~wordy).max(initial=len(sheet) if wordy.all() else 0), False
     for row, values in zip(rows.tolist(), texts, strict=True):
         own = zip(used, cells, strict=True)
         empty = all(c.kinds[row] == kinds.MISSING or headers.denies(values[i]) for i, c in own)
         note = _describe(list(values[start:]), header, empty)
         if row and cells[0].numeric[row - 1] and BRACKETED_NUMBER.fullmatch(values[used[0]]):
             note = "a statistic of the estimate above"
+        if wordy[row] and cells[0].kinds[row] == kinds.TEXT and row < last:
+            word = values[used[0]].strip()
+            if word.casefold() in header or _is_other_header(word, columns.headers[used[0]]):
+                changes[row] = "" if word.casefold() in header else word
+        if row > last and not note:
+            is_footer = _is_footer([values[i] for i in used], is_apart)
+            note = "text under the table" if is_footer else ""
+        is_apart |= row > last and note == "blank row"
         if note and (wordy[row] or note == "repeated header"):
             found[row] = note
     described = np.zeros(len(sheet), bool)
     described[list(found)] = True
+    # A file is cut at such a header, but a DataFrame comes back whole.
+    for first, stop in itertools.pairwise([*changes, len(sheet)]):
+        if changes[first]:
+            under = f"under another header, {changes[first][:60]!r}; pass those rows on their own"
+            found |= dict.fromkeys(range(first, stop), under)
+            described[first:stop] = True
     notes.set_aside(described, found.__getitem__)
+
+
+def _sums(
+    values: Floats, numeric: NDArray[np.bool_], totals: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """The `totals` whose estimate and limits are the sums of two or more rows above."""
+    found, start = np.zeros_like(totals), 0
+    for row in np.flatnonzero(totals & numeric).tolist():
+        above, given = values[:, start:row], ~np.isnan(values[:, row])
+        sums, start = np.nansum(above, axis=1)[given], row + 1
+        found[row] = np.isfinite(above[0]).sum() > 1 and np.allclose(
+            sums, values[given, row], _SUMMED
+        )
+    return found
 
 
 def _set_aside_statistics(
     columns: Columns, choice: Choice, notes: Notes, null: NDArray[np.float64] | float
 ) -> None:
     """Rows whose numbers are not estimates of an effect."""
-    said = labels.read(columns.row_labels(choice.columns), len(columns.sheet))
+    names = columns.row_labels(choice.columns)
+    said = labels.read(names, len(columns.sheet))
     notes.set_aside(said == labels.INTERCEPT, "intercept")
     own = columns.cells(choice.estimate)
     limited = own.kinds == kinds.BOTH
     for column in choice.columns[1:]:
         limited |= columns.cells(column).kinds != kinds.MISSING
+    values = np.array(columns.values(choice.estimate, choice.limits))
+    counted = (said == labels.COUNT) | (said == labels.TOTAL)
     other = (said == labels.ANCILLARY) | ((said == labels.STATISTIC) & ~limited)
     if (limited & notes.open).any():
-        other |= (said == labels.COUNT) & ~limited
+        other |= counted & ~limited
+    if (
+        rows := np.flatnonzero((counted | (said == labels.STATISTIC)) & (own.kinds == kinds.NUMBER))
+    ).size:
+        least = np.where(said[rows] == labels.TOTAL, 2, _LEAST_COUNT)
+        other[rows] |= ~(np.modf(values[:, rows])[0] > 0).any(axis=0) & (values[0, rows] >= least)
     notes.set_aside(other, "a statistic, by its label")
+    notes.set_aside(_sums(values, own.numeric, said == labels.TOTAL), "the sum of the rows above")
+    is_row = np.logical_or.reduce([columns.cells(i).kinds != kinds.MISSING for i in choice.columns])
+    notation.set_aside(names, is_row, notes)
     if not (limited & notes.open).any():
         return
     bare = (own.kinds == kinds.NUMBER) & ~limited
@@ -103,7 +171,7 @@ def _doubtful_marks(columns: Columns, used: list[int]) -> list[int]:
     return [kinds.DOUBTFUL_POINT] if kinds.COMMA in marks else []
 
 
-def _refuse_unreadable(columns: Columns, choice: Choice, notes: Notes) -> None:
+def refuse_unreadable(columns: Columns, choice: Choice, notes: Notes) -> None:
     overlong = np.zeros(len(columns.sheet), dtype=bool)
     overlong[columns.sheet.overlong] = True
     notes.refuse(overlong, lambda _: "the row has more cells than the header; is a comma unquoted?")
@@ -135,7 +203,7 @@ def _refuse_faults(columns: Columns, column: int, notes: Notes) -> None:
 def screen(
     columns: Columns, choice: Choice, notes: Notes, null: NDArray[np.float64] | float
 ) -> None:
-    """Sets aside the rows that are not estimates, and those that cannot be read.
+    """Sets aside the rows that are not estimates.
 
     `null` is the value of no effect, which a reference row has.
     """
@@ -143,4 +211,3 @@ def screen(
         _refuse_faults(columns, column, notes)
     _set_aside_words(columns, choice.columns, notes)
     _set_aside_statistics(columns, choice, notes, null)
-    _refuse_unreadable(columns, choice, notes)

@@ -1,4 +1,4 @@
-"""Each row's measure and rarity, and checks that the numbers are on the scale that was declared."""
+"""What converts each row's measure, and checks that its numbers are on the declared scale."""
 
 import re
 from collections.abc import Mapping
@@ -7,18 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import EValueError, warn
-from ..._base.inputs import Floats, flag, fraction
-from ..._effects.records import MEASURE_NAMES
-from ..cells import NUMBER, text
+from ..._base.inputs import Floats, flag, fraction, require, scalar
+from ..cells import COMMA, DOUBTFUL_COMMA, MISSING, NUMBER
 from ..finding.columns import Choice, Columns
 from ..notes import Notes
 
-_MEASURES = {
-    spelling: measure
-    for measure in ("RR", "OR", "HR", "MD", "RD")
-    for spelling in (measure.lower(), f"a{measure.lower()}", MEASURE_NAMES[measure])
-} | {"relative risk": "RR", "smd": "MD"}
-_LEADING = re.compile(r"\s*[ai]?(OR|RR|HR)[ =:,]+\d", re.IGNORECASE)
 # A unit other than a share of 1. The level of an interval is none.
 _UNIT = re.compile(
     r"(?<!9[059])(?<!9[059] )%(?! ?9[059])|percent|\bpp\b|\bp\.p\b|‰|"
@@ -27,10 +20,6 @@ _UNIT = re.compile(
 )
 _RARITY = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "rare"), 1.0)
 _RARITY |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "common"), 0.0)
-
-
-def known_measure(measure: object) -> str | None:
-    return _MEASURES.get(text(measure).strip().casefold())
 
 
 def needs_rarity(measure: str, or_baseline: bool = True) -> EValueError:
@@ -51,32 +40,28 @@ def _lookup(columns: Columns, column: int, meanings: Mapping[str, float]) -> Flo
     return np.array(found)[places]
 
 
-def measures(columns: Columns, measure: object) -> dict[str, Any]:
-    """Each measure's rows, or True for all."""
-    if known := known_measure(measure):
-        return {known: np.True_}
-    column, names = columns.find("measure", measure), sorted(set(_MEASURES.values()))
-    found = _lookup(columns, column, {word: names.index(name) for word, name in _MEASURES.items()})
-    if np.isnan(found).all():
-        raise EValueError(f"{columns.label(column)} must hold RR, OR, HR, MD or RD")
-    return {name: found == i for i, name in enumerate(names) if i in found}
+def numbers(columns: Columns, option: str, given: object, needed: Any, notes: Notes) -> Any:
+    """`per` or `sd`, as a column or one number for all. An empty cell of `per` is 1."""
+    rule = "above 0" if option == "sd" else "other than 0"
 
+    def is_valid(values: Any) -> Any:
+        return np.isfinite(values) & (values > 0 if option == "sd" else values != 0)
 
-def other_measures(columns: Columns, measure: str | None) -> set[int]:
-    """Where a header names the difference asked for, the columns that name another measure."""
-    named = {i: header.measure for i, header in enumerate(columns.headers) if header.measure}
-    if measure not in ("MD", "RD") or not {measure, "RD"} <= set(named.values()):
-        return set()
-    return {i for i, own in named.items() if own != measure}
-
-
-def refuse_others(
-    columns: Columns, measure: object, kinds: Mapping[str, Any], notes: Notes
-) -> None:
-    def cause(row: int) -> str:
-        return f"{columns.quote(row, columns.find('measure', measure))} is not RR, OR, HR, MD or RD"
-
-    notes.refuse(~np.logical_or.reduce(list(kinds.values())), cause)
+    if not isinstance(given, str):
+        value = scalar(f"`{option}`", given)
+        require(f"`{option}`", value, is_valid(value), f"must be a number {rule}")
+        return value
+    column = columns.find(option, given)
+    cells = columns.cells(column)
+    found = np.where((cells.kinds == MISSING) & (option == "per"), 1, cells.values[0])
+    # 1,000 could be a thousand or one.
+    unclear = (cells.marks == DOUBTFUL_COMMA) & (COMMA not in cells.marks)
+    valid = is_valid(found) & (cells.kinds <= NUMBER) & ~unclear
+    notes.refuse(
+        needed & ~valid,
+        lambda row: f"{columns.quote(row, column)} is no plain number {rule}, for {option}",
+    )
+    return np.where(valid, found, np.nan)
 
 
 def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
@@ -102,7 +87,7 @@ def baselines(columns: Columns, baseline: object, kinds: Mapping[str, Any], note
     if not isinstance(baseline, str):
         return fraction("`baseline`", baseline)
     column = columns.find("baseline", baseline)
-    _require_shares(columns, column)
+    require_shares(columns, column)
     cells = columns.cells(column)
     found = cells.values[0]
     valid = (cells.kinds == NUMBER) & (found > 0) & (found < 1)
@@ -114,7 +99,7 @@ def baselines(columns: Columns, baseline: object, kinds: Mapping[str, Any], note
     return np.where(valid, found, np.nan)
 
 
-def _require_shares(columns: Columns, column: int) -> None:
+def require_shares(columns: Columns, column: int) -> None:
     """0.4 percentage points would pass for a risk of 0.4."""
     if _UNIT.search(" ".join((columns.names[column], *columns.sheet.headers[column]))):
         raise EValueError(
@@ -123,30 +108,8 @@ def _require_shares(columns: Columns, column: int) -> None:
         )
 
 
-def check_differences(
-    columns: Columns, choice: Choice, baseline: object, rows: Any, notes: Notes
-) -> None:
-    """`rows` marks the risk differences, or is True for all."""
-    if baseline is not None:
-        _require_shares(columns, choice.estimate)
-    elif np.ndim(rows):
-        notes.refuse(rows, lambda _: "an RD needs a baseline risk")
-    else:
-        raise needs_baseline()
-
-
-def check_header(columns: Columns, choice: Choice, measure: str | None, scale: str) -> None:
+def check_header(columns: Columns, choice: Choice, scale: str) -> None:
     header, label = columns.headers[choice.estimate], columns.label(choice.estimate)
-    if measure and header.measure not in ("", measure):
-        warn(f"by its header {label} is an {header.measure}, but `measure` is {measure}")
-    cells = columns.sample.sheet.columns[choice.estimate].texts.tolist()[:200]
-    written = {found[1].upper() for cell in cells if (found := _LEADING.match(cell))}
-    if measure and written - {measure}:
-        warn(f"some cells of {label} say {min(written - {measure})}, but `measure` is {measure}")
-    if measure == "RD" and not header.measure and header.scale == "ratio":
-        warn(f"by its header {label} holds ratios, but `measure` is RD")
-    if measure == "MD" and re.search(r"(?<!ed )\bmean diff|\bcoef", label, re.IGNORECASE):
-        warn(f"MD is a standardised difference; if {label} is not, divide it by the outcome's SD")
     if scale and header.scale not in ("", scale):
         held, state = ("logarithms", "off") if scale == "ratio" else ("ratios", "on")
         warn(f"by its header {label} holds {held}, but `log` is {state}")

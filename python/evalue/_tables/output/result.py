@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._base.inputs import Floats
 from ..cells import Column
 from ..notes import Notes
 from ..sheet import Sheet
+from . import row_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,15 +26,67 @@ class Part(NamedTuple):
     notes: Notes
 
 
-class Annotated:
-    """With `stacked`, the sheet is repeated for each part, and a column names it."""
+class Section(NamedTuple):
+    """One of a file's tables."""
 
-    def __init__(self, sheet: Sheet, parts: list[Part], report: list[str], stacked: bool) -> None:
-        self.sheet, self.report, self.repeats = sheet, report, len(parts)
+    name: str
+    sheet: Sheet
+    parts: list[Part]
+    # The columns that label a plot's rows.
+    labels: list[int]
+
+    @property
+    def inputs(self) -> list[Column]:
+        """The columns, repeated for each part."""
+        if len(self.parts) == 1:
+            return self.sheet.columns
+        rows = np.tile(np.arange(len(self.sheet)), len(self.parts))
+        return [column.take(rows) for column in self.sheet.columns]
+
+
+def _stacked(sections: list[Section]) -> Sheet:
+    """One under another. Columns of one name are joined; a table that lacks one has it empty."""
+    keyed = []
+    for section in sections:
+        names = section.sheet.names
+        keys = [(name, names[:i].count(name)) for i, name in enumerate(names)]
+        keyed.append(dict(zip(keys, section.inputs, strict=True)))
+    columns = {}
+    for key in dict.fromkeys(key for own in keyed for key in own):
+        lengths = (len(section.sheet) * len(section.parts) for section in sections)
+        pieces = [
+            own.get(key) or Column.of([""] * n) for own, n in zip(keyed, lengths, strict=True)
+        ]
+        columns[key] = Column.of([cell for piece in pieces for cell in piece.tolist()])
+        formats = (
+            [""] * len(piece) if piece.formats is None else piece.formats for piece in pieces
+        )
+        columns[key].formats = np.array([code for own in formats for code in own], object)
+    headers = [(name, "") for name, _ in columns]
+    return replace(sections[0].sheet, columns=list(columns.values()), headers=headers)
+
+
+def _named(names: list[str], lengths: list[int]) -> Column:
+    return Column(_core.Texts(names), np.repeat(np.arange(len(names), dtype=np.uint32), lengths))
+
+
+class Annotated:
+    """With `by_part`, each table is repeated for each of its parts, and a column names those."""
+
+    def __init__(self, sections: list[Section], report: list[str], by_part: bool) -> None:
+        parts = [part for section in sections for part in section.parts]
+        self.sections, self.report = sections, report
         self.new: dict[str, Column] = {}
-        if stacked:
-            codes = np.repeat(np.arange(len(parts), dtype=np.uint32), len(sheet))
-            self.new["estimate_column"] = Column(_core.Texts([part.name for part in parts]), codes)
+        if len(sections) == 1:
+            self.sheet, self.repeats = sections[0].sheet, len(parts)
+        else:
+            self.sheet, self.repeats = _stacked(sections), 1
+            lengths = [len(section.sheet) * len(section.parts) for section in sections]
+            self.new["table"] = _named([section.name for section in sections], lengths)
+        if by_part:
+            lengths = [len(part.notes.open) for part in parts]
+            self.new["estimate_column"] = _named([part.name for part in parts], lengths)
+        sheet = self.sheet
         for name in parts[0].results:
             pieces = [part.results[name] for part in parts]
             self.new[name] = Column(np.concatenate(pieces) if len(parts) > 1 else pieces[0])
@@ -58,14 +112,21 @@ class Annotated:
 
     @property
     def inputs(self) -> list[Column]:
-        if self.repeats == 1:
-            return self.sheet.columns
-        rows = np.tile(np.arange(len(self.sheet)), self.repeats)
-        return [column.take(rows) for column in self.sheet.columns]
+        return self.sections[0].inputs if len(self.sections) == 1 else self.sheet.columns
 
     @property
     def columns(self) -> list[Column]:
         return [*self.inputs, *self.new.values()]
+
+    def labels(self) -> list[str]:
+        """Each row's, for a plot."""
+        found = []
+        for name, sheet, parts, labels in self.sections:
+            own = row_names.texts([sheet.columns[i] for i in labels], sheet.columns)
+            for part in parts:
+                aside = [name] * (len(self.sections) > 1) + [part.name] * (len(parts) > 1)
+                found += [", ".join([text, *aside]) if text else "" for text in own]
+        return found
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
@@ -82,5 +143,8 @@ class Annotated:
         for name, column in self.new.items():
             key = (self.added[name], *[""] * (levels - 1)) if levels > 1 else self.added[name]
             table[key] = column.objects() if column.numbers is None else column.numbers.copy()
-        table.attrs.update(notes=self.report, added=self.added, invalid=len(self.invalid))
+        labels = dict.fromkeys(one.sheet.names[i] for one in self.sections for i in one.labels)
+        table.attrs.update(
+            notes=self.report, added=self.added, invalid=len(self.invalid), label=list(labels)
+        )
         return table

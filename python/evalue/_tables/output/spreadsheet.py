@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -14,14 +15,23 @@ from ..cells import COMMA, Column, text
 from .manuscript import WIDEST, printed
 from .result import Annotated
 
+_CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")
+
 
 def _typed(column: Column, untyped: bool, commas: bool) -> Iterator[tuple[Any, str]]:
     """Each cell, and the number format that shows it as it was typed."""
     cells = column.tolist()
-    number = re.compile(rf"(-?\d+(?:{',' if commas else '[.]'}(\d+))?)([eE][-+]?\d\d?)?", re.ASCII)
-    # Codes such as 007 keep their whole column as text.
-    convert = untyped and not any(re.fullmatch(r"0\d+|\d{16,}", cell.strip()) for cell in cells)
-    for cell in cells:
+    # A program signs its exponents, or has a decimal before them; so 1E5 is a code.
+    number = re.compile(
+        rf"(-?\d+(?:{',' if commas else '[.]'}(\d+))?)([eE](?(2)[-+]?|[-+])\d\d?)?", re.ASCII
+    )
+    # Codes keep their whole column as text.
+    convert = untyped and not any(_CODE.fullmatch(cell.strip()) for cell in cells)
+    formats = itertools.repeat("") if column.formats is None else column.formats
+    for cell, own in zip(cells, formats, strict=False):
+        if own:
+            yield cell, own
+            continue
         if convert and (found := number.fullmatch(cell.strip())):
             cell, decimals = float(found[0].replace(",", ".")), len(found[2] or "")
             if decimals <= 4 and not found[3]:
@@ -57,7 +67,7 @@ def write(table: Annotated, file: BinaryIO) -> None:
             if j >= len(source.columns):
                 cells = ((cell, "0.00") for cell in column.tolist())
             for i, (cell, form) in enumerate(cells, 1):
-                if isinstance(cell, datetime.date) and text(cell):
+                if isinstance(cell, datetime.date) and text(cell) and form == "General":
                     timed = isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
                     form = "yyyy-mm-dd hh:mm:ss" if timed else "yyyy-mm-dd"
                 _put(sheet, i, j, cell, style(num_format=form, align=side, text_wrap=wrap))

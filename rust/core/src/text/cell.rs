@@ -34,15 +34,23 @@ pub struct Cell {
 }
 
 const NAN: f64 = f64::NAN;
-const MISSING: [&str; 10] =
-    ["<na>", "n/a", "n.a.", "nan", "na", "null", "none", "nr", "ne", "missing"];
+/// Longest first where one starts another. Most abbreviate "not available" or "not estimable".
+const MISSING: [&str; 29] = [
+    "<na>", "n/a", "n.a.", "nan", "na", "null", "none", "nr", "ne", "missing", "n.e.", "n. e.",
+    "n.e", "n/e", "n.d.", "n/d", "nd", "n.c.", "n/c", "nc", "n.b.", "n.v.", "n.r.", "k.a.",
+    "k. a.", "н/д", "н.д.", "н/о", "н.о.",
+];
 const REFERENCE: [&str; 4] = ["base", "baseline", "omitted", "empty"];
+const LIMITS: [&str; 14] = [
+    "ci", "cri", "ic", "ki", "cl", "interval", "lower", "upper", "ll", "ul", "lci", "uci", "lcl",
+    "ucl",
+];
 const ERRORS: [&str; 3] = ["#n/a", "err:5", "###"];
 const MEASURES: [&str; 8] = ["aor", "ahr", "arr", "irr", "smd", "or", "hr", "rr"];
 
 pub fn is_footnote_mark(c: char) -> bool {
     matches!(c, '*' | '∗' | '†' | '‡' | '§' | '¶' | '‖' | '¹' | '²' | '³' | '⁰' | 'ⁱ' | '⁴'..='⁹')
-        || matches!(c, 'ʰ'..='ʸ' | 'ᴬ'..='ᵡ' | 'ᶜ' | 'ᶠ' | '★' | '⁎')
+        || matches!(c, 'ʰ'..='ʸ' | 'ᴬ'..='ᵡ' | 'ᶜ' | 'ᶠ' | '★' | '⁎' | '₀'..='₉')
 }
 
 /// Lower case, with one kind of space, dash and point, and without significance marks.
@@ -59,6 +67,7 @@ fn normalise(text: &str) -> String {
         '\u{200b}' | '\u{feff}' => ' ',
         c if is_footnote_mark(c) => ' ',
         c if c.is_whitespace() => ' ',
+        'А'..='Я' => c.to_lowercase().next().unwrap_or(c),
         c => c.to_ascii_lowercase(),
     };
     text.chars().map(plain).collect()
@@ -153,26 +162,44 @@ impl<'a> Scanner<'a> {
         true
     }
 
-    /// Skips a p-value, such as ", p<0.001".
-    fn p_value(&mut self) {
-        let (start, mark) = (self.rest, self.mark);
+    /// Skips one named statistic, such as ", p<0.001", "; n=1,388" or "(I² = 40%)".
+    fn statistic(&mut self) -> Option<()> {
         self.eat_any(&[",", ";"]);
         let bracketed = self.eat("(");
-        let named =
-            self.eat_any(&["p-value", "p value", "p"]) && self.eat_any(&["=", "<", ">", "≤", ":"]);
+        let (name, _) = self.rest.split_once(['=', '<', '>', '≤', ':'])?;
+        let letters = name.trim().trim_end_matches('2');
+        let is_word = letters.starts_with(char::is_alphabetic)
+            && letters.chars().all(|c| c.is_alphabetic() || " -".contains(c));
+        // "CI: 1.1-2.0" is the interval, and "upper=2.0" part of it.
+        let is_limit = LIMITS.iter().any(|word| letters.split([' ', '-']).any(|own| own == *word));
+        (is_word && !is_limit).then_some(())?;
+        self.rest = &self.rest[name.len()..];
+        self.eat_any(&["=", "<", ">", "≤", ":"]);
         self.eat_any(&["=", "<"]);
-        if !(named && self.number().is_some() && (!bracketed || self.eat(")"))) {
-            self.rest = start;
+        self.number()?;
+        while let [b',' | b'.' | b'/', b'0'..=b'9', ..] = self.rest.as_bytes() {
+            self.rest = self.rest[1..].trim_start_matches(|c: char| c.is_ascii_digit());
         }
-        self.mark = mark;
+        self.eat("%");
+        (!bracketed || self.eat(")")).then_some(())
     }
 
-    /// Skips footnote letters, such as "a" or "^b,c". Straight after a number, most are units.
+    fn statistics(&mut self) {
+        let (mut rest, mark) = (self.rest, self.mark);
+        while self.statistic().is_some() {
+            rest = self.rest;
+        }
+        (self.rest, self.mark) = (rest, mark);
+    }
+
+    /// Skips footnote letters, such as "a", "[c]" or "^b,c". Straight after a number, most are units.
     fn footnotes(&mut self, last: char) {
         let idle = |c| " ,^#+".contains(c);
         loop {
             let rest = self.rest.trim_start_matches(idle);
-            let after = rest.strip_prefix(|c| ('a'..=last).contains(&c));
+            let (inner, close) = rest.strip_prefix('(').map_or((rest, ""), |inner| (inner, ")"));
+            let after = inner.strip_prefix(|c| ('a'..=last).contains(&c));
+            let after = after.and_then(|after| after.strip_prefix(close));
             match after.filter(|after| !after.starts_with(char::is_alphanumeric)) {
                 Some(after) => self.rest = after,
                 None if rest.is_empty() => return self.rest = rest,
@@ -187,9 +214,9 @@ impl<'a> Scanner<'a> {
         let enclosed = self.eat("(");
         let labelled = self.label() || labelled;
         let limits = self.limits(enclosed)?;
-        self.p_value();
+        self.statistics();
         let closed = if enclosed { self.eat(")") } else { labelled || bare };
-        self.p_value();
+        self.statistics();
         self.footnotes(if enclosed { 'z' } else { 'd' });
         (closed && self.rest.trim().is_empty()).then_some(limits)
     }
@@ -205,7 +232,7 @@ impl<'a> Scanner<'a> {
             if scanner.mark != Mark::None {
                 scanner.footnotes('d');
             }
-            scanner.p_value();
+            scanner.statistics();
             let inside = scanner.rest.trim().strip_prefix('(').and_then(|t| t.strip_suffix(')'));
             if scanner.rest.trim().is_empty() || inside.is_some_and(is_missing) {
                 // "OR1" is a header.

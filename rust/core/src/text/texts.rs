@@ -119,6 +119,23 @@ impl Texts {
         runner.map(out.chunks_mut(TASK).enumerate(), String::new, work).map(drop)
     }
 
+    /// The cells that have one of `needles`, or one of `joiners` straight before a letter.
+    pub fn containing(&self, needles: &[String], joiners: &[String]) -> Vec<usize> {
+        let mut rows = vec![];
+        for needle in needles.iter().chain(joiners).filter(|needle| !needle.is_empty()) {
+            for start in memchr::memmem::find_iter(self.text.as_bytes(), needle) {
+                let end = start + needle.len();
+                if needles.contains(needle) || self.text[end..].starts_with(char::is_alphabetic) {
+                    let row = self.ends.partition_point(|&edge| edge <= start);
+                    rows.extend((end <= self.ends[row]).then_some(row));
+                }
+            }
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
     /// Each cell's place among the different ones, and those.
     pub fn distinct(&self) -> (Vec<usize>, Texts) {
         let (mut places, mut found) = (HashMap::new(), Texts::default());

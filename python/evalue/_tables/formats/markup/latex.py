@@ -1,130 +1,153 @@
-"""LaTeX's tabular and its kin. An unknown command stays as text, so it joins no numbers."""
+"""LaTeX's tabular and its kin, and bare rows with no environment round them."""
 
 import re
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from ...._base.errors import EValueError
-from ...._base.markup import raised
-from ...grid import Rows, check_span
-from ..archive import check_depth
+from ...grid import COLUMN_LIMIT, Rows, Seen, check_span, is_table
+from .latex_text import TABLES, arguments, parse, plain, printed, visible
 
-BEGIN = re.compile(r"\\begin\{(?:tabular[*xy]?|longtable\*?|tabu|tblr)\}")
-_TOKEN = re.compile(
-    r"\\(?:begin|end)\{[\w*]*\}|\\\\\*?(?:\[[-\d. ]+[a-z]{2}\])?"
-    r"|\\[a-zA-Z]+\*?|\\.|[{}&$^~]|[^\\{}&$^~]+",
-    re.DOTALL,
-)
-_TEXT = {
-    **{"\\" + character: character for character in "&%$#_{}"},
-    **dict.fromkeys(("~", r"\,", r"\;", "\\ ", r"\quad", r"\qquad", r"\newline", r"\enspace"), " "),
-    **{r"\textless": "<", r"\textgreater": ">", r"\le": "≤", r"\leq": "≤", r"\ge": "≥"},
-    **{r"\geq": "≥", r"\pm": "±", r"\times": "×", r"\cdot": "·", r"\infty": "∞", r"\ast": "*"},
-    **{r"\dagger": "†", r"\ddagger": "‡", r"\dag": "†", r"\beta": "β", r"\textendash": "–"},
-    **{r"\textminus": "−", r"\textbar": "|", r"\textasteriskcentered": "*"},
-    **dict.fromkeys(("$", r"\(", r"\)", r"\!", r"\-"), ""),
-}
-_STYLES = (
-    "hline toprule midrule bottomrule addlinespace textbf textit textrm textsc texttt textsf emph "
-    "text mathrm mathbf mathit bm boldsymbol bfseries itshape bf it em small footnotesize "
-    "scriptsize centering makecell thead shortstack mbox num underline endhead endfirsthead "
-    "endfoot endlastfoot left right"
-)
-_SETTINGS = (
-    "cline cmidrule hspace vspace phantom hphantom label cellcolor rowcolor textcolor color "
-    "noalign footnote cite caption parbox"
-)
-# Commands that print nothing, each with how many of its arguments print nothing either.
-_SILENT = dict.fromkeys(_STYLES.split(), 0) | dict.fromkeys(_SETTINGS.split(), 1)
-_SILENT |= {"multirow": 2, "rule": 2}
-_RAISING = ("^", r"\textsuperscript", r"\sym", r"\tnote")
+_NAMES = "|".join(map(re.escape, TABLES))
+_ROW = r"^[^&\n]*(?<!\\)&.*\\\\(?:\s*\[[^\]\n]*\]|\s*\\\w+)*[ \t]*(?:%.*)?\r?$"
+SIGN = re.compile(rf"\\begin\{{(?:{_NAMES})\}}|{_ROW}", re.MULTILINE)
+_EDGE = re.compile(rf"\\(begin|end)\{{(?:{_NAMES})\}}")
+_BRACED = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*+)\}"
+_CAPTION = re.compile(rf"(?:\\caption\*?(?:\[[^\]]*\])?|\bcaption *= *){_BRACED}")
+_SECTION = re.compile(rf"\\(?:chapter|(?:sub)*section)\*?{_BRACED}")
 
 
-class _Reader:
-    def __init__(self, source: str) -> None:
-        self.tokens = _TOKEN.findall(source)[::-1]
-        self.span = self.depth = 0
+class _Cell(NamedTuple):
+    text: str
+    # Whether \multicolumn sets it, or covers it; the layout then adds nothing after it.
+    spanned: bool = False
 
-    def next(self) -> str:
-        if not self.tokens:
-            raise EValueError("the LaTeX ends inside a table; a brace or \\end is missing")
-        token: str = self.tokens.pop()
-        return token
 
-    def options(self, pattern: str = r"\s*(?:\[[^\]]*\]|\([lr]+\))*\s*(?=$)") -> None:
-        """Skips optional arguments that stand before a brace."""
-        if self.tokens and re.match(pattern, self.tokens[-1]):
-            self.tokens.pop()
+def _macro(node: Any) -> str:
+    return str(getattr(node, "macroname", ""))
 
-    def argument(self) -> str:
-        self.options()
-        token = self.next()
-        if token[0] not in "\\{" and token[1:]:
-            self.tokens.append(token[1:])
-            return token[0]
-        return self.printed(token)
 
-    def until(self, end: str) -> str:
-        self.depth += 1
-        check_depth(self.depth)
-        pieces = []
-        while not (token := self.next()).startswith(end):
-            pieces.append(self.printed(token))
-        self.depth -= 1
-        return "".join(pieces)
-
-    def skip_layout(self, begin: str) -> None:
-        for _ in range(2 if begin.endswith(("tabular*}", "x}", "y}")) else 1):
-            self.argument()
-
-    def printed(self, token: str) -> str:
-        name = token[1:].rstrip("*") if token[0] == "\\" else ""
-        if token == "{":
-            return self.until("}")
-        if BEGIN.match(token):
-            self.skip_layout(token)
-            return self.until(r"\end")
-        if token in _RAISING or name == "multicolumn":
-            self.depth += 1
-            check_depth(self.depth)
-            argument = self.argument()
-            self.depth -= 1
-            if token in _RAISING:
-                return raised(argument)
-            self.span = int(argument) if re.fullmatch(r" *[0-9]{1,4} *", argument) else 1
-            self.argument()
-            return ""
-        if name in _SILENT:
-            self.options(r"\s*\[[^\]]*\]\s*$")
-            self.depth += 1
-            check_depth(self.depth)
-            for _ in range(_SILENT[name]):
-                self.argument()
-            self.depth -= 1
-            return ""
-        return " " if token.startswith("\\\\") else _TEXT.get(token, token + " " if name else token)
-
-    def table(self, begin: str) -> Rows:
-        self.skip_layout(begin)
-        rows: Rows = [[]]
-        pieces: list[str] = []
-        while True:
-            token = self.next()
-            ends_row = token.startswith(("\\\\", r"\tabularnewline", r"\end{"))
-            if token != "&" and not ends_row:
-                pieces.append(self.printed(token))
+def _joiners(layout: list[Any], found: list[str | None]) -> list[str | None]:
+    """For each column, the text that an @{...} prints between it and the next, if there is one."""
+    pending, groups, bracketed = "", [], False
+    for node in layout:
+        if hasattr(node, "nodelist"):
+            groups.append(node)
+            if pending == "@" and found:
+                found[-1] = (found[-1] or "") + printed([node])
+            elif pending == "*" and len(groups) == 1:
                 continue
-            words = " ".join("".join(pieces).split()).replace("---", "—").replace("--", "–")
-            rows[-1] += [words, *[""] * (self.span - 1)]
+            elif pending == "*" and (times := printed(groups[:1])).isdecimal():
+                for _ in range(min(int(times[:6]), COLUMN_LIMIT)):
+                    check_span(1, len(_joiners(node.nodelist, found)))
+            pending = ""
+        for character in getattr(node, "chars", ""):
+            bracketed = character == "[" or (bracketed and character != "]")
+            if character in "@*":
+                pending, groups = character, []
+            elif character.isalpha() and not bracketed:
+                found.append(None)
+    return found
+
+
+def _joined(rows: list[list[_Cell]], joiners: list[str | None]) -> Rows:
+    """Columns that the layout prints as one, such as the two halves of r@{.}l, become one."""
+
+    def halves(i: int) -> bool:
+        pairs = (row[i : i + 2] for row in rows if len(row) > i + 1)
+        return any(re.search(r"\d [.,]\d", f"{a.text[-1:]} {b.text[:2]}") for a, b in pairs)
+
+    ties = {i: text for i, text in enumerate(joiners) if text or (text == "" and halves(i))}
+    found: Rows = []
+    for row in rows:
+        found.append([])
+        for i, (text, spanned) in enumerate(row):
+            if i - 1 not in ties:
+                found[-1].append("")
+            found[-1][-1] += text
+            # A decimal point is not printed before a half that is empty.
+            dangles = ties.get(i) in (".", ",", "·") and not any(c.text for c in row[i + 1 : i + 2])
+            if found[-1][-1] and not (spanned or dangles):
+                found[-1][-1] += ties.get(i, "")
+    return found
+
+
+def _rows(nodes: list[Any], layout: list[Any]) -> Rows:
+    rows: list[list[_Cell]] = [[]]
+    # A long table declares its first head, the head of later pages, and two feet, before its body.
+    head: list[list[_Cell]] = []
+    foot: list[list[_Cell]] = []
+    content: list[Any] = []
+    for node in [*nodes, None]:
+        name = _macro(node)
+        if name in ("endfirsthead", "endhead", "endfoot", "endlastfoot"):
+            head = head or (rows[:-1] if name.endswith("head") else [])
+            foot, rows = rows[:-1] if name == "endlastfoot" else foot, rows[-1:]
+        elif node is None or name == "\\" or getattr(node, "specials_chars", "") == "&":
+            spans = (printed(arguments(one)[:1]) for one in content if _macro(one) == "multicolumn")
+            span = next((int(text) for text in spans if re.fullmatch("[0-9]{1,4}", text)), 0)
+            rows[-1] += [_Cell(printed(content), span > 0), *[_Cell("", True)] * (span - 1)]
             check_span(len(rows), len(rows[-1]))
-            pieces, self.span = [], 0
-            if token.startswith(r"\end{"):
-                return [row for row in rows if row != [""]]
-            if ends_row:
+            content = []
+            if name:
                 rows.append([])
+        else:
+            content.append(node)
+    kept = [row for row in head + rows + foot if len(row) > 1 or any(one.text for one in row)]
+    return _joined(kept, _joiners(layout, []))
 
 
-def tables(content: str) -> Iterator[Rows]:
-    reader = _Reader(re.sub(r"(\\.)|%.*", lambda found: found[1] or "", content))
-    while reader.tokens:
-        if BEGIN.match(token := reader.next()):
-            yield reader.table(token)
+def _environments(nodes: list[Any]) -> Iterator[Rows]:
+    """Each table, and after it those inside its cells."""
+    for node in filter(None, nodes):
+        if getattr(node, "environmentname", "") in TABLES:
+            layout = getattr(([None, *arguments(node)])[-1], "nodelist", [])
+            # tabularray's layout is a list of settings.
+            settings = any("=" in getattr(part, "chars", "").partition("[")[0] for part in layout)
+            yield _rows(node.nodelist, [] if settings else layout)
+        yield from _environments(getattr(node, "nodelist", None) or [])
+        yield from _environments(arguments(node) if _macro(node) else [])
+
+
+def _spans(source: str) -> Iterator[tuple[int, int]]:
+    """Where the outermost tables are, so that nothing else in a document has to be understood."""
+    depth = start = 0
+    for edge in _EDGE.finditer(source):
+        if edge[1] == "begin":
+            start, depth = start if depth else edge.start(), depth + 1
+        elif depth and not (depth := depth - 1):
+            yield start, edge.end()
+    if depth:
+        parse(source[start:])
+        raise EValueError("the LaTeX ends inside a table; a brace or \\end is missing")
+
+
+def _caption(before: str, own: str, after: str) -> str:
+    """From the table's own source, or the float round it."""
+    floats = re.split(r"\\begin\{(?:sideways)?table\*?\}", before)
+    rest = re.split(r"\\end\{(?:sideways)?table\*?\}", after, maxsplit=1)
+    near = (own, floats[-1] if floats[1:] else "", rest[0] if rest[1:] else "")
+    return next((plain(found[1]) for text in near if (found := _CAPTION.search(text))), "")
+
+
+def _fragment(source: str) -> list[Seen]:
+    lines = source.splitlines()
+    marked = [i for i, line in enumerate(lines) if re.search(r"(?<!\\)&|\\\\\s*$", line)]
+    return [Seen(_rows(parse("\n".join(lines[marked[0] : marked[-1] + 1])), []))] if marked else []
+
+
+def tables(content: str) -> list[Seen]:
+    # A preamble may define commands that open a table and do not close it.
+    source = visible(content.rpartition(r"\begin{document}")[2]).partition(r"\end{document}")[0]
+    if not (spans := list(_spans(source))):
+        return _fragment(source)
+    found, section = [], ""
+    edges = [0, *(edge for span in spans for edge in span), len(source)]
+    for i in range(0, 2 * len(spans), 2):
+        before, own, after = (source[edges[j] : edges[j + 1]] for j in range(i, i + 3))
+        section = [section, *_SECTION.findall(before)][-1]
+        caption = _caption(before, own, after) or plain(section)
+        outer, *inner = [*_environments(parse(own))] or [[]]
+        inner = list(filter(is_table, inner))
+        found += [Seen(outer, caption), *(Seen(rows, caption, True) for rows in inner)]
+    return found

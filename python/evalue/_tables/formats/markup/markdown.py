@@ -1,31 +1,59 @@
-"""Markdown's pipe tables."""
+"""Markdown, which is turned into HTML and read as that: pipe tables, HTML and printed output."""
 
 import html
 import itertools
 import re
-from collections.abc import Iterator
+from typing import Any
 
-from ...._base.markup import raised
-from ...grid import Rows
+from ...._base.errors import EValueError
+from ...grid import Rows, Seen
+from ..text import ruled
+from . import latex_text, web
 
-RULE = re.compile(r"^(?=.*\|)(?=.*-)[ \t|:-]+\r?$", re.MULTILINE)
+# A table's rule, or a fence round code.
+SIGN = re.compile(r"^(?=.*\|)(?=.*-)[ \t|:-]+\r?$|^ {0,3}(```|~~~)", re.MULTILINE)
+# What pandoc, and so R Markdown and Quarto, add: a superscript, a footnote and mathematics.
+_PANDOC = re.compile(r"\^([^\s^]+)\^|\[\^(\w+)\]|\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
+# Pandoc's en dash. After a negative number, the second hyphen could be a sign.
+_DASH = re.compile(r"(?<![-−\d.])([\d.]*\d)--(?=[\d.])")
 
 
-def _cell(source: str) -> str:
-    words = re.sub(
-        r"<sup>([^<]*)</sup>|\^([^\s^]+)\^", lambda up: raised(up[1] or up[2] or ""), source
+def _pandoc(state: Any, silent: bool) -> bool:
+    if not (found := _PANDOC.match(state.src, state.pos, state.posMax)):
+        return False
+    if not silent:
+        mark = re.sub(r"\\(\W)", r"\1", found[1] or found[2] or "")
+        shown = (
+            f"<sup>{html.escape(mark)}</sup>" if mark else html.escape(latex_text.plain(found[3]))
+        )
+        state.push("html_inline", "", 0).content = shown
+    state.pos = found.end()
+    return True
+
+
+def _piped(part: str | Rows) -> str:
+    """Pandoc's other kinds of table, as the one kind that the parser knows."""
+    if isinstance(part, str):
+        return part
+    rows = [part[0], ["-"] * len(part[0]), *part[1:]]
+    lines = (
+        "|".join(["", *(re.sub(r"(?<!\\)\|", r"\\|", cell) for cell in row), ""]) for row in rows
     )
-    words = re.sub(r"\[\^\w+\]|</?(?:b|i|em|strong|span|sub)\b[^<>]*>", "", words)
-    words = re.sub(
-        r"(?<![\w*\\])(\*\*|__|\*|_|`|\$)(?=[^\s*])([^*_`$]*)(?<!\\)\1(?!\w)", r"\2", words
-    )
-    words = re.sub(r"\\([^\w\s]|_)", r"\1", re.sub(r"<br ?/?>", " ", words))
-    return html.unescape(words).strip()
+    return "\n".join(["", *lines, ""])
 
 
-def tables(content: str) -> Iterator[Rows]:
-    for piped, group in itertools.groupby(content.splitlines(), lambda line: "|" in line):
-        lines = [line.strip() for line in group]
-        if piped and any(map(RULE.match, lines)):
-            bare = (re.sub(r"^\||(?<!\\)\|$", "", line) for line in lines if not RULE.match(line))
-            yield [list(map(_cell, re.split(r"(?<!\\)\|", line))) for line in bare]
+def tables(content: str) -> list[Seen]:
+    from markdown_it import MarkdownIt
+
+    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    # Generated HTML is often indented, and must not be taken for code.
+    parser.disable("code")
+    parser.inline.ruler.before("link", "pandoc", _pandoc)
+    tokens, last = parser.parse("\n".join(map(_piped, ruled.split(_DASH.sub(r"\1–", content))))), -1
+    for token, following in itertools.pairwise(tokens):
+        first, stop = token.map or (-2, -2)
+        last = stop if token.type == "table_open" else last
+        # The parser stops filling out short rows after a while.
+        if token.type == "paragraph_open" and first == last and "|" in following.content:
+            raise EValueError(f"the table breaks off at line {first + 1}; give each row every cell")
+    return web.tables(parser.renderer.render(tokens, parser.options, {}))

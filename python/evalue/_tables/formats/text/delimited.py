@@ -11,6 +11,8 @@ from ...grid import TOP, Grid, Rows
 
 # The start of a text, which is enough to tell its format.
 START = 100_000
+# Bytes of memory for each character, when every cell is a Python string.
+_AS_OBJECTS = 40
 
 
 def readable(rows: Rows) -> int:
@@ -54,16 +56,29 @@ def declared(content: str) -> re.Match[str] | None:
     return re.match(r'"?sep=([\t -!#-~])"?[\t;,]*[\r\n]+', content, re.IGNORECASE)
 
 
+def _check_width(content: str, width: int) -> None:
+    """Short rows are filled out, so a wide header multiplies their size."""
+    if width > 20:
+        cells = width * (1 + max(content.count("\n"), content.count("\r")))
+        if cells > 10**9:
+            raise EValueError(f"the table spans {cells:,} cells, over the limit of a billion")
+        require_memory(24 * cells, f"a table of {cells:,} cells", "split it")
+
+
 def read(content: str, separator: str) -> Grid:
     def body(first: int, width: int) -> tuple[list[Column], list[int]]:
-        # Short rows are filled out, so a wide header multiplies their size.
-        if width > 20:
-            cells = width * (1 + max(content.count("\n"), content.count("\r")))
-            if cells > 10**9:
-                raise EValueError(f"the table spans {cells:,} cells, over the limit of a billion")
-            require_memory(24 * cells, f"a table of {cells:,} cells", "split it")
+        if width > len(top[0]):
+            _check_width(content, width)
         columns, overlong = _core.split_columns(content, ord(separator), first, width)
         return [Column(texts) for texts in columns], overlong
 
     top = _core.split_rows(content, ord(separator), TOP, False)
-    return Grid(top, body, separator, quoted=content.startswith('"'))
+    _check_width(content, len(top[0]) if top else 0)
+
+    def whole() -> Rows:
+        if len(top) < TOP:
+            return top
+        require_memory(_AS_OBJECTS * len(content), "a file with several tables", "split it")
+        return _core.split_rows(content, ord(separator), len(content), False)
+
+    return Grid(top, body, whole, separator, quoted=content.startswith('"'))

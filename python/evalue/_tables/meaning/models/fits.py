@@ -68,9 +68,8 @@ class Coefficients:
         notes.set_aside((self.table["se"] == 0).to_numpy(), "fixed by a constraint")
         return notes
 
-    def overstated(self, evalue_ci: Any, true: float | None) -> Any:
-        """The rows of a linear model whose normal limits exclude `true`, and whose own do not."""
-        null = (true or 0) * self.sd
+    def overstated(self, evalue_ci: Any, null: float) -> Any:
+        """The rows of a linear model whose normal limits exclude `null`, and whose own do not."""
         inside = (self.table["coef_lower"] <= null) & (null <= self.table["coef_upper"])
         return inside.to_numpy() & (evalue_ci > 1)
 
@@ -215,7 +214,6 @@ def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     report = ["The limits are the model's 95% intervals."]
     if measure == "OLS":
         report = [
-            f"sd is the residual standard deviation, {sd:.4g}, and delta is 1.",
             "The limits are 95% intervals from the standard errors and the normal distribution, as "
             "in R, and so may be narrower than the model's own.",
         ]

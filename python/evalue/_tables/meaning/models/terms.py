@@ -10,6 +10,10 @@ from ...cells import Column
 from ...notes import Notes
 from .. import labels
 
+CURVED = "part of a spline or polynomial, and so no contrast"
+PRODUCT = "a product term, and so no contrast"
+CROSSED = "it is in a product term, so this holds where the other factor is 0"
+
 # A column of a call that makes several, or of patsy's or formulaic's polynomial coding.
 _BASIS = re.compile(
     r"\b(bs|cr|cc|cs|te|ns|rcs|poly)\(.*\)\[\d+\]"
@@ -97,14 +101,14 @@ def annotate(terms: Sequence[str], design: Any, has_baseline: bool, notes: Notes
         if (raised := _RAISED.fullmatch(term)) and raised[1] in terms:
             powers |= {term, raised[1]}
     curved = {i for i, t in enumerate(terms) if _BASIS.search(t) or _POWER.match(t) or t in powers}
-    notes.set_aside(where(curved), "part of a spline or polynomial, and so no contrast")
+    notes.set_aside(where(curved), CURVED)
     parts = [factors(term) for term in terms]
     products = [i for i, own in enumerate(parts) if len(own) > 1]
-    notes.set_aside(where(products), "a product term, and so no contrast")
+    notes.set_aside(where(products), PRODUCT)
     coded = np.isin(terms, list(_coded_otherwise(terms, design)))
     notes.set_aside(coded, "not coded as one level against another, and so no contrast")
     if design is not None:
         _note_steps(terms, design, notes)
     crossed = {factor for i in products for factor in parts[i]}
     mains = where({i for i, own in enumerate(parts) if own[0] in crossed})
-    notes.add(mains, "it is in a product term, so this holds where the other factor is 0")
+    notes.add(mains, CROSSED)

@@ -3,6 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from . import spellings
+
+# Headers that are numbers: statsmodels' and R's names for the limits.
+NUMERIC = ([0, 1], [0.025, 0.975], [2.5, 97.5], [0.05, 0.95])
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -10,14 +15,14 @@ def _words(text: str) -> frozenset[str]:
 
 _MEASURES = {
     "OR": _words("or ors aor cor uor odds"),
-    "RR": _words("rr rrs arr crr irr airr pr apr relative"),
-    "HR": _words("hr hrs ahr chr shr hazard haz"),
+    "RR": _words("rr rrs arr crr irr airr cirr sir smr pr apr relative"),
+    "HR": _words("hr hrs ahr chr shr cshr ashr hazard haz"),
     "MD": _words("md smd"),
     "RD": _words("rd"),
 }
 _RATIO = _MEASURES["OR"] | _MEASURES["RR"] | _MEASURES["HR"] | _words("ratio ratios exp")
 _LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
-_PLAIN = _words("md smd rd estimate estimates est effect point difference")
+_PLAIN = _words("md smd rd ols estimate estimates est effect point difference")
 _LOWER = _words("lower low lo lci lcl ll lb lwr min l")
 _UPPER = _words("upper high hi uci ucl ul ub upr up max u")
 _INTERVAL = _words("ci cis cl cri ic conf confidence confint interval intervals limit limits")
@@ -41,6 +46,12 @@ _TAIL = re.compile(r"(?<![\d.])(?:(0?\.025|2[.,_]5|0?\.05|5(?= ?%))|(0?\.975|97[
 # What pandas calls an empty header, and sample sizes.
 _UNNAMED = re.compile(r"^unnamed: \d+.*|\(n ?=[^)]*\)")
 _FOOTNOTE = re.compile("[ʰ-ʸᴬ-ᵡᶜᶠ¹²³⁰-⁹]")
+# "Not estimable" and the like, in words or as initials such as "n. sch." or "N/C".
+_DENIAL = re.compile(
+    r"\W*((not?|non|did not|nicht|niet|nie|não|ikke|ej|inte|не)[ -][^\W\d_]{3,}( [^\W\d_]+)?"
+    r"|[nн][./] ?(?!n\b)[^\W\d_]{1,4}|[不无未][^\W\d_]{1,5}|[^\W\d_]{2}不[能可])\W*"
+)
+_ERROR = re.compile(r"\b(se|s\.e|std?\.? ?_?err|stderr|standard[ ._]?(error|fehler)|error est)")
 _LEVEL = re.compile(r"(?<!\d)(?:0?\.)?(?:90|95|99)(?:\.0)?(?!\d)")
 
 
@@ -56,6 +67,8 @@ class Header:
     mentions_interval: bool = False
     # Whether it says that the column is something other than a ratio.
     no_ratio: bool = False
+    # The measures that it names, as `spellings` has them. `measure` only tells families apart.
+    named: frozenset[str] = frozenset()
 
     @property
     def is_wanted(self) -> bool:
@@ -120,11 +133,18 @@ def read(name: str, group: str = "") -> Header:
         scale or role in ("lower", "upper") or (found & {"adjusted", "model"} and "for" in found)
     )
     no_ratio = bool(_DERIVED.search(whole) or (described and not excused))
-    return Header(role, scale, measure, rest, interval, no_ratio)
+    named = spellings.in_header(name) or spellings.in_header(group)
+    if named and not role:
+        role, scale = "estimate", scale or ("ratio" if named <= set(spellings.RATIOS) else "")
+    return Header(role, scale, measure, rest, interval, no_ratio, named)
 
 
 def denies(cell: str) -> bool:
     """Whether a cell says that there is no value, as "Not estimable" does."""
-    return bool(
-        re.fullmatch(r"\W*(not?|non|did not) [^\W\d_]{3,}( [^\W\d_]+)?\W*", cell.casefold())
-    )
+    return bool(_DENIAL.fullmatch(cell.casefold()))
+
+
+def is_error(name: str) -> bool:
+    """Whether a header names a standard error."""
+    found = _ERROR.search(name := name.casefold().replace("_", " "))
+    return bool(found and (len(found[1]) > 3 or not name[found.end() :][:1].isalpha()))
