@@ -27,7 +27,10 @@ def table(text, measure=None, **options):
     ("measure", "spellings"),
     [
         ("RR", ["rr", "aPR", "adj. RR", "cRR", "Relative risk", "Risk ratio", "Riesgo relativo"]),
-        ("OR", ["aOR", "COR", "adjOR", "Odds Ratio", "odds_ratio", "Razão de chances", "AORb"]),
+        (
+            "OR",
+            ["aOR", "COR", "adjOR", "Odds Ratio", "odds_ratio", "Razão de chances", "AORb", "ＯＲ"],
+        ),
         ("HR", ["sHR", "csHR", "aHR", "Haz. Ratio", "HazardRatio", "IRR", "SMR", "Rate ratio"]),
     ],
 )

@@ -130,4 +130,4 @@ def table(options: Namespace) -> int:
     return int(bool(invalid))
 
 
-COMMANDS = (Command(table, _configure, "results.csv --measure OR --common -o with-evalues.xlsx"),)
+COMMANDS = (Command(table, _configure, "results.csv --common -o with-evalues.xlsx"),)

@@ -97,6 +97,17 @@ def multi_evalue(
     return result
 
 
+def in_full(biases: BiasSet, est: Measure[Any], **others: Any) -> EValue[Any]:
+    """`multi_evalue` for a caller that needs the risk ratios too, and so in the same pass."""
+    scale, values = read_estimate(est, **others)
+    biases._check_rarity(est)
+    outputs = ArrayOutputs(biases._spec, scale, "exact", values, eager=True)
+    result: EValue[Any] = EValue(biases, outputs, Call("", False, scale, values))
+    if said := correction(result._valid):
+        warn(said)
+    return result
+
+
 def evalue(
     est: Measure[N] | Estimate[N],
     lo: N | None = None,

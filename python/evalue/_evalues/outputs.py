@@ -27,11 +27,16 @@ class ArrayOutputs:
     """The kernel's outputs for arrays."""
 
     def __init__(
-        self, factors: Factors, scale: Scale, solver: str, values: tuple[Any, ...]
+        self,
+        factors: Factors,
+        scale: Scale,
+        solver: str,
+        values: tuple[Any, ...],
+        eager: bool = False,
     ) -> None:
         self.spec, self.call = (factors, scale, solver), Broadcast(ESTIMATE_NAMES, values)
         self.evalues = {POINT} if scale.interval == "none" else {POINT, CI}
-        self.arrays = self._run(None if self.call.size <= _EAGER else self.evalues)
+        self.arrays = self._run(None if eager or self.call.size <= _EAGER else self.evalues)
 
     def _run(self, wanted: set[int] | None) -> dict[int, Floats]:
         last = NULL if wanted is None else max(wanted)

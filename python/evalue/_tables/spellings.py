@@ -5,6 +5,7 @@ import re
 # IRR stands for any ratio of rates. MD is a difference of means, and SMD a standardised one.
 RATIOS, DIFFERENCES = ("RR", "IRR", "OR", "HR"), ("MD", "SMD", "OLS", "RD")
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _SHORT = {name.lower(): name for name in RATIOS + DIFFERENCES}
 _SHORT |= {"pr": "RR", "sir": "IRR", "smr": "IRR", "shr": "HR", "cshr": "HR"}
 _ABBREVIATION = re.compile(rf"(?:a|c|u|adj)??({'|'.join(_SHORT)})")
@@ -35,6 +36,7 @@ _NO_EVALUE = re.compile(
 
 def _read(text: str) -> tuple[set[str], list[str]]:
     """The measures that it names, and its other words."""
+    text = text.translate(_FULL_WIDTH)
     text = re.sub(r"\b([OHR])\.R\b|\b([OHR])Rs\b", lambda m: f"{m[1] or m[2]}R", text[:200])
     # A footnote's letter, as in AORa.
     text = re.sub(r"(?<=[A-Z]{2})[a-d]\b", "", text)

@@ -1,4 +1,7 @@
-"""From a path, an open file or a DataFrame to its tables. A file is known by its contents."""
+"""From a path, an open file or a DataFrame to its tables. A file is known by its contents.
+
+Readers are imported when they are needed, so that a CSV file waits for none of them.
+"""
 
 import os
 import re
@@ -11,7 +14,6 @@ from ..._base.memory import gigabytes, require_memory
 from ..grid import Document, Proposal, Source, document
 from ..sheet import Sheet
 from . import archive, frames, readings
-from .office import excel, old_excel, opendocument, word
 from .text import decoding
 
 TEXT_LIMIT = 1_000_000_000
@@ -41,16 +43,18 @@ def _check_size(size: int) -> None:
     require_memory(_GROWTH * size, f"a file of {size / 1e6:,.0f} MB", "split it")
 
 
-def _contents(file: Any) -> bytes:
+def _contents(file: Any, known: int = 0) -> bytes:
     """A pipe's size is not known beforehand, so it is checked as it grows."""
-    pieces, size = [], 0
-    while piece := file.read(1 << 24):
+    pieces, size = list[bytes](), 0
+    while piece := file.read(1 << 24 if pieces else max(known, 1 << 24)):
         pieces.append(piece.encode() if isinstance(piece, str) else piece)
         _check_size(size := size + len(piece))
     return b"".join(pieces)
 
 
 def _zipped(data: bytes) -> Document:
+    from .office import excel, opendocument, word
+
     members = archive.open_zip(data)
     names = members.namelist()
     if "xl/workbook.xml" in names:
@@ -70,6 +74,8 @@ def _file(data: bytes, suffix: str, encoding: str | None) -> Source:
     if data.startswith(b"PK\x03\x04"):
         return Source([_zipped(data)])
     if data.startswith(b"\xd0\xcf\x11\xe0"):
+        from .office import old_excel
+
         return Source([old_excel.read(data)])
     if data.startswith(b"PAR1\x15"):
         return _framed(frames.parquet(data))
@@ -91,8 +97,8 @@ def read(source: Any, encoding: str | None) -> Source:
     if isinstance(source, str | os.PathLike):
         name = as_path(source).name.lower()
         with as_path(source).open("rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size)
-            data = _contents(file)
+            _check_size(size := os.fstat(file.fileno()).st_size)
+            data = _contents(file, size)
     elif callable(getattr(type(source), "read", None)):
         data = _contents(source)
     else:

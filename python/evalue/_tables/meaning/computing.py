@@ -9,7 +9,7 @@ from ..._base.inputs import Floats, show
 from ..._bounds.assumptions import exception
 from ..._bounds.biases import BiasSet
 from ..._effects import contrast, measures
-from ..._evalues.functions import multi_evalue
+from ..._evalues.functions import in_full
 from ..._evalues.result import FRAME_COLUMNS
 from ..notes import Notes
 
@@ -96,7 +96,7 @@ def compute(
         # OLS's `true` is a standardised difference for the whole contrast, as in R.
         if not (true is None or per is None or measure == "OLS"):
             target = contrast.scaled(true, _only(rows, per), is_power)
-        found = multi_evalue(biases, estimate, true=target, **{key: part[key] for key in spread})
+        found = in_full(biases, estimate, true=target, **{key: part[key] for key in spread})
         for name, column in found._columns().items():
             results[name] = np.where(rows, column, results[name]) if name in results else column
         null = float(is_power) if target is None else target

@@ -15,31 +15,32 @@ _SIGNS = [
     *("×", "✕", "*", "#", " x ", " X ", "^", "²", "³", "'", ".L", ".Q", ".C", "I(", "s(", "poly("),
     *("pline", "quared", "uadratic", "ubic", "nteraction", "cr(", "te("),
 ]
-_BASIS = re.compile(
+# These are compiled on first use, as most tables need none.
+_BASIS = (
     r"(?:^|[\s:.])(?:ns|bs|rcs|lsp|poly|pol|pspline|s|te|cr)"
     r"\([^\W\d].*\)(?:\[?\.?\d+\]?|\w+'*|, \w+)$"
     r"|(?i:\bspline\b.{0,12}\d|\bspline (?:term|basis))"
 )
-_POWER = re.compile(
+_POWER = (
     r"(?:I\()?(.+?) ?(?:(?:\^|\*\*) ?[2-9]\)?|[²³]|'+"
     r"|[,(]? ?(?i:squared|cubed|quadratic|cubic)(?: term)?\)?)"
 )
-_ORDERED = re.compile(r"(.+)\.[LQC]")
-_OPERATOR = re.compile(
+_ORDERED = r"(.+)\.[LQC]"
+_OPERATOR = (
     r"( ?[×✕] ?| \* |(?<=[\w)])\*(?=[^\W\d])| # |(?<=\S)#(?=\S)| [xX] |(?<=[^\s:]):(?=[^\W\d]))"
 )
-_HEADING = re.compile(r"(?i)(two-way )?interactions?( terms?| effects?)?:?")
+_HEADING = r"(?i)(two-way )?interactions?( terms?| effects?)?:?"
 # Stata's marks of a continuous variable, or of a level.
-_STATA = re.compile(r"^(?:[ci]|\d+b?n?o?)\.(?=[^\W\d])")
+_STATA = r"^(?:[ci]|\d+b?n?o?)\.(?=[^\W\d])"
 
 
 def _name(label: str) -> str:
-    return _STATA.sub("", label.strip()).casefold()
+    return re.sub(_STATA, "", label.strip()).casefold()
 
 
 def _factors(label: str, names: set[str]) -> list[str]:
     """A product's factors, or nothing. `names` are the table's labels."""
-    pieces = _OPERATOR.split(re.sub(r"^I\((.*)\)$", r"\1", label))
+    pieces = re.split(_OPERATOR, re.sub(r"^I\((.*)\)$", r"\1", label))
     parts, operators = [_name(part) for part in pieces[::2]], {one.strip() for one in pieces[1::2]}
     if not operators or not all(re.search(r"[^\W\d]", part) for part in parts):
         return []
@@ -65,17 +66,17 @@ def set_aside(labels: Sequence[Column], is_row: NDArray[np.bool_], notes: Notes)
             label = cell.strip()
             factors, power, ordered = (
                 _factors(label, names),
-                _POWER.fullmatch(label),
-                _ORDERED.fullmatch(label),
+                re.fullmatch(_POWER, label),
+                re.fullmatch(_ORDERED, label),
             )
             base = _name(power[1]) if power else factors[0] if len(set(factors)) == 1 else ""
             is_power = (base and base in names) or (power and label.startswith("I("))
             is_ordered = ordered and {_name(ordered[1]) + end for end in (".l", ".q")} <= names
             stop = row + 1 if is_row[row] else ends[np.searchsorted(ends, row, "right")]
-            if is_power or is_ordered or _BASIS.search(label):
+            if is_power or is_ordered or re.search(_BASIS, label):
                 curved[row:stop] = True
                 bases.add(base)
-            elif factors or _HEADING.fullmatch(label):
+            elif factors or re.fullmatch(_HEADING, label):
                 products[row:stop] = True
                 crossed.update(factors)
             else:

@@ -78,7 +78,8 @@ def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
     # A sheet's first columns may be empty.
     start = next((i for i, kind in enumerate(columns.kinds) if kind != kinds.MISSING), 0)
     found, changes = {}, {}
-    last, is_apart = np.flatnonzero(~wordy).max(initial=len(sheet) if wordy.all() else 0), False
+    # The last row with a number.
+    last, is_apart = len(sheet) - 1 - int(np.argmin(wordy[::-1])), False
     for row, values in zip(rows.tolist(), texts, strict=True):
         own = zip(used, cells, strict=True)
         empty = all(c.kinds[row] == kinds.MISSING or headers.denies(values[i]) for i, c in own)
@@ -106,16 +107,17 @@ def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
     notes.set_aside(described, found.__getitem__)
 
 
-def _sums(
-    values: Floats, numeric: NDArray[np.bool_], totals: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
+def _sums(values: Floats, totals: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The `totals` whose estimate and limits are the sums of two or more rows above."""
-    found, start = np.zeros_like(totals), 0
-    for row in np.flatnonzero(totals & numeric).tolist():
-        above, given = values[:, start:row], ~np.isnan(values[:, row])
-        sums, start = np.nansum(above, axis=1)[given], row + 1
-        found[row] = np.isfinite(above[0]).sum() > 1 and np.allclose(
-            sums, values[given, row], _SUMMED
+    found, rows = np.zeros_like(totals), np.flatnonzero(totals).tolist()
+    running = np.cumsum(np.nan_to_num(values, posinf=0, neginf=0), axis=1)
+    for before, row in itertools.pairwise([-1, *rows]):
+        given, whole = ~np.isnan(values[:, row]), running[:, row - 1]
+        # Of its own section, or of everything.
+        sums = [whole - running[:, before], whole] if before >= 0 else [whole]
+        agrees = any(np.allclose(one[given], values[given, row], _SUMMED) for one in sums)
+        found[row] = (
+            agrees and row > 1 and not np.isclose(values[0, row - 1], values[0, row], _SUMMED)
         )
     return found
 
@@ -131,18 +133,18 @@ def _set_aside_statistics(
     limited = own.kinds == kinds.BOTH
     for column in choice.columns[1:]:
         limited |= columns.cells(column).kinds != kinds.MISSING
-    values = np.array(columns.values(choice.estimate, choice.limits))
+    values = columns.values(choice.estimate, choice.limits)
     counted = (said == labels.COUNT) | (said == labels.TOTAL)
     other = (said == labels.ANCILLARY) | ((said == labels.STATISTIC) & ~limited)
     if (limited & notes.open).any():
         other |= counted & ~limited
-    if (
-        rows := np.flatnonzero((counted | (said == labels.STATISTIC)) & (own.kinds == kinds.NUMBER))
-    ).size:
-        least = np.where(said[rows] == labels.TOTAL, 2, _LEAST_COUNT)
-        other[rows] |= ~(np.modf(values[:, rows])[0] > 0).any(axis=0) & (values[0, rows] >= least)
+    rows = np.flatnonzero((counted | (said == labels.STATISTIC)) & (own.kinds == kinds.NUMBER))
+    numbers = np.array([column[rows] for column in values])
+    least = np.where(said[rows] == labels.TOTAL, 2, _LEAST_COUNT)
+    other[rows] |= ~(np.modf(numbers)[0] > 0).any(axis=0) & (numbers[0] >= least)
     notes.set_aside(other, "a statistic, by its label")
-    notes.set_aside(_sums(values, own.numeric, said == labels.TOTAL), "the sum of the rows above")
+    if (totals := (said == labels.TOTAL) & own.numeric).any():
+        notes.set_aside(_sums(np.array(values), totals), "the sum of the rows above")
     is_row = np.logical_or.reduce([columns.cells(i).kinds != kinds.MISSING for i in choice.columns])
     notation.set_aside(names, is_row, notes)
     if not (limited & notes.open).any():

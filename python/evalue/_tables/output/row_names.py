@@ -4,18 +4,23 @@ import itertools
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..cells import Column
 from ..finding.columns import Columns
 
 # A count, alone or with a denominator or a percentage: 1,204, 12/340 or 12 (3.5%).
 _COUNT = re.compile(r"\s*\d[\d,. ]*%?(\s*/\s*\d[\d,. ]*)?(\s*[(±][\d\s.,%±/]+\)?)?\s*")
-_MOST = 3
+# The most columns that make a label, and the rows that show which those are.
+_MOST, _LOOKED_AT = 3, 200
 
 
 def default(columns: Columns, used: Sequence[int]) -> list[int]:
     """The columns of text to the left of the counts and the estimates."""
+    first = np.arange(min(len(columns.sheet), _LOOKED_AT))
     cells = [
-        [c for c in column.texts.tolist() if c.strip()] for column in columns.sample.sheet.columns
+        [c for c in column.take(first).texts.tolist() if c.strip()]
+        for column in columns.sheet.columns
     ]
     spare = [i for i, own in enumerate(cells) if own and i not in used]
     counts = {

@@ -122,7 +122,10 @@ impl Texts {
     /// The cells that have one of `needles`, or one of `joiners` straight before a letter.
     pub fn containing(&self, needles: &[String], joiners: &[String]) -> Vec<usize> {
         let mut rows = vec![];
-        for needle in needles.iter().chain(joiners).filter(|needle| !needle.is_empty()) {
+        // Looking for one byte is the quicker, and rules out most needles.
+        let has = |byte| memchr::memchr(byte, self.text.as_bytes()).is_some();
+        let possible = |needle: &&String| !needle.is_empty() && needle.bytes().all(has);
+        for needle in needles.iter().chain(joiners).filter(possible) {
             for start in memchr::memmem::find_iter(self.text.as_bytes(), needle) {
                 let end = start + needle.len();
                 if needles.contains(needle) || self.text[end..].starts_with(char::is_alphabetic) {

@@ -75,10 +75,17 @@ _UNSEEN = re.compile(
 _PLAINER = re.compile(
     r"(?P<row>\\\\|\\tabularnewline\b)\*?(?:\s*\[\s*[-\d.]*\s*(?:[a-z]{2}|\\[a-zA-Z]+)\s*\])?"
     r"|(?P<kept>\\cmidrule(?:\[[^\]]*\])?)\s*\([^()]*\)|(?P<rule>\\hline)\[[^\]]*[a-z][^\]]*\]"
-    r"|(?P<math>\$|\\[()])|\\.|(?P<up>\^)|(?P<down>(?<=[\d)\]}$])_(?=[{\d])|_(?=\{))",
+    r"|(?P<math>\$|\\[()])|\\.|(?P<percent>%)"
+    r"|(?P<up>\^)|(?P<down>(?<=[\d)\]}$])_(?=[{\d])|_(?=\{))",
     re.DOTALL,
 )
-_INSTEAD = {"row": "\\\\", "math": "{}", "up": r"\textsuperscript ", "down": r"\textsubscript "}
+_INSTEAD = {
+    "percent": r"\%",
+    "row": "\\\\",
+    "math": "{}",
+    "up": r"\textsuperscript ",
+    "down": r"\textsubscript ",
+}
 
 
 def visible(source: str) -> str:

@@ -10,8 +10,6 @@ from ...grid import Rows, Seen
 from ..text import ruled
 from . import latex_text, web
 
-# A table's rule, or a fence round code.
-SIGN = re.compile(r"^(?=.*\|)(?=.*-)[ \t|:-]+\r?$|^ {0,3}(```|~~~)", re.MULTILINE)
 # What pandoc, and so R Markdown and Quarto, add: a superscript, a footnote and mathematics.
 _PANDOC = re.compile(r"\^([^\s^]+)\^|\[\^(\w+)\]|\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
 # Pandoc's en dash. After a negative number, the second hyphen could be a sign.

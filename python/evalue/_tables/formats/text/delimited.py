@@ -32,7 +32,8 @@ def _score(content: str, separator: str) -> tuple[int, bool]:
         return 0, False
     first = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
     # Lines split at their decimal commas are wider than their header, which has none.
-    if separator == "," and first and readable([rows[first]]) and widest[first - 1] == 1:
+    is_split = separator == "," and re.search(r"\d,\d", ",".join(rows[first]))
+    if is_split and first and widest[first - 1] == 1:
         return 0, False
     return readable(rows), widest[-1] > 1
 

@@ -4,7 +4,6 @@ import re
 
 from ..archive import check_depth
 
-SIGN = re.compile(r"\s*\{smcl\}|.*\{(?:hline \d+|c \|)\}", re.DOTALL)
 _CHARACTERS = {"|": "|", "+": "+", "-": "-", "-(": "{", ")-": "}", "S|": "$", "'g": "`"}
 _CHARACTERS |= dict.fromkeys(("TT", "BT", "TLC", "TRC", "BLC", "BRC"), "-") | {"LT": "|", "RT": "|"}
 _ALIGNED = {"ralign": str.rjust, "lalign": str.ljust, "center": str.center, "rcenter": str.center}
