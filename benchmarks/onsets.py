@@ -4,7 +4,7 @@ import numpy as np
 from timing import Row, best_times, footprint, ratio, scaling, seconds
 
 from evalue import trial
-from examples.populations import pregnancies
+from evalue.datasets import pregnancies
 from tests.trial import plain
 
 MODEL = "time + age + smokes + C(group) + I(group == 'severe'):elapsed"

@@ -11,10 +11,10 @@ from timing import Row, best_times, footprint, race, ratio, scaling, seconds
 
 from compat.test_trial import FOLDER, STRATEGIES, THEIRS, their_study
 from evalue import trial
-from examples.populations import DERIVED, prostate
+from evalue.datasets import prostate
 from tests.trial import plain
+from tests.trial.prostate import DERIVED, cohort, strategies
 from tests.trial.prostate import MODELS as SIMPLE
-from tests.trial.prostate import cohort, strategies
 
 TWELVE, PATHS = np.linspace(0.3, 1.4, 12).round(2).tolist(), 20_000
 GROWTH = "where(month == 0, 0, where(visit, (logpsa - lag(logpsa)) / (gap + 1), lag(growth)))"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from evalue import trial
+from evalue import datasets, trial
 
 FOLDER = Path(__file__).parent / "reference" / "trial"
 THEIRS, BOOK = (
@@ -59,7 +59,7 @@ def test_pygformula(name):
 
 @pytest.fixture(scope="module")
 def nhefs():
-    df = pd.read_csv(FOLDER / "nhefs.csv")
+    df = datasets.nhefs()
     df = df.assign(
         event=df.death, months=((df.yrdth - 83) * 12 + df.modth).where(df.death == 1, 120)
     )

@@ -3,7 +3,6 @@
 import contextlib
 import doctest
 import math
-import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -20,8 +19,7 @@ POOLED = {"q": math.log(1.1), "tail": "above", "yr": 0.4, "vyr": 0.01, "t2": 0.0
 
 def after(page):
     """The variables that a page's examples leave."""
-    sys.path.insert(0, str(Path(__file__).parents[1]))
-    text = (Path(__file__).parent / page).read_text().replace("```", "\n")
+    text = (Path(__file__).parent / page).read_text("utf-8").replace("```", "\n")
     found = {}
     for example in doctest.DocTestParser().get_examples(text):
         with contextlib.redirect_stdout(None):

@@ -21,7 +21,7 @@ def surface():
 
 
 TODAY = {line.partition("(")[0]: line for line in surface()}
-LISTED = (ROOT / "tests" / "public_api.txt").read_text().splitlines()
+LISTED = (ROOT / "tests" / "public_api.txt").read_text("utf-8").splitlines()
 
 
 def test_the_surface_is_listed():

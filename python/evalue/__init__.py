@@ -8,7 +8,7 @@ effects from person-time records.
 3.0
 """
 
-from . import _core, dist, evalues, multi_evalues, qba, svalues, trial
+from . import _core, datasets, dist, evalues, multi_evalues, qba, svalues, trial
 from ._base.errors import EValueError, EValueWarning
 from ._base.threads import get_threads, set_threads
 from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
@@ -59,6 +59,7 @@ __all__ = [
     "calib_ests",
     "confounded_meta",
     "confounding",
+    "datasets",
     "dist",
     "evalue",
     "evalue_curves",

@@ -12,41 +12,21 @@ from evalue import RR, multi_evalue
 from tests.support import SEVEN, posix_only, python, raises
 
 DIGEST = """
-    import hashlib, numpy as np
-    from evalue import *
-    from evalue import _core
-    from tests.support import ALL_SETS
-    rng, digest = np.random.default_rng(1), hashlib.sha256()
-    y = np.exp(rng.exponential(3, 70_001))
-    for biases in {b._spec: b for b in ALL_SETS}.values():
-        values = {name: rng.uniform(1, 9, y.size) for name in biases.parameters}
-        digest.update(multi_evalue(biases, RR(y), y / 2).to_frame().to_numpy().tobytes())
-        digest.update(multi_adjust(biases, RR(y), **values).point)
-        grid = sweep(biases, **{name: axis[:5] for name, axis in values.items()})
-        digest.update(grid.to_numpy().tobytes() + bytes(grid.histogram(9)[0]))
-        drawn = dict.fromkeys(biases.parameters, dist.trapezoidal(1, 2, 3, 5))
-        digest.update(simulate(biases, RR(2), seed=1, **drawn).adjusted)
-    b, share, rare = np.log(y) - 3, rng.uniform(0.2, 0.8, y.size), rng.random(y.size) < 0.5
-    measures = [OR(b, rare, log=True), HR(y, rare), MD(b), RD(b / 400, share)]
-    for measure in (*measures, OR(y, baseline=share), HR(y, baseline=share)):
-        digest.update(evalue(measure, se=share).to_frame().to_numpy().tobytes())
-    digest.update(twoXtwoRR(y, y + 1, share, 9).lower)
-    digest.update(tipping_point(confounding(), RR(y), RRAUc=3 + share))
-    for shape in (dist.normal(0, 1, 1), dist.lognormal(0, 1), dist.beta(2, 5), dist.beta(0.5, 2)):
-        for one in (shape, *dist.correlated(shape, shape, 0.5)):
-            digest.update(one.sample(70_001, 1))
-    print(_core.SIMD, get_threads(), digest.hexdigest())
+    import runpy, evalue
+    print(evalue._core.SIMD, evalue.get_threads())
+    runpy.run_module("tests.digest", run_name="__main__")
 """
 
 
+@pytest.mark.native
 def test_threads_and_instruction_sets_give_the_same_bits(monkeypatch, pytestconfig):
     monkeypatch.chdir(pytestconfig.rootpath)
     portable = python(DIGEST, EVALUE_SIMD="baseline", EVALUE_NUM_THREADS="1").split()
     tuned = python(DIGEST, EVALUE_SIMD="", EVALUE_NUM_THREADS="3").split()
     assert portable[:2] == ["baseline", "1"]
-    assert tuned[1:] == ["3", portable[2]]
+    assert tuned[1:] == ["3", *portable[2:]]
     capped = python(DIGEST, EVALUE_SIMD="avx2", EVALUE_NUM_THREADS="2").split()
-    assert capped == [tuned[0].replace("avx512", "avx2"), "2", portable[2]]
+    assert capped == [tuned[0].replace("avx512", "avx2"), "2", *portable[2:]]
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5, "2", True, 10**6])
@@ -113,6 +93,7 @@ def test_the_gil_is_released(threads):
         "simulate(confounding(), RR(2), draws=10**7, RRAUc=pair[0], RRUcY=pair[1])",
     ],
 )
+@pytest.mark.native
 def test_ctrl_c_stops_long_work(work):
     # Left alone, each call takes several times as long as the child allows it.
     program = f"""

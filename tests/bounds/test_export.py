@@ -70,7 +70,9 @@ def test_a_failed_export_leaves_the_earlier_file(kind, mishap, error, tmp_path):
         print("stopped")
     """
     assert python(program, tmp_path / "grid") == "stopped"
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"grid": "earlier"}
+    assert {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()} == {
+        "grid": "earlier"
+    }
 
 
 @posix_only
@@ -81,7 +83,9 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     assert (tmp_path / "link").is_symlink()
     assert (tmp_path / "real").stat().st_mode & 0o777 == 0o600
     assert (
-        (tmp_path / "real").read_text().startswith("RRAUc,RRUcY,RRSUsA1,bound\n2.0,1.0,2.0,1.5\n")
+        (tmp_path / "real")
+        .read_text("utf-8")
+        .startswith("RRAUc,RRUcY,RRSUsA1,bound\n2.0,1.0,2.0,1.5\n")
     )
 
 

@@ -38,7 +38,8 @@ def test_delimited_output_holds_no_formula(command, output, separator):
     done = command(f"{LINE} -o {output}" if output else LINE)
     rows = list(
         csv.reader(
-            io.StringIO(Path(output).read_text() if output else done.out), delimiter=separator
+            io.StringIO(Path(output).read_text("utf-8") if output else done.out),
+            delimiter=separator,
         )
     )
     assert [row[0] for row in rows] == [
@@ -74,7 +75,7 @@ def test_a_workbook_holds_text_and_numbers(command):
 )
 def test_markup_is_escaped(command, kind, parts):
     command(f"{LINE} -o out.{kind}")
-    assert [part for part in parts if part not in Path(f"out.{kind}").read_text()] == []
+    assert [part for part in parts if part not in Path(f"out.{kind}").read_text("utf-8")] == []
 
 
 def test_json_and_parquet_keep_repeated_names(command):
@@ -83,7 +84,7 @@ def test_json_and_parquet_keep_repeated_names(command):
     assert (row["x"], row["x_2"], row["evalue"], row["evalue_ci"]) == ("=a", "b", 3, None)
     command(f"{LINE} -o out.parquet --plot out.svg")
     assert list(pd.read_parquet("out.parquet")) == list(row)
-    assert "=a, b" in Path("out.svg").read_text()
+    assert "=a, b" in Path("out.svg").read_text("utf-8")
 
 
 def test_invalid_rows_give_status_1(command):

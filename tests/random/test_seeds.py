@@ -122,5 +122,5 @@ CASES = {
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_seed_gives_the_released_draws(name):
-    released = json.loads(Path(__file__).with_name("released_draws.json").read_text())
+    released = json.loads(Path(__file__).with_name("released_draws.json").read_text("utf-8"))
     np.testing.assert_allclose(CASES[name](), released[name], rtol=1e-9)

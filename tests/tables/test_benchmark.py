@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 
 import evalue
 from evalue import Estimate, benchmark, trial
-from examples.populations import prostate
+from evalue.datasets import prostate
 from tests.support import lifelines, raises, warns
 from tests.trial.prostate import MODELS, cohort, strategies
 

@@ -136,6 +136,7 @@ def test_unreadable_files(data, message):
 
 
 @linux_only
+@pytest.mark.native
 def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(2 * 10**9)

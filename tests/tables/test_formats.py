@@ -232,6 +232,7 @@ def test_damage_never_escapes_as_another_error(original, data):
 
 
 @linux_only
+@pytest.mark.native
 def test_limits_hold_under_a_memory_cap(tmp_path):
     cell = '<table-cell value="1" number-columns-repeated="9999"/>'
     wide = '<w:tc><w:tcPr><w:gridSpan w:val="999999999"/></w:tcPr></w:tc>'

@@ -1,7 +1,8 @@
 """The right models for the simulated cohort, and its strategies."""
 
 from evalue import trial
-from examples.populations import DERIVED
+
+DERIVED = {"started": "lag(ever(adt))", "gap": "lag(since(visit))"}
 
 MODELS = [
     trial.Logistic("visit ~ lag(logpsa) + lag(adt) + highrisk"),

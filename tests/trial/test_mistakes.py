@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from evalue import evalue, trial
+from evalue.datasets import prostate
 from evalue.trial import Linear, Logistic, assign, clone_censor_weight, g_formula
-from examples.populations import prostate
 from tests.support import raises, warns
 from tests.trial.prostate import MODELS, cohort, strategies
 

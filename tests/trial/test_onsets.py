@@ -6,7 +6,7 @@ import pytest
 from scipy.special import expit
 
 from evalue import trial
-from examples.populations import pregnancies
+from evalue.datasets import pregnancies
 from tests.support import raises, warns
 from tests.trial import plain
 

@@ -7,14 +7,14 @@ import pytest
 from distributed import Client, LocalCluster
 
 from evalue import trial
-from examples.populations import prostate
+from evalue.datasets import prostate
 from tests.support import ROOT, posix_only, python, raises
 from tests.trial.prostate import MODELS, cohort, strategies
 
 CALL = cohort(prostate(700, 8, 1)), MODELS, strategies((0.4, 1.2))
 START = """
     from tests.trial.prostate import *
-    from examples.populations import prostate
+    from evalue.datasets import prostate
     call = cohort(prostate(700, 8, 1)), MODELS, strategies((0.4, 1.2))
 """
 

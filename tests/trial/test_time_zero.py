@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from evalue import trial
-from examples.populations import pregnancies
+from evalue.datasets import pregnancies
 from tests.support import raises, warns
 from tests.trial import plain
 

@@ -8,7 +8,7 @@ import pytest
 from formulaic import model_matrix
 
 from evalue import trial
-from examples.populations import prostate
+from evalue.datasets import prostate
 from tests.trial import plain
 from tests.trial.prostate import MODELS, cohort, strategies
 

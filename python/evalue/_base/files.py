@@ -14,6 +14,11 @@ from typing import Any, BinaryIO, TypeAlias
 from .errors import EValueError
 
 FilePath: TypeAlias = str | os.PathLike[str]
+# Windows' codes for a file that another program holds: access denied, and a sharing violation.
+_LOCKED = (5, 32)
+_CLOSE_IT = (
+    "the file seems to be open in another program, such as Excel; close it there and try again"
+)
 
 
 def as_path(path: object) -> Path:
@@ -37,14 +42,16 @@ def _die_tidily(number: int, _: object) -> None:
 @contextmanager
 def _removed_if_killed(draft: Path) -> Iterator[None]:
     """By default these signals end the process without running any `finally`."""
-    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # Windows cannot remove an open file, so there Ctrl-Break is made to unwind as Ctrl-C does.
+    names = ("SIGBREAK",) if os.name == "nt" else ("SIGTERM", "SIGHUP")
+    fatal = [getattr(signal, name) for name in names]
     can_handle = threading.current_thread() is threading.main_thread()
     taken = [
         number for number in fatal if can_handle and signal.getsignal(number) == signal.SIG_DFL
     ]
     _DRAFTS[draft] = os.getpid()
     for number in taken:
-        signal.signal(number, _die_tidily)
+        signal.signal(number, signal.default_int_handler if os.name == "nt" else _die_tidily)
     try:
         yield
     finally:
@@ -78,10 +85,23 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
         except OSError as error:
             if error.errno is None or error.filename not in (None, str(draft)):
                 raise
-            raise OSError(error.errno, error.strerror, str(given)) from None
+            is_locked = getattr(error, "winerror", None) in _LOCKED and draft.exists()
+            raise OSError(
+                error.errno, _CLOSE_IT if is_locked else error.strerror, str(given)
+            ) from None
         finally:
             if os.path.lexists(draft):
                 draft.unlink()
+
+
+def opened(path: FilePath) -> BinaryIO:
+    """For reading."""
+    try:
+        return as_path(path).open("rb")
+    except PermissionError as error:
+        if os.name == "nt" and as_path(path).is_file():
+            raise PermissionError(error.errno, _CLOSE_IT, error.filename) from None
+        raise
 
 
 def write_pieces(file: BinaryIO, pieces: Iterable[Any]) -> None:

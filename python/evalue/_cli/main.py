@@ -1,6 +1,7 @@
 """Picks the command, and turns whatever goes wrong into one line and an exit status."""
 
 import argparse
+import errno
 import io
 import os
 import re
@@ -11,10 +12,10 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._base.errors import EValueError
-from . import bounds, sweeps, table
+from . import bounds, example, sweeps, table
 from .output import note
 
-_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS, *table.COMMANDS)
+_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS, *table.COMMANDS, *example.COMMANDS)
 _STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
 
 
@@ -56,6 +57,12 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports one as an invalid argument, but unlike a bad file name, with no name."""
+    invalid = isinstance(error, OSError) and (error.errno, error.filename) == (errno.EINVAL, None)
+    return isinstance(error, BrokenPipeError) or (invalid and os.name == "nt")
+
+
 def _complain(message: object) -> None:
     """One line, with the library's `keywords` as the options that they are here."""
     text = str(message).replace("needs `rare`", "needs --rare or --common")
@@ -88,17 +95,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdin = _Closed("input")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    if isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _complain(message)
             return _run(sys.argv[1:] if arguments is None else arguments)
-    except BrokenPipeError:
-        _discard_output()
-        return 0
     except KeyboardInterrupt:
         return 130
     except (EValueError, OSError, MemoryError) as error:
         _discard_output()
+        if _is_closed_pipe(error):
+            return 0
         _complain(str(error) or "out of memory")
         return 2

@@ -27,18 +27,22 @@ class Command:
     run: Callable[[argparse.Namespace], int | None]
     configure: Callable[[argparse.ArgumentParser], None]
     example: str
+    # Whether it takes --bias and --json.
+    computes: bool = True
 
     def add_to(self, commands: Any) -> None:
         about = "\n".join(line.strip() for line in (self.run.__doc__ or "").splitlines())
+        example = f"example:\n  evalue {self.run.__name__} {self.example}"
         parser = commands.add_parser(
             self.run.__name__,
             help=about.partition("\n")[0],
             description=about,
-            epilog=f"{_BIASES}\n\nexample:\n  evalue {self.run.__name__} {self.example}",
+            epilog=f"{_BIASES}\n\n{example}" if self.computes else example,
         )
-        parser.add_argument("--bias", action="append", help="a bias to allow for; see below")
         self.configure(parser)
-        parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
+        if self.computes:
+            parser.add_argument("--bias", action="append", help="a bias to allow for; see below")
+            parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
         parser.set_defaults(run=self.run)
 
 

@@ -77,7 +77,9 @@ def _protect_input(options: Namespace) -> None:
                 if options.file == "-"
                 else as_path(options.file).stat()
             )
-            if os.path.samestat(source, as_path(output).stat()):
+            # Some of Windows' network and cloud drives number every file 0.
+            by_name = as_path(options.file).resolve() == as_path(output).resolve()
+            if os.path.samestat(source, as_path(output).stat()) if source.st_ino else by_name:
                 raise EValueError(f"{output} is the input; choose another name for the output")
 
 

@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from ..._base.errors import EValueError
-from ..._base.files import as_path
+from ..._base.files import as_path, opened
 from ..._base.frames import as_pandas
 from ..._base.memory import gigabytes, require_memory
 from ..grid import Document, Proposal, Source, document
@@ -96,7 +96,7 @@ def read(source: Any, encoding: str | None) -> Source:
     name = ""
     if isinstance(source, str | os.PathLike):
         name = as_path(source).name.lower()
-        with as_path(source).open("rb") as file:
+        with opened(source) as file:
             _check_size(size := os.fstat(file.fileno()).st_size)
             data = _contents(file, size)
     elif callable(getattr(type(source), "read", None)):

@@ -119,7 +119,9 @@ impl Form<'_> {
         if halves.is_empty() {
             return solve_one((n, d), rest);
         }
-        let whole = |e: f64| joint(e, e).powi(d as i32) * e.powi((n - 2 * d) as i32);
+        // How `powi` rounds depends on the platform.
+        let power = |x: f64, times: usize| (0..times).fold(1.0, |product, _| product * x);
+        let whole = |e: f64| power(joint(e, e), d) * power(e, n - 2 * d);
         let bound = |e| whole(e) * halves.iter().map(|&a| joint(a, e)).product::<f64>();
         brent::first_zero(|e| (bound(e) / rest).min(4.0) - 1.0, |e| 2.0 * e, f64::MAX)
     }

@@ -39,6 +39,8 @@ pub fn level() -> &'static str {
         Arch::V3(_) => "avx2",
         #[cfg(target_arch = "x86_64")]
         Arch::V4(_) => "avx512",
+        #[cfg(target_arch = "aarch64")]
+        Arch::Neon(_) => "neon",
         _ => "native",
     }
 }
