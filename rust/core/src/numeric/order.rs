@@ -126,10 +126,15 @@ fn within(
     Ok(shares.iter().enumerate().map(quantile).collect())
 }
 
+/// About twice the cube root, and odd.
+fn sampling_step(length: usize) -> usize {
+    (1usize..).take_while(|root| root.pow(3) <= length).count() * 2 + 1
+}
+
 /// NumPy's `nanquantile`. A sample brackets each quantile and one pass gathers what lies inside
 /// (Floyd and Rivest 1975); if a bracket misses, the next pass gathers everything.
 pub fn quantiles(values: &[f64], shares: &[f64], runner: &Runner) -> Result<Vec<f64>> {
-    let step = (values.len() as f64).cbrt() as usize * 2 + 1;
+    let step = sampling_step(values.len());
     let mut sample: Vec<_> = values.iter().step_by(step).copied().filter(|v| !v.is_nan()).collect();
     sample.sort_unstable_by(f64::total_cmp);
     let bracket = |&share: &f64| {
@@ -156,7 +161,7 @@ mod tests {
     #[test]
     fn quantiles_survive_a_misleading_sample() {
         // Every sampled place holds -1, though most values are 7.
-        let step = 125_000f64.cbrt() as usize * 2 + 1;
+        let step = sampling_step(125_000);
         let values: Vec<_> = (0..125_000).map(|i| if i % step == 0 { -1.0 } else { 7.0 }).collect();
         assert_eq!(quantiles(&values, &[0.0, 0.5], &Runner::unwatched(2)).unwrap(), [-1.0, 7.0]);
     }
