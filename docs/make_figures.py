@@ -43,6 +43,8 @@ def plots():
     rows = [[1.2, 0.9, 1.6], [1.8, 1.4, 2.3], [3.1, 2.2, 4.4], [0.6, 0.45, 0.8]]
     table = pd.DataFrame(rows, ["Low dose", "Medium dose", "High dose", "Exercise"])
     yield "forest", evalue.evalue(RR(table[0]), table[1], table[2]).plot()
+    strengths = dict(zip(HIV.parameters, (2.3, 2.5, 3, 2), strict=True))
+    yield "adjusted", evalue.multi_adjust(HIV, RR(6.75), 2.79, 16.31, **strengths).plot()
     yield "curves", evalue.evalue_curves(confounding(), HIV, ALL)
     axis = np.linspace(1, 6, 21)
     grid = evalue.sweep(HIV, RRAUc=axis, RRUcY=axis, RRUsYA1=[1.5, 3, 6], RRSUsA1=2)

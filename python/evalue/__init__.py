@@ -11,13 +11,14 @@ effects from person-time records.
 from . import _core, datasets, dist, evalues, multi_evalues, qba, svalues, trial
 from ._base.errors import EValueError, EValueWarning
 from ._base.threads import get_threads, set_threads
+from ._bounds.adjusted import Adjusted
 from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
 from ._bounds.bound import misclassification_ratio, multi_adjust, multi_bound, tipping_point
 from ._bounds.grid import Sweep, sweep
 from ._bounds.simulation import Simulation, simulate
 from ._effects.conversions import toMD, toRR
 from ._effects.measures import HR, MD, OLS, OR, RD, RR
-from ._effects.records import Adjusted, Estimate, summary
+from ._effects.records import Estimate, summary
 from ._effects.two_by_two import twoXtwoRR
 from ._evalues.differences import DifferenceEValue, InteractionEValue
 from ._evalues.functions import (
@@ -31,7 +32,9 @@ from ._evalues.result import EValue
 from ._meta.analysis import calib_ests, confounded_meta
 from ._plots.curves import bias_plot, evalue_curves
 from ._plots.meta import sens_plot
+from ._reports import references, report
 from ._tables.covariates import Benchmark, benchmark
+from ._tables.output.writing import write_table
 from ._tables.table import evalue_table
 
 __version__: str = _core.VERSION
@@ -74,6 +77,8 @@ __all__ = [
     "multi_evalue",
     "multi_evalues",
     "qba",
+    "references",
+    "report",
     "selection",
     "selection_evalue",
     "sens_plot",
@@ -89,4 +94,5 @@ __all__ = [
     "toRR",
     "trial",
     "twoXtwoRR",
+    "write_table",
 ]

@@ -5,13 +5,15 @@
 """
 
 from ._base.inputs import N
+from ._base.inputs import flag as _flag
 from ._effects import measures as _measures
 from ._effects.records import Estimate
 from ._evalues.differences import IC, RD
 from ._evalues.functions import evalue as _evalue
+from ._evalues.functions import of_modification as _of_modification
 from ._evalues.result import EValue
 
-__all__ = ["HR", "IC", "MD", "OLS", "OR", "RD", "RR"]
+__all__ = ["EM", "HR", "IC", "MD", "OLS", "OR", "RD", "RR"]
 
 
 def __dir__() -> list[str]:
@@ -23,6 +25,8 @@ def RR(
     lo: N | None = None,
     hi: N | None = None,
     true: N | None = None,
+    *,
+    rare: _measures.Rare = None,
 ) -> EValue[N]:
     """The E-value of a risk ratio: `evalue` with `RR(est)`.
 
@@ -34,6 +38,8 @@ def RR(
         The confidence limits, on the estimate's scale.
     true : float or array, optional
         The value to move the estimate to, on its scale. By default, no effect.
+    rare : bool or array, optional
+        Ignored, as in R: a risk ratio needs no conversion.
 
     Returns
     -------
@@ -197,3 +203,40 @@ def OLS(
     """
     measure, _, _ = _measures.wrap(_measures.OLS, est, None, None, sd=sd)
     return _evalue(measure, se=se, delta=delta, true=true)
+
+
+def EM(
+    est: _measures.Measure[N] | Estimate[N],
+    lo: N | None = None,
+    hi: N | None = None,
+    true: N | None = None,
+    *,
+    monotonic: bool = False,
+) -> EValue[N]:
+    """The E-value of effect modification on a ratio scale (Mathur et al. 2022).
+
+    Confounding may raise one stratum's ratio and lower the other's, so the square roots of the
+    estimate, its limits and `true` are taken first.
+
+    Parameters
+    ----------
+    est : RR, OR or HR
+        One stratum's ratio over the other's, such as a product term's exponential.
+    lo, hi : float or array, optional
+        The confidence limits, on the estimate's scale.
+    true : float or array, optional
+        The value to move the estimate to, on its scale. By default, no modification: a ratio of 1.
+    monotonic : bool
+        Whether confounding acts in the same direction in both strata. If so, no root is taken.
+
+    Returns
+    -------
+    EValue
+        The strength that a confounder would need in at least one stratum.
+
+    Examples
+    --------
+    >>> round(evalue.evalues.EM(evalue.RR(4)).point, 2)
+    3.41
+    """
+    return _of_modification(est, lo, hi, true, _flag("monotonic", monotonic))

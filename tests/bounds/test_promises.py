@@ -36,7 +36,7 @@ def test_non_differential_error_alone_turns_3_into_less():
     assert found.point == pytest.approx(3 / 1.45)
     for text in (found.report(), " ".join(found.notes)):
         assert "the valid E-value is 1.00 for the estimate" in text
-        assert "could not" not in text
+        assert "would need" not in text
 
 
 def test_the_truth_can_lie_beyond_the_adjusted_estimate():
@@ -86,7 +86,7 @@ def test_a_warning_comes_exactly_where_a_smaller_value_is_valid(biases):
                     valid = brentq(lambda e, v=value: reach(biases, e) - max(v, 1), 1, 99)
                     parts += [f"{valid:.2f} for the {whose}"] if valid < usual else []
             assert text.partition("the valid E-value is ")[2] == " and ".join(parts)
-            assert ("could not" in found.report()) == (not parts)
+            assert ("would need" in found.report()) == (not parts)
 
 
 def test_no_population_needs_less_than_the_valid_value():
@@ -181,7 +181,7 @@ def test_a_rare_exposure_is_not_recoded():
         str(RARE),
         RARE._repr_html_(),
         repr(found),
-        found.report(),
+        found.report().replace("the misclassification ratio", "RRYAa"),
         table.note[0],
         repr(drawn),
     ):

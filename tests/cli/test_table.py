@@ -69,7 +69,7 @@ def test_a_workbook_holds_text_and_numbers(command):
     ("kind", "parts"),
     [
         ("html", ["<td>&lt;b&gt;</td>", "<td>a_b &amp; c</td>", ">3.00</td>"]),
-        ("tex", [r"\textless{}b\textgreater{} &", r"a\_b \& c &", r"evalue\_ci"]),
+        ("tex", [r"\textless{}b\textgreater{} &", r"a\_b \& c &", "E-value for CI"]),
         ("md", ["| &lt;b&gt; ", r"| a\_b &amp; c ", r"c\|d"]),
     ],
 )

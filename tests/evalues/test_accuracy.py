@@ -49,6 +49,7 @@ def test_ratios(kind, fields, convert, log):
     check(evalue(kind(given, log=log, **fields), se=ERRORS), exact, given, ERRORS, RISKS)
 
 
+@pytest.mark.filterwarnings("ignore:MD takes")
 def test_differences():
     def exact(side, d, se, sd=1):
         return mp.exp((mp.mpf("0.91") * d + side * mp.mpf("1.78") * se) / sd)

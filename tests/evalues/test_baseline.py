@@ -70,11 +70,8 @@ def test_notes_and_reports_say_what_was_assumed():
     difference, odds = evalue.evalue(RD(0.1, 0.2), 0.05, 0.15), evalue.evalues.OR(2, baseline=0.25)
     assert all(words in repr(difference) for words in ("evalues.RD", "taken as known"))
     assert "approximate for an adjusted one" in odds.notes[0]
-    assert (
-        "p0, as 0.25, it was converted (as OR / (1 - p0 + p0 OR)) to a risk ratio of 1.60"
-        in odds.report()
-    )
-    assert "risk ratio of 1.50 (confidence interval 1.25 to 1.75)" in difference.report()
+    assert "25% among the unexposed, that corresponds to a risk ratio of 1.60" in odds.report()
+    assert "risk ratio of 1.50 (1.25 to 1.75)" in difference.report()
     assert (
         evalue.svalues.HR(2, baseline=0.5).rr
         == evalue.multi_evalues.HR(HIV, 2, baseline=0.5).rr

@@ -13,24 +13,27 @@ from tests.support import ALL_SETS, HIV, raises
             evalue(OR(4, rare=False), 2.25, 9),
             [
                 "odds ratio was 4.00 (confidence interval 2.25 to 9.00)",
-                "square root",
-                "was 3.41:",
+                "for a common outcome approximates a risk ratio of 2.00",
+                "was 3.41,",
                 "2.37",
             ],
         ),
         (
             evalue(HR(math.log(0.5), rare=True, log=True), hi=-0.1),
-            ["was 0.50 (upper confidence limit 0.90)", "is rare"],
+            ["was 0.50 (upper confidence limit 0.90)", "a rare outcome"],
         ),
         (evalue(RR(1.002), 0.9, 1.1), ["was 1.002 ", "already includes the null"]),
-        (evalue(RR(1)), ["already at the null"]),
+        (evalue(RR(1)), ["already reaches the null"]),
         (evalue(RR(3.6), true=2), ["was 3.00", "move the estimate to a risk ratio of 2.00"]),
         (evalues.OLS(3, 1, 6), ["(standard error 1.00)", "standard deviation of 6.00", "1.58"]),
         (
             multi_evalue(HIV, RR(6.75), 2.79),
             ["and selection bias", "more likely among", "4.64", "2.73"],
         ),
-        (multi_evalue(misclassification("exposure", rare_outcome=True), RR(4)), ["2.00 (the mis"]),
+        (
+            multi_evalue(misclassification("exposure", rare_outcome=True), RR(4)),
+            ["was 2.00", "square root of that odds"],
+        ),
     ],
 )
 def test_a_report_states_what_was_done(result, parts):
@@ -46,9 +49,8 @@ def test_styles():
     assert "**2.61**" in result.report("markdown")
     assert r"\textbf{2.61}" in result.report("latex")
     assert "^" not in result.report("latex")
+    assert "<strong>2.61</strong>" in result.report("html")
     with raises("style must be"):
-        result.report("html")
-    with raises("for one estimate"):
-        evalue(RR([2, 3])).report()
+        result.report("word")
     with raises("missing"):
         evalue(RR(math.nan)).report()

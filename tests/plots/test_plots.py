@@ -136,7 +136,8 @@ def test_sweep_contours():
         assert g(*label.get_position()) == pytest.approx(float(label.get_text()), rel=1e-3)
     assert [t.get_text() for t in ax.texts if t.get_fontweight() == "bold"] == ["1.80"]
     assert len(ax.texts) > 3
-    assert (ax.get_xlabel(), ax.get_xlim(), ax.get_ylim()) == ("RRUcY", (1, 4), (1, 6))
+    assert (ax.get_xlim(), ax.get_ylim()) == ((1, 4), (1, 6))
+    assert ax.get_xlabel() == "Confounder and outcome, RR (RRUcY)"
     x, y = sweep(confounding(), RRUcY=[4, 1], RRAUc=[3]).plot().lines[0].get_data()
     np.testing.assert_allclose(y, g(x, 3))
 
@@ -146,7 +147,7 @@ def test_a_third_axis_gives_small_multiples(given):
     grid = sweep(HIV, RRAUc=[1, 5], RRUcY=[1, 5], RRUsYA1=[3, 1], RRSUsA1=2)
     for ax, rest in zip(grid.plot(RR(2), ax=given()), (1, 1.5), strict=True):
         np.testing.assert_allclose(g(*stressed(ax)) * rest, 2, rtol=1e-4)
-    assert ax.get_title() == "RRUsYA1 = 3"
+    assert ax.get_title().split()[-3:] == ["(RRUsYA1)", "=", "3"]
 
 
 def test_simulation_plot():

@@ -108,9 +108,9 @@ def stated(full, **dropped):
 
 def test_the_report_names_what_would_be_enough():
     report = stated(0.5, a=0.6, b=0.25, c=1.5).report()
-    assert "Leaving out c (a factor of 3.00, E-value 5.45) or b (a factor of 2.00," in report
+    assert "Leaving out c moved it by a factor of 3.00 (E-value 5.45); leaving out b " in report
     assert "need not resemble" in report
-    assert "No measured covariate" in stated(2, a=3.9).report()
+    assert "None moved the estimate" in stated(2, a=3.9).report()
     assert "<b>" not in stated(2, **{"<b>": 5})._repr_html_()
 
 

@@ -50,6 +50,7 @@ def test_a_rate_ratio_is_otherwise_a_risk_ratio_with_a_note():
     assert table("a,IRR\nx,2.25", "RR", rare=False).rr[0] == 2.25
 
 
+@pytest.mark.filterwarnings("ignore:MD takes")
 def test_each_row_has_its_own_measure():
     rows = ["HR", "RR", "AUC", "beta", "log OR", "MD", "OLS", "RD", "", "SMD"]
     text = "a,Maß,value\n" + "".join(f"x,{kind},2.25 (1.5-3.4)\n" for kind in rows)
@@ -139,7 +140,7 @@ def notes(*labels, values="1.5,1.1,2.05"):
 def test_what_is_no_contrast(label):
     found = notes(label)
     assert np.isnan(found.evalue[2])
-    assert found.note[2].endswith(("intercept", "no contrast"))
+    assert found.note[2].partition(";")[0].endswith(("intercept", "no contrast"))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ Axes: TypeAlias = Any
 _EXTRAS = {
     "matplotlib": "plot",
     "python_calamine": "tables",
+    "docx": "tables",
     "xlrd": "tables",
     "xlsxwriter": "tables",
     "pyarrow": "tables",

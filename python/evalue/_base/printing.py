@@ -32,14 +32,14 @@ def matrix(rows: Sequence[str], columns: dict[str, list[str]]) -> str:
     return "\n".join(lines)
 
 
-def rounded(value: float) -> str:
-    """Two decimals, or as many more as keep a value from passing for 0 or 1."""
+def rounded(value: float, digits: int = 2) -> str:
+    """That many decimals, or as many more as keep a value from passing for 0 or 1."""
     if not math.isfinite(value):
         return "NA" if math.isnan(value) else "infinity" if value > 0 else "minus infinity"
     if abs(value) >= 1e6 or 0 < abs(value) < 0.1:
-        return f"{value:#.2g}"
-    texts = (f"{value:.{decimals}f}" for decimals in range(2, 7))
-    return next((text for text in texts if float(text) != 1), "1.00")
+        return f"{value:#.{max(digits, 1)}g}"
+    texts = (f"{value:.{decimals}f}" for decimals in range(digits, digits + 5))
+    return next((text for text in texts if float(text) not in (0, 1)), f"{value:.{digits}f}")
 
 
 def for_some(applies: Any, note: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Where misclassification's pull toward 1 does more than the bound allows for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -44,14 +44,14 @@ def valid_values(
     return [np.where(own < theirs, own, np.nan) for own, theirs in pairs]
 
 
-def correction(valid: Sequence[Any]) -> str | None:
+def correction(valid: Sequence[Any], shown: Callable[[float], str] = rounded) -> str | None:
     """The sentence that gives the first of `valid_values`, if there is any."""
     smaller = np.logical_or.reduce([~np.isnan(values) for values in valid])
     if not smaller.any():
         return None
     first = int(np.argmax(smaller))
     found = [
-        f"{rounded(value)} for the {whose}"
+        f"{shown(value)} for the {whose}"
         for whose, values in zip(("estimate", "interval"), valid, strict=False)
         if not np.isnan(value := values.flat[first])
     ]

@@ -9,8 +9,10 @@ from .._base.elementwise import apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag
 from .._effects.measures import ESTIMATE_NAMES, Measure, read_estimate
-from .._effects.records import Adjusted, Estimate
+from .._effects.records import Estimate
+from .._effects.wording import Given
 from . import attenuation
+from .adjusted import Adjusted, Moving
 from .biases import BiasSet, Factors, bias_set
 from .parameters import NAMES, Parameters, match
 
@@ -162,8 +164,9 @@ def multi_adjust(
     strengths = _values(bias_set(biases), parameters)
     biases._check_rarity(est)
     scale, values = read_estimate(est, lo, hi)
-    kernel = biases._spec.core.adjust(scale.core)
-    moved = Adjusted(*apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths))
+    source = Moving(biases, Given(scale, values, est), strengths)
+    moved: Adjusted[N] = Adjusted(*source.run())
+    vars(moved)["_source"] = source
     if biases._pull:
         given = dict(zip(biases.parameters, strengths, strict=True))
         attenuation.check_adjusted(biases._pull, scale, values, given, moved.bound)

@@ -16,7 +16,9 @@ from .._base.extras import optional
 from .._base.files import FilePath
 from .._base.inputs import Floats, numbers, require, scalar, show, vector, whole
 from .._base.memory import require_memory
-from . import export
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
+from . import export, reports
 from .biases import BiasSet, bias_set
 from .cells import Cells, result, results
 from .parameters import Parameters, match
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Summaries):
+class Sweep(Summaries, Reportable):
     """The bound on a grid, from `sweep`. Nothing is computed until it is asked for.
 
     The summaries are exact, and work on grids far too large to store.
@@ -40,6 +42,8 @@ class Sweep(Summaries):
     """
 
     _cells: Cells
+
+    _CHOICES = ("est", "true")
 
     @property
     def biases(self) -> BiasSet:
@@ -255,7 +259,13 @@ class Sweep(Summaries):
         export.to_parquet(self._cells, results(self.biases, est, lo, hi), path)
 
     def plot(
-        self, est: Observed | None = None, true: float | None = None, *, ax: Any = None
+        self,
+        est: Observed | None = None,
+        true: float | None = None,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Any = None,
     ) -> Any:
         """Contours of the bound over two axes, stressing the one that explains `est` away.
 
@@ -268,6 +278,8 @@ class Sweep(Summaries):
             One estimate, wrapped to say what it measures.
         true : float, optional
             The value to move it to, on its scale. By default, no effect.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -275,7 +287,7 @@ class Sweep(Summaries):
         -------
         matplotlib Axes, or an array of them
         """
-        from .._plots import grids
+        from .._plots import grids, style
 
         distinct = {name: np.unique(axis) for name, axis in self.axes.items()}
         varying = [name for name, axis in distinct.items() if len(axis) > 1]
@@ -290,7 +302,12 @@ class Sweep(Summaries):
             axes[name] = np.linspace(axis[0], axis[-1], 200) if i < 2 else axis[chosen]
         fixed = {**self.fixed, **{name: axis[0] for name, axis in distinct.items()}}
         needed = None if est is None else needed_bound(self.biases, est, true)
-        return grids.plot(axes, Cells(self.biases, axes, fixed).array(None), needed, ax)
+        names = style.names(exposure, outcome)
+        titles = {row.argument: names.of_parameter(row) for row in self.biases._rows}
+        return grids.plot(axes, titles, Cells(self.biases, axes, fixed).array(None), needed, ax)
+
+    def _describe(self, prose: Prose) -> None:
+        reports.sweep(prose, self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Sweep, (self._cells,)

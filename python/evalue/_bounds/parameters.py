@@ -1,7 +1,7 @@
 """The bound's parameters: R's labels for them, their meanings, and matching them to arguments."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypedDict, TypeVar
 
 import numpy as np
@@ -48,6 +48,9 @@ class Parameter:
     alias: str | None = None
     # Whether it is one of selection's, and refers to a misclassified variable.
     is_recorded: bool = False
+    # For a paper: what it is a ratio between, with {exposure} and {outcome} to fill, and in whom.
+    sides: str = field(kw_only=True)
+    among: str = field(default="", kw_only=True)
 
     @property
     def latex(self) -> str:
@@ -58,6 +61,7 @@ class Parameter:
 Factor = tuple[Parameter, ...]
 
 _PREVALENCE = "largest ratio, {}, of the prevalence of any level of {}"
+_CONFOUNDER = "the confounder and {%s}"
 _RISK = "largest risk ratio of the {} between two levels of {}"
 
 
@@ -66,21 +70,41 @@ def confounding_factor() -> Factor:
     imbalance = _PREVALENCE.format("exposed to unexposed", cause)
     effect = _RISK.format("outcome", cause) + ", within either exposure group"
     return (
-        Parameter("confounding", "RRAUc", "RR_AUc", "AU_c", imbalance),
-        Parameter("confounding", "RRUcY", "RR_UcY", "U_cY", effect),
+        Parameter(
+            "confounding", "RRAUc", "RR_AUc", "AU_c", imbalance, sides=_CONFOUNDER % "exposure"
+        ),
+        Parameter("confounding", "RRUcY", "RR_UcY", "U_cY", effect, sides=_CONFOUNDER % "outcome"),
     )
 
 
 def selected_factor(with_confounding: bool) -> Factor:
     bias, u, cause = "selection", "s", "the factor behind selection"
+    short = "the cause of selection"
     if with_confounding:
+        short = "the causes of confounding and selection"
         bias, u = "confounding and selection", "sc"
         cause = "the confounder and the factor behind selection taken together"
     imbalance = _PREVALENCE.format("exposed to unexposed", cause) + ", among the selected"
     effect = _RISK.format("outcome", cause) + ", within either exposure group, among the selected"
     return (
-        Parameter(bias, f"RRAU{u}S", f"RR_AU{u}|S", rf"AU_{{{u}}}\mid S = 1", imbalance),
-        Parameter(bias, f"RRU{u}YS", f"RR_U{u}Y|S", rf"U_{{{u}}}Y\mid S = 1", effect),
+        Parameter(
+            bias,
+            f"RRAU{u}S",
+            f"RR_AU{u}|S",
+            rf"AU_{{{u}}}\mid S = 1",
+            imbalance,
+            sides=short + " and {exposure}",
+            among=" among the selected",
+        ),
+        Parameter(
+            bias,
+            f"RRU{u}YS",
+            f"RR_U{u}Y|S",
+            rf"U_{{{u}}}Y\mid S = 1",
+            effect,
+            sides=short + " and {outcome}",
+            among=" among the selected",
+        ),
     )
 
 
@@ -92,19 +116,42 @@ def selection_factor(group: int, direct: bool, misclassified: str | None) -> Fac
     among = f", among {people} {'exposed' if group else 'unexposed'}"
     cause = "the factor behind selection"
 
-    def parameter(stem: str, label: str, meaning: str, alias: str | None = None) -> Parameter:
+    def parameter(
+        stem: str, label: str, meaning: str, sides: str, alias: str | None = None
+    ) -> Parameter:
         subscript = rf"{label} \mid {a} = {group}".replace("Us", "U_s").replace("*", "^*")
         output = f"RR_{label}|{a}={group}"
         argument, recorded = f"RR{stem}A{group}", misclassified is not None
-        return Parameter("selection", argument, output, subscript, meaning + among, alias, recorded)
+        return Parameter(
+            "selection",
+            argument,
+            output,
+            subscript,
+            meaning + among,
+            alias,
+            recorded,
+            sides=sides,
+            among=among[1:],
+        )
 
+    seen = "{outcome} as recorded" if misclassified == "outcome" else "{outcome}"
     if direct:
         meaning = f"risk ratio of the {outcome} between the selected and the unselected"
-        return (parameter("SUs", "SUs", meaning + " (larger to smaller)", f"RRUsYA{group}"),)
+        return (
+            parameter(
+                "SUs",
+                "SUs",
+                meaning + " (larger to smaller)",
+                f"selection and {seen}",
+                f"RRUsYA{group}",
+            ),
+        )
     order = "selected to unselected" if group else "unselected to selected"
     return (
-        parameter("UsY", f"Us{y}", _RISK.format(outcome, cause)),
-        parameter("SUs", "SUs", _PREVALENCE.format(order, cause)),
+        parameter(
+            "UsY", f"Us{y}", _RISK.format(outcome, cause), f"the cause of selection and {seen}"
+        ),
+        parameter("SUs", "SUs", _PREVALENCE.format(order, cause), "selection and its cause"),
     )
 
 
@@ -121,7 +168,10 @@ def misclassification_factor(kind: str, rare_exposure: bool, among_selected: boo
     if among_selected:
         argument, output, subscript = f"{argument}S", f"{output},S", f"{subscript}, S = 1"
         meaning += ", among the selected"
-    return (Parameter(f"{kind} misclassification", argument, output, subscript, meaning),)
+    other = "exposure" if kind == "outcome" else "outcome"
+    sides = f"{{{other}}} and errors in recording {{{kind}}}"
+    among, bias = " among the selected" * among_selected, f"{kind} misclassification"
+    return (Parameter(bias, argument, output, subscript, meaning, sides=sides, among=among),)
 
 
 def match(needed: tuple[Parameter, ...], given: Mapping[str, Any]) -> dict[str, Any]:

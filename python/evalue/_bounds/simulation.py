@@ -14,10 +14,14 @@ from .._base import notebook
 from .._base.errors import EValueError
 from .._base.extras import Axes
 from .._base.inputs import Floats, require, scalar
+from .._effects import wording as estimates
 from .._effects.measures import Measure, one_estimate
 from .._effects.records import Estimate
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
 from .._random.distribution import Distribution, as_distribution
 from .._random.draws import Draws, quantiles, summary_frame
+from . import reports
 from .biases import BiasSet, bias_set, recoding_notes
 from .parameters import Parameters
 
@@ -28,7 +32,7 @@ _RULE = "must be at least 1"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Reportable):
     """The ``bound`` in each draw, and the estimate ``adjusted`` by it, from `simulate`.
 
     These are distributions of a worst case, not of the true effect.
@@ -48,6 +52,7 @@ class Simulation:
     _ratio: float
     _null: float
     _error: float | None
+    _estimate: tuple[estimates.Given, dict[str, float]]
 
     @property
     def seed(self) -> int:
@@ -98,13 +103,22 @@ class Simulation:
         rows = {name: quantiles(values, level) for name, values in self._series().items()}
         return summary_frame(rows)
 
-    def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    def plot(
+        self,
+        level: float = 0.95,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
         """The adjusted estimate's distribution and interval. Needs the ``plot`` extra.
 
         Parameters
         ----------
         level : float
             The share that the central interval holds.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -112,11 +126,16 @@ class Simulation:
         -------
         matplotlib Axes
         """
-        from .._plots import draws
+        from .._plots import draws, style
 
         names = {"adjusted": "Adjusted", "total": "With random error"}
         series = {names[key]: values for key, values in self._series().items() if key in names}
-        return draws.plot(series, "Worst-case risk ratio", (self._ratio, self._null), level, ax)
+        title = f"Worst-case risk ratio{style.names(exposure, outcome).topic}"
+        return draws.plot(series, title, (self._ratio, self._null), level, ax)
+
+    def _describe(self, prose: Prose) -> None:
+        summary, share = self.summary(prose.chosen_level), self.share_explaining
+        reports.simulation(prose, self.biases, self._estimate, self._draws, summary, share)
 
     @property
     def _notes(self) -> tuple[str, ...]:
@@ -214,4 +233,6 @@ def simulate(
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
     (bound,) = drawn.run(biases._spec.core.bound(), drawn.sources())
     (adjusted,) = drawn.run(_core.shift(ratio), [bound])
-    return Simulation(biases, bound, adjusted, drawn, ratio, null, error)
+    return Simulation(
+        biases, bound, adjusted, drawn, ratio, null, error, estimates.one(est, lo, hi, true)
+    )

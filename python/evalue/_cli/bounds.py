@@ -5,6 +5,7 @@ from typing import Any
 
 from .._base import printing
 from .._base.errors import EValueError
+from .._base.json import to_json
 from .._bounds.attenuation import PULLS
 from .._bounds.biases import confounding
 from .._bounds.bound import multi_adjust, multi_bound
@@ -12,7 +13,7 @@ from .._effects import measures
 from .._evalues.functions import multi_evalue
 from . import options as shared
 from .options import Command, limit, number
-from .output import note, plotting, print_fields, to_json
+from .output import note, plotting, print_fields
 
 
 def _configure_compute(parser: ArgumentParser) -> None:
@@ -29,6 +30,7 @@ def _configure_compute(parser: ArgumentParser) -> None:
     parser.add_argument("--delta", type=number, default=1, help="for OLS: the exposure contrast")
     solvers = ["exact", "uniroot"]
     parser.add_argument("--solver", choices=solvers, default="exact", help="uniroot: R's digits")
+    shared.add_report(parser, "a paragraph for a paper")
     shared.add_plot(parser, "the strengths that could explain the estimate away")
 
 
@@ -72,8 +74,11 @@ def compute(options: Namespace) -> None:
     )
     rows = ("RR", "E-values") if biases == confounding() else result._rows
     text = to_json(result._columns()) if options.json else printing.matrix(rows, result._cells())
-    with plotting(options.plot, result.plot):
+    text = shared.report(options, result) or text
+    with plotting(options.plot, lambda: result.plot(**shared.names(options))):
         print(text)
+    if options.report:
+        return
     # This one has been given as a warning.
     note(*(text for text in result.notes if not text.startswith(PULLS)))
 
@@ -81,6 +86,7 @@ def compute(options: Namespace) -> None:
 def _configure_bound(parser: ArgumentParser) -> None:
     shared.add_parameters(parser, "its value, at least 1")
     shared.add_observed(parser)
+    shared.add_report(parser, "a paragraph on the --observed ratio")
 
 
 def bound(options: Namespace) -> None:
@@ -89,9 +95,14 @@ def bound(options: Namespace) -> None:
     fields = {"bound": multi_bound(biases, **values)}
     if estimate := shared.observed(options):
         adjusted = multi_adjust(biases, **estimate, **values)
+        if paragraph := shared.report(options, adjusted):
+            print(paragraph)
+            return
         fields["adjusted"] = adjusted.point
         if options.lo is not None or options.hi is not None:
             fields |= {"adjusted_lower": adjusted.lower, "adjusted_upper": adjusted.upper}
+    elif options.report:
+        raise EValueError("--report needs --observed, the risk ratio to report on")
     print_fields(fields, options.json)
 
 

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from .. import _core
 from .._base.errors import EValueError
 from . import bounds, example, sweeps, table
+from .options import REPORTING
 from .output import note
 
 _COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS, *table.COMMANDS, *example.COMMANDS)
@@ -24,6 +25,11 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **options)
         # Before Python 3.13, argparse takes -1e-3 for an option.
         self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def _get_option_tuples(self, option_string: str) -> Any:
+        found = super()._get_option_tuples(option_string)
+        yielding = set(REPORTING) - ({"--level"} if self.prog.endswith("simulate") else set())
+        return [one for one in found if one[1] not in yielding] or found
 
     def error(self, message: str) -> NoReturn:
         raise EValueError(f"{message} (see {self.prog} --help)")

@@ -10,6 +10,7 @@ from .._base.errors import EValueError
 from .._base.inputs import choice
 from .._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
 from .._effects.measures import RR
+from .._prose.paragraphs import STYLES
 
 _BIASES = """\
 biases (repeat --bias, in the order in which they arose; the default is confounding):
@@ -136,3 +137,30 @@ def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[
 
 def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} in a .png, .pdf or .svg file")
+
+
+# These are not abbreviated where that would make another option's abbreviation ambiguous.
+REPORTING = ("--report", "--exposure", "--outcome", "--level")
+
+
+def add_report(parser: argparse.ArgumentParser, what: str, level: str = "of your limits") -> None:
+    text = f"print {what} instead, as text (the default), markdown, latex or html"
+    parser.add_argument(
+        "--report", nargs="?", const="text", choices=STYLES, metavar="STYLE", help=text
+    )
+    for name in ("exposure", "outcome"):
+        parser.add_argument(f"--{name}", metavar="NAME", help=f"the {name}, in a report or a plot")
+    parser.add_argument("--level", type=number, help=f"the level {level}, such as 0.95")
+
+
+def names(options: argparse.Namespace) -> dict[str, Any]:
+    return {"exposure": options.exposure, "outcome": options.outcome}
+
+
+def report(options: argparse.Namespace, result: Any, **choices: Any) -> str | None:
+    """The paragraph, if one was asked for."""
+    if not options.report:
+        return None
+    if options.json:
+        raise EValueError("give --report or --json, not both")
+    return str(result.report(options.report, level=options.level, **names(options), **choices))

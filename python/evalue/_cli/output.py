@@ -1,8 +1,6 @@
 """Results to standard output, and notes to standard error."""
 
 import io
-import json
-import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,23 +11,12 @@ import numpy as np
 from .._base.errors import EValueError
 from .._base.extras import optional
 from .._base.files import as_path, replacing
+from .._base.json import records, to_json
 
 
 def note(*lines: str) -> None:
     for line in lines if sys.stderr else ():
         print(line, file=sys.stderr)
-
-
-def to_json(value: Any) -> str:
-    """Valid JSON at full precision: missing is null, and infinity is a number that overflows."""
-    if isinstance(value, Mapping):
-        pairs = (f"{to_json(str(key))}: {to_json(item)}" for key, item in value.items())
-        return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(to_json, value)) + "]"
-    if isinstance(value, float) and not math.isfinite(value):
-        return "null" if math.isnan(value) else "1e999" if value > 0 else "-1e999"
-    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def print_fields(fields: Mapping[str, Any], as_json: bool) -> None:
@@ -43,13 +30,8 @@ def print_fields(fields: Mapping[str, Any], as_json: bool) -> None:
 
 
 def print_records(pieces: Iterable[Mapping[str, Any]]) -> None:
-    """Pieces of a table, given by column, as one JSON list with an object per row."""
-    separator = "["
-    for piece in pieces:
-        for row in zip(*(column.tolist() for column in piece.values()), strict=True):
-            sys.stdout.write(f"{separator}\n{to_json(dict(zip(piece, row, strict=True)))}")
-            separator = ","
-    print("[]" if separator == "[" else "\n]")
+    for text in records(pieces):
+        sys.stdout.write(text)
 
 
 @contextmanager

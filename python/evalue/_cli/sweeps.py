@@ -12,6 +12,7 @@ from .. import dist
 from .._base.errors import EValueError, listing
 from .._base.files import as_path
 from .._base.inputs import Floats, choice
+from .._base.json import to_json
 from .._base.memory import require_memory
 from .._bounds import export, simulation
 from .._bounds.cells import Moved, results
@@ -19,7 +20,7 @@ from .._bounds.grid import Sweep
 from .._bounds.grid import sweep as make_sweep
 from . import options as shared
 from .options import Command, number
-from .output import note, plotting, print_records, standard_output, to_json
+from .output import note, plotting, print_records, standard_output
 
 _DISTRIBUTIONS = ("uniform", "triangular", "trapezoidal", "normal", "lognormal", "beta")
 
@@ -103,7 +104,8 @@ def _configure_simulate(parser: ArgumentParser) -> None:
     parser.add_argument("--true", type=number, help="the value to move to (default: 1)")
     parser.add_argument("--draws", type=number, default=100_000, help="how many (default: 100000)")
     parser.add_argument("--seed", type=int, help="to repeat a run (default: a new one, reported)")
-    parser.add_argument("--level", type=number, default=0.95, help="of intervals (default: 0.95)")
+    shared.add_report(parser, "a paragraph for a paper", "of the simulation's intervals")
+    parser.set_defaults(level=0.95)
     shared.add_plot(parser, "the adjusted estimate's distribution")
 
 
@@ -119,8 +121,10 @@ def simulate(options: Namespace) -> None:
     )
     summary = drawn.summary(options.level)
     facts = {key: getattr(drawn, key) for key in ("share_explaining", "share_se", "draws", "seed")}
-    with plotting(options.plot, lambda: drawn.plot(options.level)):
-        print(to_json(summary.to_dict("index") | facts) if options.json else summary.to_string())
+    text = to_json(summary.to_dict("index") | facts) if options.json else summary.to_string()
+    text = shared.report(options, drawn) or text
+    with plotting(options.plot, lambda: drawn.plot(options.level, **shared.names(options))):
+        print(text)
     note(*drawn._notes)
 
 

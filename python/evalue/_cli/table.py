@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import EValueError
 from .._base.files import as_path, replacing
 from .._evalues.result import FRAME_COLUMNS
-from .._plots import forest
+from .._plots import forest, style
 from .._tables.output import writing
 from .._tables.output.result import Annotated
 from .._tables.request import Request
@@ -65,6 +65,7 @@ def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
     formats = " ".join(writing.WRITERS)
     parser.add_argument("-o", "--output", metavar="FILE", help=f"a file to write: {formats}")
+    shared.add_report(parser, "the methods paragraph")
     shared.add_plot(parser, "each row's E-values")
 
 
@@ -83,11 +84,11 @@ def _protect_input(options: Namespace) -> None:
                 raise EValueError(f"{output} is the input; choose another name for the output")
 
 
-def _forest(result: Annotated) -> Any:
+def _forest(result: Annotated, names: style.Names) -> Any:
     numbers = {name: np.asarray(result.new[name].numbers) for name in FRAME_COLUMNS}
     if len(result) > forest.MOST_ROWS:
         raise EValueError(f"a plot takes 1 to {forest.MOST_ROWS} estimates; got {len(result):,}")
-    return forest.evalues(result.labels(), numbers, 1.0, None)
+    return forest.evalues(result.labels(), numbers, 1.0, names, None)
 
 
 def table(options: Namespace) -> int:
@@ -117,14 +118,17 @@ def table(options: Namespace) -> int:
     )
     source = getattr(sys.stdin, "buffer", sys.stdin) if options.file == "-" else options.file
     result = annotate(source, asked)
-    with plotting(options.plot, lambda: _forest(result)):
+    paragraph = shared.report(options, result)
+    with plotting(options.plot, lambda: _forest(result, style.names(**shared.names(options)))):
         if options.json:
             print_records([dict(zip(writing.distinct_names(result), result.columns, strict=True))])
-        else:
+        elif options.output or not paragraph:
             with replacing(options.output) if options.output else standard_output() as file:
                 write(result, file)
+    if paragraph:
+        print(paragraph)
     sys.stdout.flush()
-    note(*result.report)
+    note(*result.remarks)
     if invalid := len(result.invalid):
         row = int(result.invalid[0])
         cause = result.new["note"].at(row)

@@ -37,7 +37,7 @@ def toRR(est: Measure[N], delta: N | int = 1, *, rare: Rare = None) -> RR[N]:
         est, _, _ = restated(est, None, None, rare)
     scale, values = read_estimate(est, delta=delta)
     ratio = apply(scale.core.risk_ratio(), ESTIMATE_NAMES, values)[0]
-    return est if isinstance(est, RR) and not est.log else RR(ratio)
+    return est if isinstance(est, RR) and not est.log and est.per is None else RR(ratio)
 
 
 def toMD(est: Measure[N], delta: N | int = 1) -> MD[N]:
@@ -65,4 +65,7 @@ def toMD(est: Measure[N], delta: N | int = 1) -> MD[N]:
     if not isinstance(est, MD | OLS):
         raise EValueError(f"toMD takes an OLS(est, sd) or an MD(est); got {est!r:.80}")
     scale, values = read_estimate(est, delta=delta)
-    return MD(apply(scale.core.standardised(), ESTIMATE_NAMES, values)[0])
+    # It is standardised for certain, so it is spared the warning for a large one.
+    found: MD[N] = object.__new__(MD)
+    vars(found)["est"] = apply(scale.core.standardised(), ESTIMATE_NAMES, values)[0]
+    return found

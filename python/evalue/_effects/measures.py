@@ -15,6 +15,7 @@ from .. import _core
 from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, Numbers, at, flag, is_missing, numbers, require
+from . import contrast
 from .records import Estimate
 
 # The core's inputs for an estimate, in its order.
@@ -53,7 +54,7 @@ class Measure(Generic[N]):
             )
         est = fields["est"]
         plain = type(est) is float and est >= 0 and fields.get("log") is False
-        if not (plain and type(fields.get("rare", False)) is bool):
+        if not (plain and type(fields.get("rare", False)) is bool and fields["per"] is None):
             self._check(fields)
 
     def _check(self, fields: dict[str, Any]) -> None:
@@ -64,6 +65,9 @@ class Measure(Generic[N]):
                 fields[name] = flag(name, value)
             elif not (isinstance(value, bool) or (value is None and name != "est")):
                 fields[name] = numbers(name, value)
+        if (per := fields.get("per")) is not None:
+            size = np.abs(np.asarray(per))
+            require("per", per, (size != 0) & (size != np.inf), "must be finite, and not 0")
         if isinstance(self, RD) and self.baseline is None:
             return
         # Arrays are checked by the pass that reads them anyway.
@@ -71,31 +75,29 @@ class Measure(Generic[N]):
             risk_ratios(self)
 
     def __repr__(self) -> str:
-        given = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
+        fields = ((name, value) for name, value in vars(self).items() if name[0] != "_")
+        given = (f"{name}={value!r}" for name, value in fields if value is not None)
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __float__(self) -> float:
-        return float(self.est)
+        return float(self.summary())
 
     def __round__(self, ndigits: int | None = None) -> Any:
-        return (
-            round(self.est, ndigits)
-            if isinstance(self.est, float)
-            else np.round(self.est, ndigits or 0)
-        )
+        value = self.summary()
+        return round(value, ndigits) if isinstance(value, float) else np.round(value, ndigits or 0)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        array = np.asarray(self.est, dtype=dtype or np.float64)
+        array = np.asarray(self.summary(), dtype=dtype or np.float64)
         return array.copy() if copy else array
 
     def summary(self) -> N:
-        """The estimate itself.
+        """The estimate itself, after any `per`.
 
         Returns
         -------
         float or array
         """
-        return self.est
+        return self.est if vars(self).get("per") is None else read_estimate(self)[1][0]
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,6 +110,9 @@ class RR(Measure[N]):
         The risk ratio.
     log : bool
         Whether the estimate, its limits and `true` are logarithms.
+    per : float or array, optional
+        For a continuous exposure, the change that is meant: the estimate, its limits and `true` are
+        raised to this power before anything else. 10 turns a ratio for one year into that for ten.
 
     Examples
     --------
@@ -119,6 +124,7 @@ class RR(Measure[N]):
 
     est: N
     log: bool = dataclasses.field(default=False, kw_only=True)
+    per: N | None = dataclasses.field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -139,6 +145,9 @@ class OR(Measure[N]):
         Whether the estimate, its limits and `true` are logarithms.
     baseline : float or array, optional
         The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+    per : float or array, optional
+        For a continuous exposure, the change that is meant: the estimate, its limits and `true` are
+        raised to this power before anything else. 10 turns a ratio for one year into that for ten.
 
     Examples
     --------
@@ -152,6 +161,7 @@ class OR(Measure[N]):
     rare: Rare = None
     log: bool = dataclasses.field(default=False, kw_only=True)
     baseline: N | None = dataclasses.field(default=None, kw_only=True)
+    per: N | None = dataclasses.field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,6 +183,9 @@ class HR(Measure[N]):
         Whether the estimate, its limits and `true` are logarithms.
     baseline : float or array, optional
         The risk among the unexposed, strictly between 0 and 1. It is taken as known.
+    per : float or array, optional
+        For a continuous exposure, the change that is meant: the estimate, its limits and `true` are
+        raised to this power before anything else. 10 turns a ratio for one year into that for ten.
 
     Examples
     --------
@@ -186,6 +199,7 @@ class HR(Measure[N]):
     rare: Rare = None
     log: bool = dataclasses.field(default=False, kw_only=True)
     baseline: N | None = dataclasses.field(default=None, kw_only=True)
+    per: N | None = dataclasses.field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -195,7 +209,8 @@ class MD(Measure[N]):
     Parameters
     ----------
     est : float or array
-        The difference, in standard deviations.
+        The difference, in standard deviations. Above 2 in size it warns, as a raw coefficient
+        needs `OLS`.
 
     Examples
     --------
@@ -206,6 +221,15 @@ class MD(Measure[N]):
     """
 
     est: N
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (large := np.abs(np.asarray(self.est)) > 2).any():
+            warn(
+                f"MD takes a difference in standard deviations, and one above 2 is unusual"
+                f"{at(int(np.argmax(large)), large.shape)}; for a coefficient or a difference in "
+                "the outcome's own units, use OLS with its sd"
+            )
 
 
 @dataclass(frozen=True, repr=False)
@@ -297,7 +321,12 @@ def read_estimate(
         delta = 1
     rare, sd = fields.get("rare", 1.0), fields.get("sd", 1.0)
     values = fields["est"], lo, hi, se, true, rare, sd, delta, baseline
-    return _scale(kind, log is True, interval, baseline is not None), values
+    scale = _scale(kind, log is True, interval, baseline is not None)
+    if (per := fields.get("per")) is None:
+        return scale, values
+    # A power can hide what is wrong with them, such as a minus sign.
+    apply(_conversion(scale), ESTIMATE_NAMES, values)
+    return scale, contrast.inputs(ESTIMATE_NAMES, values, per, is_power=not log)
 
 
 def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
@@ -323,6 +352,8 @@ def same_scale(est: object, value: Any) -> Any:
         return value
     if type(value) is not type(est) or vars(value).get("log") != vars(est).get("log"):
         raise EValueError(f"limits and true must be on the estimate's scale; got {value!r:.80}")
+    if not np.array_equal(getattr(value, "per", 1), getattr(est, "per", 1)):
+        raise EValueError(f"limits and true must have the estimate's per; got {value!r:.80}")
     return value.est
 
 
@@ -352,7 +383,9 @@ def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[An
     if isinstance(est, Estimate) and est.measure == kind.__name__:
         if lo is not None or hi is not None:
             raise EValueError("this estimate brings its own interval; leave out lo and hi")
-        est, lo, hi = est.point, est.lower, est.upper
+        measure = kind(est.point, **fields)
+        vars(measure)["_level"] = est._level
+        return measure, est.lower, est.upper
     if type(est) is kind and fields.get("baseline") is not None:
         raise EValueError(f"this {kind.__name__} brings its own rare or baseline; leave one out")
     if type(est) is kind and fields.get("sd") is None:

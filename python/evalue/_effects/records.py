@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
@@ -10,7 +10,10 @@ import numpy as np
 
 from .._base import notebook
 from .._base.errors import EValueError
+from .._base.extras import Axes
 from .._base.inputs import N, Numbers, is_pandas
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +43,7 @@ def frame(columns: Mapping[str, Numbers]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate(Generic[N]):
+class Estimate(Reportable, Generic[N]):
     """An estimate with its interval, which it brings along to any E-value function.
 
     ``notes`` has any assumptions behind it.
@@ -66,12 +69,66 @@ class Estimate(Generic[N]):
 
     # It is no field, so it plays no part in comparing or unpacking.
     notes: ClassVar[tuple[str, ...]] = ()
+    # The confidence level, where the package computed the interval.
+    _level: ClassVar[float | None] = None
+    # How it came about, if there is more to say than its numbers; and what it was adjusted from.
+    _story: ClassVar[Callable[[Prose, Any], None] | None] = None
+    _observed: ClassVar[Estimate[Any] | None] = None
     # Without this, looking fields up by name would make it seem a sequence.
     __iter__: ClassVar[None] = None
 
+    def _at(self, alpha: Any) -> Estimate[N]:
+        """Records the interval's level."""
+        vars(self)["_level"] = None if np.ndim(alpha) else 1 - float(alpha)
+        return self
+
+    @property
+    def _name(self) -> str:
+        return MEASURE_NAMES.get(self.measure, str(self.measure))
+
+    @property
+    def _limits(self) -> dict[str, Any]:
+        return {"point": self.point, "lower": self.lower, "upper": self.upper}
+
     def __repr__(self) -> str:
-        fields = (f"{key}={getattr(self, key)!r}" for key in ("measure", "point", "lower", "upper"))
-        return "\n".join([f"Estimate({', '.join(fields)})", *self.notes])
+        if np.ndim(self.point):
+            return "\n".join([f"{self._name.capitalize()}s", str(self.summary()), *self.notes])
+        values = next(Prose().each(self._limits)).values()
+        text = Prose().interval(values, self._level, show="{:.6g}".format)
+        return "\n".join([f"{self._name.capitalize()} {text}", *self.notes])
+
+    def _describe(self, prose: Prose) -> None:
+        if story := vars(self).get("_story"):
+            story(prose, self)
+            return
+        level = prose.stated_level(self._level)
+        for row in prose.each(self._limits):
+            text = "missing" if np.isnan(row["point"]) else prose.interval(row.values(), level)
+            prose.say(f"the {self._name}{prose.topic} was {text}")
+
+    def plot(
+        self, *, exposure: str | None = None, outcome: str | None = None, ax: Axes = None
+    ) -> Axes:
+        """A ratio with its interval, beside any that it was adjusted from.
+
+        Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        exposure, outcome : str, optional
+            Their names, for the labels.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from .._plots import forest, style
+
+        pair = {"Observed": self._observed, "Adjusted" if self._observed else "Estimate": self}
+        rows = {name: list(one._limits.values()) for name, one in pair.items() if one}
+        return forest.compared(rows, self.measure, style.names(exposure, outcome), ax)
 
     def __getitem__(self, key: str | list[str]) -> Any:
         """A field, or a list of them, by name as in R."""
@@ -91,37 +148,7 @@ class Estimate(Generic[N]):
         return frame({"point": self.point, "lower": self.lower, "upper": self.upper})
 
     def _repr_html_(self) -> str:
-        name = MEASURE_NAMES.get(self.measure, str(self.measure)).capitalize()
-        return notebook.page({name: self.summary()}, self.notes)
-
-
-@dataclass(frozen=True)
-class Adjusted(Generic[N]):
-    """A risk ratio (``point``) and its limits (``lower``, ``upper``) after moving by ``bound``.
-
-    Examples
-    --------
-    >>> adjusted = evalue.multi_adjust(evalue.confounding(), evalue.RR(3), RRAUc=2, RRUcY=3)
-    >>> adjusted.bound, adjusted.point
-    (1.5, 2.0)
-    """
-
-    point: N
-    lower: N
-    upper: N
-    bound: N
-
-    def summary(self) -> pd.DataFrame:
-        """The four fields, a row per estimate.
-
-        Returns
-        -------
-        DataFrame
-        """
-        return frame(vars(self))
-
-    def _repr_html_(self) -> str:
-        return notebook.page(self.summary(), ["This is a worst case, not a corrected estimate."])
+        return notebook.page({self._name.capitalize(): self.summary()}, self.notes)
 
 
 class _Summarised(Protocol[T_co]):

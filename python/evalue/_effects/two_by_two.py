@@ -24,7 +24,7 @@ def association(
     empty = [n for n, cell in zip(names, cells, strict=True) if np.any(np.asarray(cell) == 0)]
     if empty and not np.all(np.isfinite(error)):
         warn(f"a zero cell ({', '.join(empty)}) leaves the {measure} without a Wald interval")
-    return Estimate(measure, point, lower, upper)
+    return Estimate(measure, point, lower, upper)._at(alpha)
 
 
 def twoXtwoRR(n11: N, n10: N, n01: N, n00: N, alpha: N | float = 0.05) -> Estimate[N]:

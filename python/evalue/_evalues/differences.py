@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, ClassVar, Generic
 
 import numpy as np
 
@@ -16,17 +16,26 @@ from .._base.inputs import N, choice, flag, scalar
 from .._base.printing import for_some
 from .._effects.records import frame
 from .._effects.two_by_two import R_CELLS
+from .._prose.paragraphs import Prose, require_unchanged
+from .._prose.reportable import Reportable
+from . import additive_reports
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_INPUTS = (*R_CELLS, "true", "alpha")
+_ASSUMED = {
+    "positive": "confounding has only raised the first stratum's difference",
+    "negative": "confounding has only lowered the second stratum's difference",
+    "unknown": "confounding acts in the same direction in both strata",
+}
 _BOTH = "potentially multidirectional"
 # Whether stratum 1 and stratum 0 are biased.
 _BIASED = {_BOTH: (True, True), "positive": (True, False), "negative": (False, True)}
 
 
-@dataclass(frozen=True)
-class DifferenceEValue(Generic[N]):
+@dataclass(frozen=True, repr=False)
+class DifferenceEValue(Reportable, Generic[N]):
     """E-values for a risk difference (``est_Evalue``) and its interval (``lower_Evalue``).
 
     Examples
@@ -38,6 +47,9 @@ class DifferenceEValue(Generic[N]):
     est_Evalue: N
     lower_Evalue: N
     notes: tuple[str, ...]
+
+    # The _INPUTS, which `RD` sets. It is no field, so no argument.
+    _source: ClassVar[tuple[Any, ...] | None] = None
 
     @property
     def point(self) -> N:
@@ -67,12 +79,30 @@ class DifferenceEValue(Generic[N]):
         """
         return frame({"evalue": self.point, "evalue_ci": self.ci})
 
+    def _describe(self, prose: Prose) -> None:
+        if (values := self._source) is None:
+            raise EValueError("only a result from evalues.RD knows its table")
+        require_unchanged(
+            apply(_core.risk_difference(), _INPUTS, values)[:2], [self.point, self.ci]
+        )
+        *cells, true, alpha = values
+        found = apply(_core.association("RD"), (*R_CELLS, "alpha"), (*cells, alpha))
+        columns = dict(zip(("rd", "lower", "upper"), found, strict=False))
+        columns |= {"true": true, "alpha": alpha, "point": self.point, "ci": self.ci}
+        for row in prose.each(columns):
+            additive_reports.difference(prose, row)
+
+    def __repr__(self) -> str:
+        table = self.to_frame()
+        shown = table.to_string(index=False) if isinstance(self.point, float) else str(table)
+        return "\n".join([shown, *self.notes])
+
     def _repr_html_(self) -> str:
         return notebook.page(self.to_frame(), self.notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InteractionEValue:
+class InteractionEValue(Reportable):
     """R's data frames for the E-value of an interaction contrast, from `evalues.IC`.
 
     ``evalues`` has the E-value, its bias factor and the distance left to `true`. ``RDt`` has the
@@ -90,6 +120,19 @@ class InteractionEValue:
     RDt: pd.DataFrame
     candidates: pd.DataFrame | None
 
+    # `IC` sets it. It is no field, so no argument.
+    _source: ClassVar[additive_reports.Contrast | None] = None
+
+    @property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"evalues": self.evalues, "RDt": self.RDt, "candidates": self.candidates}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _describe(self, prose: Prose) -> None:
+        if self._source is None:
+            raise EValueError("only a result from evalues.IC knows its strata")
+        additive_reports.interaction(prose, self._source, self.summary())
+
     def summary(self) -> float:
         """The E-value.
 
@@ -100,12 +143,11 @@ class InteractionEValue:
         return float(self.evalues["evalue"].iloc[0])
 
     def __repr__(self) -> str:
-        tables = (f"{name}\n{table}" for name, table in vars(self).items() if table is not None)
+        tables = (f"{name}\n{table}" for name, table in self._tables.items())
         return "\n\n".join(tables)
 
     def _repr_html_(self) -> str:
-        tables = {name: table for name, table in vars(self).items() if table is not None}
-        return notebook.page(tables, index=False)
+        return notebook.page(self._tables, index=False)
 
 
 def RD(
@@ -144,10 +186,12 @@ def RD(
     >>> round(evalue.evalues.RD(397, 78557, 51, 108778).est_Evalue, 2)
     20.95
     """
-    names, values = (*R_CELLS, "true", "alpha"), (n11, n01, n10, n00, true, alpha)
-    point, ci, observed = apply(_core.risk_difference(), names, values)
+    values = (n11, n01, n10, n00, true, alpha)
+    point, ci, observed = apply(_core.risk_difference(), _INPUTS, values)
     note = "The risk difference is negative, so the exposure was relabelled and `true` negated"
-    return DifferenceEValue(point, ci, tuple(for_some(np.less(observed, 0), note)))
+    result = DifferenceEValue(point, ci, tuple(for_some(np.less(observed, 0), note)))
+    vars(result)["_source"] = values
+    return result
 
 
 def _directions(unidirectional: bool, direction: object) -> list[str]:
@@ -244,6 +288,7 @@ def IC(
     observed, evalue, factor, left, *differences = found[best]
     if observed < 0:
         raise EValueError(f"the interaction contrast is negative ({observed:.4g}); swap the strata")
+    least = evalue
     if not sharp:
         valid = solve(True)
         if (least := valid[_least(valid)][1]) < evalue * (1 - 1e-9):
@@ -258,4 +303,11 @@ def IC(
         [(name, e, bias, name == best) for name, (_, e, bias, *_) in found.items()],
         columns=["biasDir", "evalue", "biasFactor", "isMin"],
     )
-    return InteractionEValue(pd.DataFrame([row]), strata, candidates if len(found) > 1 else None)
+    result = InteractionEValue(pd.DataFrame([row]), strata, candidates if len(found) > 1 else None)
+    groups = ((values[i], values[i + 2]) for i in (0, 1, 5, 6))
+    error = sum(risk * (1 - risk) / size for risk, size in groups) ** 0.5
+    limits = _core.wald("RD", observed, error, values[-1])[:3]
+    assumed = _ASSUMED.get("unknown" if len(found) > 1 else best)
+    contrast = additive_reports.Contrast(limits, values[-1], values[-2], of_limit, least, assumed)
+    vars(result)["_source"] = contrast
+    return result

@@ -3,12 +3,14 @@
 from typing import Any, Literal
 
 from .._base.elementwise import apply
-from .._base.errors import warn
+from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag
 from .._bounds.attenuation import can_matter, correction
 from .._bounds.biases import BiasSet, bias_set, confounding, selection
+from .._effects import contrast
 from .._effects.measures import ESTIMATE_NAMES, RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
+from .._effects.wording import Given
 from .outputs import ArrayOutputs, kernel
 from .result import Call, EValue
 
@@ -17,14 +19,19 @@ _SOLVERS = ("exact", "uniroot")
 
 
 def _compute(
-    biases: BiasSet, estimate: Any, label: str, verbose: bool = True, solver: str = "exact"
+    biases: BiasSet,
+    est: Any,
+    estimate: Any,
+    label: str,
+    verbose: bool = True,
+    solver: str = "exact",
 ) -> EValue[Any]:
     scale, values = estimate
     outputs = kernel(biases._spec, scale, solver, "ratios").one(values)
     return EValue(
         biases,
         outputs or ArrayOutputs(biases._spec, scale, solver, values),
-        Call(label, verbose, scale, values),
+        Call(label, verbose, scale, values, est),
     )
 
 
@@ -91,7 +98,7 @@ def multi_evalue(
     bias_set(biases)._check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
     verbose = verbose is True or flag("verbose", verbose)
-    result = _compute(biases, estimate, "Multi-bias E-values", verbose, method)
+    result = _compute(biases, est, estimate, "Multi-bias E-values", verbose, method)
     if biases._pull and can_matter(*estimate) and (said := correction(result._valid)):
         warn(said)
     return result
@@ -102,7 +109,7 @@ def in_full(biases: BiasSet, est: Measure[Any], **others: Any) -> EValue[Any]:
     scale, values = read_estimate(est, **others)
     biases._check_rarity(est)
     outputs = ArrayOutputs(biases._spec, scale, "exact", values, eager=True)
-    result: EValue[Any] = EValue(biases, outputs, Call("", False, scale, values))
+    result: EValue[Any] = EValue(biases, outputs, Call("", False, scale, values, est))
     if said := correction(result._valid):
         warn(said)
     return result
@@ -156,7 +163,23 @@ def evalue(
     """
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
-    return _compute(_CONFOUNDING, read_estimate(est, lo, hi, se, true, delta), "E-values")
+    return _compute(_CONFOUNDING, est, read_estimate(est, lo, hi, se, true, delta), "E-values")
+
+
+def of_modification(est: Any, lo: Any, hi: Any, true: Any, monotonic: bool) -> EValue[Any]:
+    scale, values = read_estimate(est, lo, hi, true=true)
+    if scale.measure not in ("RR", "OR", "HR") or scale.baseline:
+        raise EValueError(
+            "a ratio of ratios must be RR(x), OR(x, rare=...) or HR(x, rare=...); for a difference "
+            "of risk differences, use evalues.IC"
+        )
+    # This checks the numbers as they were given, before a root hides what is wrong.
+    found = _compute(_CONFOUNDING, est, (scale, values), "E-values")
+    if not monotonic:
+        roots = contrast.inputs(ESTIMATE_NAMES, values, 0.5, is_power=not scale.log)
+        found = _compute(_CONFOUNDING, est, (scale, roots), "E-values")
+    call = found._call._replace(modification=(Given(scale, values, est), monotonic))
+    return EValue(_CONFOUNDING, found._outputs, call)
 
 
 def _selection(sel_pop: bool, S_eq_U: bool, risk_inc: bool, risk_dec: bool) -> BiasSet:
@@ -217,7 +240,7 @@ def selection_evalue(
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
     biases = _selection(sel_pop, S_eq_U, risk_inc, risk_dec)
-    return _compute(biases, read_estimate(est, lo, hi, true=true), "Selection bias E-values")
+    return _compute(biases, est, read_estimate(est, lo, hi, true=true), "Selection bias E-values")
 
 
 def _bare(biases: BiasSet, x: Any, true: Any) -> Any:

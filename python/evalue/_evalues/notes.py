@@ -63,3 +63,12 @@ def reference_note(biases: BiasSet) -> str:
     """Names the parameters that an E-value is the common value of."""
     names = (f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters)
     return f"The E-values refer to {listing(names)}."
+
+
+def modification_notes(monotonic: bool) -> list[str]:
+    how = (
+        "Confounding is taken to act in one direction in both strata."
+        if monotonic
+        else "Confounding may act in opposite ways in the strata, so RR is of the square root."
+    )
+    return [f"{how} The E-values are strengths needed in at least one stratum."]

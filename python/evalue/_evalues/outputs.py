@@ -1,16 +1,15 @@
 """Runs the core's E-value kernel, and holds its outputs for arrays."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from .. import _core
 from .._base.elementwise import Broadcast
-from .._base.errors import EValueError
 from .._base.inputs import Floats, Numbers, read_only
 from .._bounds.biases import Factors
 from .._effects.measures import ESTIMATE_NAMES, Scale
+from .._prose.paragraphs import require_unchanged
 
 # The kernel's outputs.
 POINT, CI, RR, RR_LOWER, RR_UPPER, NULL = range(6)
@@ -46,11 +45,14 @@ class ArrayOutputs:
 
     def fetch(self, *wanted: int) -> None:
         if absent := set(wanted) - set(self.arrays):
-            # The inputs were not copied; the E-values coming out again shows they are unchanged.
-            fresh = self._run(absent | self.evalues)
-            if not all(np.array_equal(fresh[i], self.arrays[i], True) for i in self.evalues):
-                raise EValueError("the input arrays have changed since this result was computed")
-            self.arrays = fresh | self.arrays
+            self.arrays = self.verify(absent) | self.arrays
+
+    def verify(self, more: Iterable[int] = ()) -> dict[int, Floats]:
+        """The inputs were not copied; the E-values coming out again shows they are unchanged."""
+        fresh = self._run({*more, *self.evalues})
+        for i in self.evalues:
+            require_unchanged(fresh[i], self.arrays[i])
+        return fresh
 
     def __getitem__(self, i: int) -> Numbers:
         self.fetch(i)

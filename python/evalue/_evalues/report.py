@@ -1,111 +1,131 @@
-"""The sentences for a paper."""
+"""The paragraph of an E-value."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
-from .._base import markup
-from .._base.errors import listing
-from .._base.printing import rounded
-from .._bounds.biases import BiasSet, confounding, recoding_notes
+import numpy as np
+
+from .._bounds import wording
+from .._bounds.attenuation import correction
+from .._bounds.biases import BiasSet, confounding
+from .._effects import wording as estimates
 from .._effects.records import MEASURE_NAMES
-from .notes import BASELINE_CONVERSIONS, COMMON_CONVERSIONS
-
-STYLES = ("text", "markdown", "latex")
-
-
-def _with_limits(point: float, lower: float, upper: float) -> str:
-    if math.isnan(lower) and math.isnan(upper):
-        return rounded(point)
-    if math.isnan(lower) or math.isnan(upper):
-        side, limit = ("upper", upper) if math.isnan(lower) else ("lower", lower)
-        return f"{rounded(point)} ({side} confidence limit {rounded(limit)})"
-    return f"{rounded(point)} (confidence interval {rounded(lower)} to {rounded(upper)})"
+from .._effects.wording import Given
+from .._prose.paragraphs import Prose
 
 
-def _observed(measure: str, given: Mapping[str, float], ratios: Sequence[float]) -> str:
-    stated = _with_limits(given["est"], given["lo"], given["hi"])
-    if not math.isnan(given["se"]):
-        scale = " on the log scale" if measure.endswith("R") else ""
-        stated += f" (standard error {rounded(given['se'])}{scale})"
-    start, converted = f"The observed {MEASURE_NAMES[measure]} was {stated}", _with_limits(*ratios)
-    if measure == "RR":
-        return f"The observed risk ratio was {converted}."
-    if not math.isnan(given["baseline"]):
-        return (
-            f"{start}; taking the risk among the unexposed, p0, as {given['baseline']:.4g}, it was "
-            f"converted (as {BASELINE_CONVERSIONS[measure]}) to a risk ratio of {converted}."
-        )
-    if measure in COMMON_CONVERSIONS and given["rare"]:
-        start = f"The observed {MEASURE_NAMES[measure]} was {converted}"
-        return f"{start}, which was read as a risk ratio because the outcome is rare."
-    if measure in COMMON_CONVERSIONS:
-        how = f"because the outcome is common, it was converted (as {COMMON_CONVERSIONS[measure]})"
-    elif measure == "OLS":
-        contrast = f"a contrast of {abs(given['delta']):g}"
-        contrast += f" and a standard deviation of {rounded(given['sd'])}"
-        how = f"with {contrast}, its standardised difference d was converted (as exp(0.91 d))"
-    else:
-        how = "this difference d was converted (as exp(0.91 d))"
-    return f"{start}; {how} to an approximate risk ratio of {converted}."
-
-
-def write(
-    style: str,
-    biases: BiasSet,
-    measure: str,
-    given: Mapping[str, float],
-    ratios: Sequence[float],
-    evalues: Sequence[float],
-    correction: str | None,
-) -> str:
-    """`given` are the inputs, not as logarithms. `ratios` are the estimate, limits and `true`."""
-    point, ci, null = *evalues, ratios[3]
-    target = "the null" if null == 1 else f"a risk ratio of {rounded(null)}"
-    goal = "explain the estimate away" if null == 1 else f"move the estimate to {target}"
+def title(biases: BiasSet) -> str:
     if biases == confounding():
-        name = "E-value"
-        meaning = (
-            "an unmeasured confounder associated with both the exposure and the outcome by risk "
-            f"ratios of {rounded(point)} each, beyond the measured covariates, could {goal}, but "
-            "confounding weaker in both could not"
-        )
-    else:
-        name = "multi-bias E-value" if len(biases._biases) > 1 else "E-value"
-        squared = (
-            " (the misclassification odds ratio being its square)" if biases._spec.odds else ""
-        )
-        meaning = (
-            f"bias with every parameter ({listing(biases.parameters)}) equal to {rounded(point)}"
-            f"{squared} could {goal}"
-        )
-        if not correction:
-            meaning += ", but bias with all of them smaller could not"
+        return "E-value"
+    return f"{'multi-bias ' if len(biases._biases) > 1 else ''}E-value for {biases._names}"
+
+
+def values(prose: Prose, point: float, ci: float, name: str = "E-value") -> str:
+    of_interval = (
+        "" if math.isnan(ci) else f", and that of the confidence interval {prose.stressed(ci)}"
+    )
+    return f"its {name} was {prose.stressed(point)}{of_interval}"
+
+
+def confounder_needed(prose: Prose, point: float, goal: str, where: str = "") -> str:
+    if point == math.inf:
+        return f"so no unmeasured confounder of finite strength could {goal}"
+    return (
+        f"so an unmeasured confounder would need a risk ratio of at least {prose.number(point)} "
+        f"with {prose.exposure} or with {prose.outcome}{where}, beyond the measured covariates, "
+        f"to {goal}"
+    )
+
+
+def meaning(prose: Prose, point: float, ci: float, goal: str, target: str) -> None:
+    """For confounding alone."""
     if point == 1:
-        meaning = f"the estimate is already at {target}"
-    assumed = f"assuming that {'; that '.join(biases._assumptions)}"
-    sentences = [
-        _observed(measure, given, ratios[:3]),
-        *recoding_notes(biases, ratios[0], null),
-        f"The {name} for {biases._names} ({assumed}) was {rounded(point)}: {meaning}.",
-    ]
+        prose.say(f"no confounding is needed, as the estimate already reaches {target}")
+        return
+    enough = f"; {prose.number(point)} with both could be enough" if point < math.inf else ""
+    prose.say(confounder_needed(prose, point, goal) + enough)
+    already_included(prose, ci, target)
+
+
+def already_included(prose: Prose, ci: float, target: str) -> None:
     if ci == 1:
-        sentences.append(
-            f"The confidence interval already includes {target}, so its E-value was 1."
+        prose.say(f"the confidence interval already includes {target}")
+
+
+def strengths(prose: Prose, biases: BiasSet) -> None:
+    """Says which ratios an E-value is the common value of."""
+    first, *others = (wording.phrase(prose, row) for row in biases._rows)
+    if others:
+        prose.say(f"it refers to {len(others) + 1} strengths of bias")
+        prose.list_out([f"one is {first}", *(f"another is {text}" for text in others)])
+    else:
+        prose.say(f"it refers to one strength of bias, {first}")
+    if biases._spec.odds:
+        prose.say("the square root of that odds ratio is what is compared with the E-value")
+
+
+def _of_biases(prose: Prose, biases: BiasSet, row: Mapping[str, float]) -> None:
+    point, goal = prose.number(row["point"]), estimates.goal(prose, row["null"])
+    target = estimates.target(prose, row["null"])
+    strengths(prose, biases)
+    if said := correction([np.array(row[key]) for key in ("valid", "valid_ci")], prose.number):
+        reason, _, valid = said.partition("; ")
+        prose.say(reason, f"allowing for that, {valid}")
+    elif row["point"] == 1:
+        prose.say(f"no bias is needed, as the estimate already reaches {target}")
+    elif row["point"] == math.inf:
+        prose.say(f"no bias of finite strength could {goal}")
+    elif len(biases.parameters) == 1:
+        prose.say(f"that strength would need to be at least {point} to {goal}")
+    else:
+        prose.say(
+            f"at least one of these strengths would need to reach {point} to {goal}; {point} for "
+            "all of them could be enough"
         )
-    elif not math.isnan(ci):
-        sentences.append(
-            f"The E-value for the confidence interval was {rounded(ci)}: bias of that strength "
-            f"could move the interval to include {target}."
-        )
-    if correction:
-        sentences.append(f"{correction}.")
-    escapes: dict[str, Callable[[str], str]] = {
-        "text": str,
-        "markdown": markup.markdown,
-        "latex": markup.latex,
-    }
-    text = escapes[style](" ".join(sentences))
-    stress = {"text": "{}", "markdown": "**{}**", "latex": r"\textbf{{{}}}"}[style]
-    for lead, value in ((") was ", point), ("interval was ", ci)):
-        text = text.replace(f"{lead}{rounded(value)}:", f"{lead}{stress.format(rounded(value))}:")
-    return text
+    if row["point"] > 1:
+        already_included(prose, row["ci"], target)
+
+
+def write(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float]) -> None:
+    """`row` has the `given` columns, the RATIOS, the E-values and any smaller valid ones."""
+    target = estimates.target(prose, row["null"])
+    estimates.observed(prose, given, row)
+    cited = wording.cite(prose, biases, "vanderweele2017")
+    prose.say(values(prose, row["point"], row["ci"], title(biases)) + cited)
+    if biases == confounding():
+        meaning(prose, row["point"], row["ci"], estimates.goal(prose, row["null"]), target)
+    else:
+        _of_biases(prose, biases, row)
+    wording.recoding(prose, biases, row["rr"] < row["null"], target)
+    wording.assume(prose, biases)
+    estimates.caveat(prose, given, row)
+
+
+def of_modification(prose: Prose, given: Given, row: Mapping[str, float], monotonic: bool) -> None:
+    """`given` is the ratio of ratios, before any root was taken."""
+    name, point = MEASURE_NAMES[given.scale.measure], row["point"]
+    per = "" if math.isnan(row["per"]) else f", per {estimates.contrast(row['per'])[2:]},"
+    # The risk ratios are of the root, so they are no interval for the estimate itself.
+    power = 1 if monotonic else 2
+    whole = {**row, **{key: row[key] ** power for key in estimates.RATIOS}}
+    prose.say(
+        f"the ratio of the two strata's {name}s{prose.topic}{per} was "
+        f"{estimates.stated(prose, given, whole)}",
+        values(prose, point, row["ci"], "E-value for effect modification")
+        + prose.cite("mathur2022"),
+    )
+    true = math.exp(row["true"]) if given.scale.log else row["true"]
+    target = "the null" if true == 1 else prose.number(true)
+    goal = "explain the difference between strata away" if true == 1 else f"move it to {target}"
+    if point == 1:
+        prose.say(f"no confounding is needed, as the ratio already reaches {target}")
+    else:
+        prose.say(confounder_needed(prose, point, goal, " in at least one stratum"))
+        already_included(prose, row["ci"], target)
+    if not monotonic:
+        prose.say("that allows confounding to act in opposite directions in the two strata")
+    assumed = ["confounding acts in the same direction in both strata"] if monotonic else []
+    if estimates.conversion(given.scale, row["rare"]) == "rare":
+        assumed.append("the outcome is rare")
+    prose.assume([*assumed, *confounding()._assumptions])
+    estimates.caveat(prose, given, row)

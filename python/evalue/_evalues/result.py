@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
 
 import numpy as np
 
 from .._base import notebook, printing
 from .._base.errors import EValueError, listing
 from .._base.extras import Axes
-from .._base.inputs import Floats, N, Numbers, choice, scalar
+from .._base.inputs import Floats, N, Numbers
 from .._bounds.attenuation import can_matter, correction, valid_values
 from .._bounds.biases import BiasSet, recoding_notes
 from .._effects.measures import ESTIMATE_NAMES, Scale
 from .._effects.records import frame
-from .notes import conversion_notes, interval_notes, reference_note
+from .._effects.wording import RATIOS, Given
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
+from . import report
+from .notes import conversion_notes, interval_notes, modification_notes, reference_note
 from .outputs import CI, NULL, POINT, RR, RR_LOWER, RR_UPPER, ArrayOutputs
-from .report import STYLES, write
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,10 +45,14 @@ class Call(NamedTuple):
     scale: Scale
     # The ESTIMATE_NAMES inputs.
     values: tuple[Any, ...]
+    # What the user passed as the estimate.
+    source: Any
+    # For effect modification: the ratio of ratios, and whether confounding has one direction.
+    modification: tuple[Given, bool] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EValue(Generic[N]):
+class EValue(Reportable, Generic[N]):
     """E-values for an estimate (``point``) and for its confidence interval (``ci``).
 
     Printing shows R's matrix, and ``result["E-values", "point"]`` works with R's labels.
@@ -134,6 +141,7 @@ class EValue(Generic[N]):
             *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
             *recoding_notes(self.biases, *self._get(RR, NULL)),
             *([f"{corrected}."] if corrected else []),
+            *(modification_notes(self._call.modification[1]) if self._call.modification else ()),
             reference_note(self.biases),
         )
 
@@ -155,36 +163,43 @@ class EValue(Generic[N]):
         """
         return frame(self._columns())
 
-    def report(self, style: Literal["text", "markdown", "latex"] = "text") -> str:
-        """Sentences for a paper: the estimate, the biases and assumptions, and the E-values.
+    def _observed(self) -> tuple[Given, dict[str, Any]]:
+        """The estimate, and the columns that say what it was."""
+        call = self._call
+        given = (
+            call.modification[0]
+            if call.modification
+            else Given(call.scale, call.values, call.source)
+        )
+        if not self._is_single:
+            self._outputs.verify()
+        ratios = dict(zip(RATIOS, self._get(RR, RR_LOWER, RR_UPPER, NULL), strict=True))
+        return given, given.columns | ratios
 
-        Parameters
-        ----------
-        style : {"text", "markdown", "latex"}
-            The markup.
-
-        Returns
-        -------
-        str
-        """
-        self._require_single("report()")
-        if np.isnan(self.point):
+    def _describe(self, prose: Prose) -> None:
+        if self._is_single and np.isnan(self.point):
             raise EValueError("the estimate is missing, so there is nothing to report")
-        given = {name: scalar(name, self._given(name), missing=True) for name in ESTIMATE_NAMES}
-        measure, logged = self._call.scale.measure, self._call.scale.log
-        with np.errstate(over="ignore"):
-            given |= {name: float(np.exp(given[name])) for name in ("est", "lo", "hi") if logged}
-        ratios, evalues = self._get(RR, RR_LOWER, RR_UPPER, NULL), self._get(POINT, CI)
-        chosen = choice("style", style, STYLES)
-        return write(chosen, self.biases, measure, given, ratios, evalues, correction(self._valid))
+        given, columns = self._observed()
+        columns |= zip(("valid", "valid_ci"), [*self._valid, np.nan], strict=False)
+        for row in prose.each(columns | {"point": self.point, "ci": self.ci}):
+            if np.isnan(row["point"]):
+                prose.say("the estimate is missing")
+            elif self._call.modification:
+                report.of_modification(prose, given, row, self._call.modification[1])
+            else:
+                report.write(prose, self.biases, given, row)
 
-    def plot(self, *, ax: Axes = None) -> Axes:
+    def plot(
+        self, *, exposure: str | None = None, outcome: str | None = None, ax: Axes = None
+    ) -> Axes:
         """The strengths that could explain the estimate away; for many estimates, a row each.
 
         Needs the ``plot`` extra.
 
         Parameters
         ----------
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -192,12 +207,13 @@ class EValue(Generic[N]):
         -------
         matplotlib Axes
         """
-        from .._plots import forest, strengths
+        from .._plots import forest, strengths, style
 
+        names = style.names(exposure, outcome)
         if self._is_single:
-            return strengths.single(self.biases, self.point, self.ci, None, ax)
+            return strengths.single(self.biases, self.point, self.ci, None, names, ax)
         table = self.to_frame()
-        return forest.evalues(list(table.index), table, self._output(NULL), ax)
+        return forest.evalues(list(table.index), table, self._output(NULL), names, ax)
 
     def _columns(self) -> dict[str, Numbers]:
         values = self._get(RR, RR_LOWER, RR_UPPER, POINT, CI)

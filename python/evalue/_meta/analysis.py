@@ -276,7 +276,7 @@ def confounded_meta(
     -------
     DataFrame
         Columns ``Value``, ``Est``, ``SE``, ``CI_lo`` and ``CI_hi``, with NaN for what cannot be
-        determined. ``attrs["seed"]`` records the seed.
+        determined. ``attrs["seed"]`` records the seed, and `evalue.report` writes it up.
 
     Examples
     --------
@@ -320,6 +320,22 @@ def confounded_meta(
     if muB is not None and np.ndim(muB):
         columns["muB"] = np.repeat(vector("muB", muB), 3)
     result = pd.DataFrame(columns)
+    # What a report needs, as plain data, which Parquet can store.
+    numbers_given: dict[str, Any] = {
+        "q": q,
+        "r": r,
+        "sigB": sigB if analysis.method == "parametric" else None,
+    }
+    numbers_given |= {"muB": None if "muB" in columns else muB, "level": CI_level}
+    result.attrs["meta"] = {
+        **{key: None if is_missing(x) else scalar(key, x) for key, x in numbers_given.items()},
+        "method": analysis.method,
+        "tail": analysis.tail,
+        "muB_toward_null": bool(muB_toward_null),
+        "studies": len(analysis.effects),
+        "resamples": None if analysis.seed is None else int(R),
+        "doubtful": bool(analysis.doubts),
+    }
     if analysis.seed is not None:
         result.attrs["seed"] = analysis.seed
     return result

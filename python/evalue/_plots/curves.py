@@ -18,7 +18,14 @@ def _above_one(name: str, value: object) -> float:
     return number
 
 
-def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
+def bias_plot(
+    RR: float,
+    xmax: float | None = None,
+    *,
+    exposure: str | None = None,
+    outcome: str | None = None,
+    ax: Axes = None,
+) -> Axes:
     """The pairs of confounding strengths that could explain `RR` away, with the E-value marked.
 
     Needs the ``plot`` extra.
@@ -29,6 +36,8 @@ def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
         The observed risk ratio.
     xmax : float, optional
         Where both axes end.
+    exposure, outcome : str, optional
+        Their names, for the labels.
     ax : matplotlib Axes, optional
         Where to draw. By default, a new figure.
 
@@ -45,7 +54,14 @@ def bias_plot(RR: float, xmax: float | None = None, *, ax: Axes = None) -> Axes:
     """
     ratio = RR if isinstance(RR, measures.Measure) else measures.RR(scalar("RR", RR))
     most = None if xmax is None else _above_one("xmax", xmax)
-    return strengths.single(confounding(), scalar("RR", threshold(ratio)), math.nan, most, ax)
+    return strengths.single(
+        confounding(),
+        scalar("RR", threshold(ratio)),
+        math.nan,
+        most,
+        style.names(exposure, outcome),
+        ax,
+    )
 
 
 def evalue_curves(*bias_sets: BiasSet, rr_max: float = 7, ax: Axes = None) -> Axes:

@@ -11,6 +11,8 @@ import numpy as np
 from .._base.errors import EValueError
 from .._base.extras import Axes, optional
 from .._base.printing import rounded
+from .._effects.records import MEASURE_NAMES
+from .._prose.paragraphs import Prose
 from . import style
 
 if TYPE_CHECKING:
@@ -69,20 +71,28 @@ def _rows(
     labels: Sequence[object],
     ratios: Any,
     numbers: Mapping[str, Any],
+    topic: str,
     ax: Axes,
     also: Sequence[float] = (),
+    measure: str = "RR",
 ) -> Axes:
     """`ratios` has rows of estimates, lower limits and upper limits."""
     if not 0 < len(labels) <= MOST_ROWS:
         raise EValueError(f"a plot takes 1 to {MOST_ROWS} estimates; got {len(labels):,}")
     names, ratios = [_wrapped(label) for label in labels], np.asarray(ratios, np.float64)
-    columns = {"Risk ratio (CI)": [_with_limits(*row) for row in ratios.T]}
+    title = MEASURE_NAMES.get(measure, measure).capitalize()
+    columns = {f"{title} (CI)": [_with_limits(*row) for row in ratios.T]}
     columns |= {head: [_number(value) for value in values] for head, values in numbers.items()}
     widths = [_GAP + _width([head, *cells]) for head, cells in columns.items()]
     pitch = 0.36 if any("\n" in name for name in names) else 0.24
     size = (3.4 + (_width(names) + sum(widths)) / 72, 1.15 + pitch * len(names))
-    ax = style.axes(ax, "Risk ratio", "", size)
-    _draw_intervals(ax, ratios, also)
+    ax = style.axes(ax, "", "", (size[0], size[1] + 0.2 * bool(topic)))
+    ax.set_xlabel(style.wrapped(title + topic, 3))
+    if measure in ("RR", "OR", "HR"):
+        _draw_intervals(ax, ratios, also)
+    else:
+        ax.hlines(range(len(names)), *ratios[1:], color="black", linewidth=1)
+        ax.plot(ratios[0], range(len(names)), "s", color="black", markersize=4.5)
     ax.set_yticks(range(len(names)), names, fontsize=_TEXT)
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
@@ -95,7 +105,7 @@ def _rows(
     return ax
 
 
-def evalues(labels: Sequence[object], table: Any, nulls: Any, ax: Axes) -> Axes:
+def evalues(labels: Sequence[object], table: Any, nulls: Any, names: style.Names, ax: Axes) -> Axes:
     """`table` has the columns of `EValue.to_frame`. Each of the `nulls` gets a line."""
     ratios = [table[key] for key in ("rr", "rr_lower", "rr_upper")]
     numbers = {"E-value": table["evalue"]}
@@ -103,22 +113,37 @@ def evalues(labels: Sequence[object], table: Any, nulls: Any, ax: Axes) -> Axes:
         numbers["E-value\nfor the CI"] = table["evalue_ci"]
     marked = np.unique(nulls)
     marked = marked[~np.isnan(marked)] if len(marked) <= 2 else np.ones(1)
-    ax = _rows(labels, ratios, numbers, ax, marked.tolist())
+    ax = _rows(labels, ratios, numbers, names.topic, ax, marked.tolist())
     for null in marked:
         ax.axvline(null, **style.GUIDE)
     return ax
 
 
-def dropped(table: pd.DataFrame, full: Any, ax: Axes) -> Axes:
+def dropped(table: pd.DataFrame, full: Any, names: style.Names, ax: Axes) -> Axes:
     """The estimates without each covariate, against the `full` one, an EValue."""
     ratios = table[["rr", "rr_lower", "rr_upper"]].to_numpy().T
     numbers = {"Covariate's\nE-value": table["evalue"]}
     labels = [f"Without {label}" for label in table["dropped"]]
-    ax = _rows(labels, ratios, numbers, ax, (full.rr, full.rr_lower, full.rr_upper))
+    ax = _rows(labels, ratios, numbers, names.topic, ax, (full.rr, full.rr_lower, full.rr_upper))
     if not np.isnan([full.rr_lower, full.rr_upper]).any():
         ends = np.clip([full.rr_lower, full.rr_upper], *ax.get_xlim())
         ax.axvspan(*ends, color=style.ACCENT, alpha=0.12, linewidth=0)
     ax.axvline(full.rr, label=f"With all: E-value {rounded(full.point)}", **style.line(1))
     ax.axvline(1, label="Null", **style.GUIDE)
     style.legend(ax, ncols=2, handlelength=2, columnspacing=1)
+    return ax
+
+
+def compared(rows: Mapping[str, Sequence[Any]], measure: str, names: style.Names, ax: Axes) -> Axes:
+    """Each estimate's `rows` together. A row is a value and its limits, as numbers or arrays."""
+    columns = {f"{name} {i}": value for name, row in rows.items() for i, value in enumerate(row)}
+    if (count := max(map(np.size, columns.values()))) * len(rows) > MOST_ROWS:
+        raise EValueError(f"this plot takes 1 to {MOST_ROWS // len(rows)} estimates; got {count:,}")
+    values = [list(one.values()) for one in Prose().each(columns)]
+    index = next(
+        (v.index for v in columns.values() if hasattr(v, "iloc")), range(1, len(values) + 1)
+    )
+    labels = [f"{own}: {name}" if len(values) > 1 else name for own in index for name in rows]
+    ax = _rows(labels, np.reshape(values, (-1, 3)).T, {}, names.topic, ax, measure=measure)
+    ax.axvline(int(measure in ("RR", "OR", "HR")), **style.GUIDE)
     return ax

@@ -23,7 +23,7 @@ def _panels(count: int, ax: Any) -> list[Axes]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     if ax is None:
-        figure = style.figure(3.1 * columns, 2.9 * rows + 0.8)
+        figure = style.figure(3.3 * columns, 3.6 * rows + 0.4)
         slots = figure.add_gridspec(rows, columns)
     else:
         figure = style.axes(ax, "", "").figure
@@ -64,12 +64,19 @@ def _contours(ax: Axes, x: Floats, y: Floats, bounds: Floats, needed: float | No
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
 
 
-def plot(axes: Mapping[str, Floats], bounds: Floats, needed: float | None, ax: Any) -> Any:
+def plot(
+    axes: Mapping[str, Floats],
+    titles: Mapping[str, str],
+    bounds: Floats,
+    needed: float | None,
+    ax: Any,
+) -> Any:
     """`axes` rise, and `needed` is the bound that explains the estimate away."""
     names, values = list(axes), list(axes.values())
     panels = _panels(len(values[2]) if len(names) == 3 else 1, ax)
+    labels = [*(titles[name] for name in names), "Bound on the bias"]
     for i, panel in enumerate(panels):
-        panel = panels[i] = style.axes(panel, names[0], [*names, "Bound on the bias"][1], (5.4, 5))
+        panel = panels[i] = style.axes(panel, labels[0], labels[1], (5.4, 5))
         if len(names) == 1:
             panel.plot(values[0], bounds, **style.line(0))
             if needed is not None:
@@ -77,7 +84,8 @@ def plot(axes: Mapping[str, Floats], bounds: Floats, needed: float | None, ax: A
         else:
             _contours(panel, values[0], values[1], np.atleast_3d(bounds)[..., i], needed)
         if len(names) == 3:
-            panel.set_title(f"{names[2]} = {values[2][i]:g}", fontsize="medium")
+            title = style.wrapped(f"{labels[2]} = {values[2][i]:g}", 2.5)
+            panel.set_title(title, fontsize="medium")
         panel.ticklabel_format(useOffset=False)
     line = optional("matplotlib.lines", "plotting").Line2D
     keys = []
@@ -93,6 +101,9 @@ def plot(axes: Mapping[str, Floats], bounds: Floats, needed: float | None, ax: A
         if len(names) > 1 and bounds.max() > needed:
             patch = optional("matplotlib.patches", "plotting").Patch
             keys.append(patch(color="0.93", label="Could explain the estimate away"))
-    if keys:
-        style.legend(panels[0], handles=keys, bbox_to_anchor=(0, 1.13 if len(names) == 3 else 1.01))
+    if len(names) == 3 and ax is None:
+        place = {"loc": "outside upper left", "ncols": min(len(panels), 3)}
+        panels[0].figure.legend(handles=keys, frameon=False, fontsize="small", **place)
+    elif keys:
+        style.legend(panels[0], handles=keys, bbox_to_anchor=(0, 1.3 if len(names) == 3 else 1.01))
     return np.array(panels) if len(names) == 3 else panels[0]

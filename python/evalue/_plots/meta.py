@@ -44,7 +44,7 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given.q):.3g}"
     varies = analysis.method == "parametric" and not is_missing(given.sigB) and given.sigB > 0
     bias = "Geometric mean bias factor across studies" if varies else "Bias factor in all studies"
-    ax = style.axes(ax, f"{bias}, exp(muB)", title, (6, 5.4))
+    ax = style.axes(ax, f"{bias} (muB is its log)", title, (6, 5.4))
     ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
     if not np.isnan(lower).all():
         caveats = {"parametric": ", reliable from 0.15 to 0.85", "calibrated": ", where estimable"}
@@ -66,8 +66,8 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     shown = (places >= factors[0] * (1 - 1e-9)) & (places <= factors[-1] * (1 + 1e-9))
     top = ax.secondary_xaxis("top")
     top.set_ticks(np.clip(places[shown], *ax.get_xlim()), [f"{e:.3g}" for e in above[shown]])
-    at_mean = ", at the mean bias" if varies else ""
-    top.set_xlabel(f"Least strength of both RRAUc and RRUcY{at_mean}")
+    at_mean = ",\nat the mean bias" if varies else ""
+    top.set_xlabel(f"Confounder with both exposure and outcome, RR (RRAUc, RRUcY){at_mean}")
     style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16))
     return ax
 
@@ -98,7 +98,7 @@ def _densities(given: Question, ax: Axes) -> Axes:
         bells = np.exp(-((np.subtract.outer(logs, np.ravel(means)) / sd) ** 2) / 2).mean(axis=1)
         density = bells / (np.exp(logs) * sd * math.sqrt(2 * math.pi))
         ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
-    label = f"Threshold, exp(q) = {math.exp(given.q):.3g}"
+    label = f"Threshold, {math.exp(given.q):.3g} (q is its log)"
     ax.axvline(math.exp(given.q), label=label, **style.GUIDE | {"linestyle": "-"})
     ax.axvline(1, label="Null, 1", **style.GUIDE)
     name, centre = _centre(given, analysis)

@@ -60,13 +60,15 @@ def curves(
         for line, lower, upper in zip(shown, *limits, strict=True):
             ax.fill_between(x, lower, upper, color=line.get_color(), alpha=0.12, linewidth=0)
     ax.set_ylim(bottom=0)
-    style.legend(ax, handles=shown, title=titles[2], alignment="left", ncols=min(len(shown), 4))
+    style.legend(
+        ax, handles=shown, title=style.plain(titles[2]), alignment="left", ncols=min(len(shown), 4)
+    )
     return ax
 
 
-def contrast(labels: Sequence[Any], values: Floats, title: str, ax: Axes) -> Axes:
+def contrast(labels: Sequence[Any], values: Floats, title: str, legend: str, ax: Axes) -> Axes:
     """`values` are the differences and their limits. Numbered strategies make a curve."""
-    ax = style.axes(ax, "Strategy", style.plain(title))
+    ax = style.axes(ax, style.plain(legend), style.plain(title))
     ax.axhline(0, **style.GUIDE)
     if all(isinstance(label, Real) for label in labels) and len(labels) > 2:
         order = np.argsort(labels)

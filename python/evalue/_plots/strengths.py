@@ -1,7 +1,6 @@
 """The strengths of bias that would explain one estimate away."""
 
 import math
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,9 @@ def _bound_at(biases: BiasSet, strength: Any) -> Any:
     )
 
 
-def single(biases: BiasSet, point: float, ci: float, most: float | None, ax: Axes) -> Axes:
+def single(
+    biases: BiasSet, point: float, ci: float, most: float | None, names: style.Names, ax: Axes
+) -> Axes:
     """Two parameters against each other; for any other number, the bound against their strength."""
     if not point < 1e30:
         raise EValueError(f"an E-value of {point} cannot be plotted")
@@ -34,16 +35,14 @@ def single(biases: BiasSet, point: float, ci: float, most: float | None, ax: Axe
     most = most or 1 + ((3 if paired else 1.3) * (point - 1) or 1)
     if point > most:
         warn(f"the E-value, {rounded(point)}, is beyond xmax")
-    if biases.parameters == ("RRAUc", "RRUcY"):
+    labels = [names.of_parameter(row) for row in biases._rows]
+    if not paired:
+        common = listing(f"√{p}" if p.startswith("OR") else p for p in biases.parameters)
+        alone = len(labels) == 1 and not biases._spec.odds
         labels = [
-            "Exposure–confounder risk ratio, RRAUc",
-            "Confounder–outcome risk ratio, RRUcY",
+            labels[0] if alone else f"Strength of every source of bias{names.topic}, RR ({common})",
+            "Bound on the bias",
         ]
-    elif paired:
-        labels = [f"Risk ratio, {name}" for name in biases.parameters]
-    else:
-        names = (f"√{p}" if p.startswith("OR") else p for p in biases.parameters)
-        labels = [textwrap.fill(f"Common value of {listing(names)}", 66), "Bound on the bias"]
     ax = style.axes(ax, labels[0], labels[1], (5, 5.2) if paired else (6, 4.6))
     if not paired:
         strengths = np.linspace(1, most, 200)

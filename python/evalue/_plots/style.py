@@ -1,12 +1,15 @@
 """What all plots share. Series differ in dashes or markers too, so none relies on colour."""
 
 import math
-from typing import Any
+import textwrap
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import EValueError
 from .._base.extras import Axes, optional
+from .._bounds.parameters import Parameter
+from .._prose.paragraphs import Prose, name_of
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
@@ -27,13 +30,19 @@ def figure(width: float, height: float) -> Any:
     return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
+def wrapped(label: str, inches: float) -> str:
+    """In lines that fit beside axes of that length."""
+    return textwrap.fill(label, max(int(13 * inches), 22), break_long_words=False)
+
+
 def axes(ax: Axes, x: str, y: str, size: tuple[float, float] = (6, 4.4)) -> Axes:
     """`ax`, or new axes if it is None, with labels."""
     if ax is None:
         ax = figure(*size).add_subplot()
     elif not hasattr(ax, "spines"):
         raise EValueError(f"ax must be a matplotlib Axes; got a {type(ax).__name__}")
-    ax.set(xlabel=x, ylabel=y)
+    room = np.multiply(ax.get_position(original=True).size, ax.figure.get_size_inches())
+    ax.set(xlabel=wrapped(x, room[0]), ylabel=wrapped(y, room[1]))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -70,3 +79,32 @@ def ratio_axis(ax: Axes, low: float, high: float) -> None:
 def plain(text: object) -> str:
     """A user's text, kept from being read as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+class Names(NamedTuple):
+    exposure: str | None = None
+    outcome: str | None = None
+
+    @property
+    def topic(self) -> str:
+        return Prose(*self).topic
+
+    def of_parameter(self, row: Parameter) -> str:
+        """What it means, and its argument."""
+        names = {"exposure": self.exposure or "exposure", "outcome": self.outcome or "outcome"}
+        sides = row.sides.replace("the ", "").format_map(names)
+        return f"{sides[0].upper()}{sides[1:]}{row.among}, {row.argument[:2]} ({row.argument})"
+
+    def of_risks(self, x: str, risk: str, legend: str) -> tuple[str, str, str]:
+        """These are escaped later, with the rest of their labels."""
+        exposure, outcome = (name and name.replace(r"\$", "$") for name in self)
+        return (
+            x,
+            f"{risk} of {outcome}" if outcome else risk,
+            f"{legend} for {exposure}" if exposure else legend,
+        )
+
+
+def names(exposure: object, outcome: object) -> Names:
+    found = name_of("exposure", exposure), name_of("outcome", outcome)
+    return Names(*(name and plain(name) for name in found))

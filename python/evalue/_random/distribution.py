@@ -14,13 +14,27 @@ import numpy as np
 
 from .. import _core
 from .._base.elementwise import apply
-from .._base.errors import EValueError
+from .._base.errors import EValueError, listing
 from .._base.inputs import Floats, N, require, scalar, show, whole
 from .._base.memory import require_memory
+from .._prose.paragraphs import exact
 from .shapes import UNIT, Shape
 
 # Probabilities given to another package's ppf at a time, so that Ctrl-C is heard between them.
 _PIECE = 1 << 15
+_WORDS = {
+    "low": "minimum",
+    "high": "maximum",
+    "mode": "mode",
+    "mode_low": "lower mode",
+    "mode_high": "upper mode",
+    "mean": "mean",
+    "sd": "standard deviation",
+    "meanlog": "log-scale mean",
+    "sdlog": "log-scale standard deviation",
+    "a": "first shape",
+    "b": "second shape",
+}
 
 
 class Link(NamedTuple):
@@ -55,6 +69,8 @@ class Distribution:
     # Another package's distribution, whose ppf is applied to the draws of `_shape`.
     _foreign: Any = None
     _link: Link | None = None
+    # As a paper would name it.
+    _words: str = dataclasses.field(default="", compare=False)
 
     def ppf(self, q: N) -> N:
         """The quantile at each probability in `q`.
@@ -133,6 +149,18 @@ class Distribution:
         return self._label + (f" (correlated, rho={show(self._link.rho)})" if self._link else "")
 
 
+def in_words(value: Distribution | float) -> str:
+    """The end of a clause on a parameter."""
+    if not isinstance(value, Distribution):
+        return f"was set to {exact(value)}"
+    text = f"was drawn from {value._words}"
+    if value._foreign is not None:
+        median, lower, upper = (f"{float(value.ppf(q)):.3g}" for q in (0.5, 0.025, 0.975))
+        text += f" with median {median} and a central 95% from {lower} to {upper}"
+    link = value._link
+    return f"{text}, one of a pair with correlation {exact(link.rho)}" if link else text
+
+
 def materialise(source: _core.Source | Floats | float, n: int) -> Floats:
     values = np.empty(n)
     _core.identity().run(n, [source], [values], None)
@@ -158,7 +186,9 @@ def build(name: str, shape: Callable[..., Shape], **given: object) -> Distributi
     require("high", high, high > -math.inf, "must not be minus infinity")
     require("low", low, low >= 0 or name != "lognormal", "must be at least 0 (it is no logarithm)")
     shown = (f"{key}={show(value)}" for key, value in values.items() if math.isfinite(value))
-    return Distribution(f"{name}({', '.join(shown)})", shape(**values))
+    said = listing(f"{_WORDS[k]} {exact(v)}" for k, v in values.items() if math.isfinite(v))
+    words = f"a {name} distribution with {said}"
+    return Distribution(f"{name}({', '.join(shown)})", shape(**values), _words=words)
 
 
 def as_distribution(name: str, value: Any) -> Distribution | None:
@@ -176,7 +206,9 @@ def as_distribution(name: str, value: Any) -> Distribution | None:
     # SciPy's discrete distributions put ppf(0) one step below their least value.
     if hasattr(value, "pmf"):
         value = _Discrete(value)
-    return Distribution(f"the {family} distribution", UNIT, value)
+    return Distribution(
+        f"the {family} distribution", UNIT, value, _words=f"a {family} distribution"
+    )
 
 
 @dataclass(frozen=True)

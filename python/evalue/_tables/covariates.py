@@ -13,12 +13,14 @@ from .._base import notebook
 from .._base.errors import EValueError, EValueWarning, listing, suggestion, warn
 from .._base.extras import Axes
 from .._base.inputs import flag, scalar
-from .._base.printing import rounded
 from .._effects import measures
+from .._effects import wording as estimates
 from .._effects.records import MEASURE_NAMES, Estimate
 from .._evalues.functions import evalue, threshold
 from .._evalues.notes import conversion_notes
 from .._evalues.result import EValue
+from .._prose.paragraphs import Prose, plain
+from .._prose.reportable import Reportable
 from .meaning import scales
 from .meaning.models import fits
 
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Benchmark:
+class Benchmark(Reportable):
     """How far each measured covariate moves an estimate, from `benchmark`.
 
     Attributes
@@ -72,40 +74,43 @@ class Benchmark:
         """
         return self.to_frame()
 
-    def report(self) -> str:
-        """Sentences for a paper: which groups moved the estimate enough to explain it away.
-
-        Returns
-        -------
-        str
-        """
-        full, rows = self.evalue, self._rows
-        needed = max(full.rr, 1 / full.rr)
-        enough = rows[rows["bias_factor"] >= needed * (1 - 1e-12)]
-        moves = [
-            f"{row.dropped} (a factor of {rounded(row.bias_factor)}, E-value {rounded(row.evalue)})"
-            for row in (enough if len(enough) else rows[:1]).to_records()
-        ]
-        if len(enough):
-            verdict = f"Leaving out {listing(moves, 'or')} moved the estimate by at least as much."
-        else:
-            verdict = (
-                "No measured covariate or group moved the estimate by as much when it was left "
-                f"out; the largest move came from {moves[0]}."
-            )
-        return (
-            f"With every covariate, the risk ratio was {rounded(full.rr)} and its E-value was "
-            f"{rounded(full.point)}: bias by a factor of {rounded(needed)} would explain it away. "
-            f"{verdict} Unmeasured confounders need not resemble measured ones."
+    def _describe(self, prose: Prose) -> None:
+        (given, columns), rows, number = self.evalue._observed(), self._rows, prose.number
+        row = next(prose.each(columns))
+        needed = max(row["rr"], 1 / row["rr"])
+        estimates.observed(prose, given, row)
+        prose.say(
+            f"that is with every covariate; its E-value was {prose.stressed(self.evalue.point)}"
+            f"{prose.cite('vanderweele2017')}, as it would take bias by a factor of "
+            f"{number(needed)} to explain it away",
+            "for comparison, each measured covariate or group was left out in turn"
+            + prose.cite("mcgowan2020"),
         )
+        enough = rows[rows["bias_factor"] >= needed * (1 - 1e-12)]
+        verdict = f"{len(enough):,} of the {len(rows):,}" if len(enough) else "none"
+        prose.say(f"{verdict} moved the estimate by as much as that")
+        lead = "" if len(enough) else "at the most, "
+        prose.list_out(
+            f"{lead}leaving out {plain(one.dropped)} moved it by a factor of "
+            f"{number(one.bias_factor)} (E-value {number(one.evalue)})"
+            for one in (enough if len(enough) else rows[:1]).to_records()
+        )
+        if estimates.conversion(given.scale, row["rare"]) == "common":
+            prose.say("with a common outcome, this ratio can move even without confounding")
+        prose.say("unmeasured confounders need not resemble measured ones")
+        estimates.caveat(prose, given, row)
 
-    def plot(self, *, ax: Axes = None) -> Axes:
+    def plot(
+        self, *, exposure: str | None = None, outcome: str | None = None, ax: Axes = None
+    ) -> Axes:
         """Each estimate without a group, against the full estimate and the null.
 
         Needs the ``plot`` extra.
 
         Parameters
         ----------
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -113,16 +118,16 @@ class Benchmark:
         -------
         matplotlib Axes
         """
-        from .._plots import forest
+        from .._plots import forest, style
 
-        return forest.dropped(self._rows, self.evalue, ax)
+        return forest.dropped(self._rows, self.evalue, style.names(exposure, outcome), ax)
 
     def __repr__(self) -> str:
         table = self._rows.to_string(index=False, float_format="{:.3f}".format)
-        return "\n".join([table, self.report(), *self.notes])
+        return "\n".join([table, self.report(cite=False), *self.notes])
 
     def _repr_html_(self) -> str:
-        return notebook.page(self._rows, [self.report(), *self.notes], index=False)
+        return notebook.page(self._rows, [self.report(cite=False), *self.notes], index=False)
 
 
 class _Fit(NamedTuple):

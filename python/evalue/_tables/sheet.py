@@ -12,6 +12,9 @@ from .cells import Column, text
 if TYPE_CHECKING:
     import pandas as pd
 
+# The sheets of a workbook that this package writes.
+SHEETS = "E-values", "For the paper"
+
 
 @dataclass
 class Sheet:
@@ -28,6 +31,8 @@ class Sheet:
     # Whether its format has only text, so that a number there is not text by choice.
     untyped: bool = False
     byte_order_mark: bool = False
+    # Whether this package wrote it, so that it ends with the columns that were added.
+    is_own: bool = False
     # The line over its header, if one was left out.
     title: str = ""
     notes: list[str] = field(default_factory=list)

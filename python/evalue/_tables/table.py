@@ -11,7 +11,10 @@ import numpy as np
 from .._base.errors import EValueError, listing
 from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set, confounding
+from .._effects.measures import Scale
+from .._effects.wording import conversion
 from .._evalues.notes import conversion_notes, reference_note
+from .._evalues.result import FRAME_COLUMNS
 from .finding import choosing, tables
 from .finding.choosing import Standing
 from .finding.columns import Choice, Columns
@@ -20,7 +23,7 @@ from .meaning import computing, measures, rows, scales
 from .meaning.measures import Measures
 from .meaning.models import fits
 from .notes import Notes
-from .output import row_names
+from .output import journal, methods, row_names
 from .output.result import Annotated, Part, Section
 from .request import Request
 from .sheet import Sheet
@@ -28,6 +31,12 @@ from .spellings import DIFFERENCES
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _conversions(kind: str, rare: Any, with_baseline: bool) -> list[list[str]]:
+    scale = Scale(kind, False, "none", with_baseline and kind in ("OR", "HR", "RD"))
+    found = [value for value in (0, 1) if np.any(np.equal(rare, value))] or [1]
+    return [[kind, conversion(scale, value)] for value in found]
 
 
 def _from_model(model: fits.Coefficients, asked: Request) -> Annotated:
@@ -60,8 +69,11 @@ def _from_model(model: fits.Coefficients, asked: Request) -> Annotated:
         source = "as given" if asked.sd else "the residual standard deviation"
         said.insert(0, f"sd is {source}, {values['sd']:.4g}, and delta is {show(per or 1)}.")
     said += conversion_notes(model.measure, asked.rare, "baseline" in values)
-    section = Section("", sheet, [Part("coef", results, notes)], [0])
-    return Annotated([section], [*said, *_closing_notes(asked)], asked.all_estimates)
+    ways = _conversions(model.measure, values.get("rare", 1), "baseline" in values)
+    section = Section(
+        "", sheet, [Part("coef", results, notes, ways, 0.95 if linear else None)], [0]
+    )
+    return Annotated([section], [*said, *_closing_notes(asked)], asked)
 
 
 def _contrast(
@@ -120,22 +132,31 @@ def _part(
     results = computing.compute(
         asked.biases, kinds, values, notes, true=asked.true, log=asked.log, per=per
     )
+    ways = []
     for kind, own in kinds.items():
         if (own & notes.open).any():
             own_rare = np.asarray(rare)[own & notes.open] if np.ndim(rare) else rare
             said += conversion_notes(kind, own_rare, "baseline" in values)
+            ways += _conversions(kind, own_rare, "baseline" in values)
     name = columns.names[choice.estimate]
     if columns.names.count(name) > 1:
         name += f" (column {choice.estimate + 1})"
-    return Part(name, results, notes), said
+    from_error = choice.se is not None and not choice.limits.columns
+    level = 0.95 if from_error else methods.level_in(columns.names[i] for i in choice.columns)
+    return Part(name, results, notes, ways, level), said
 
 
 def _reserved(columns: Columns, source: Measures, asked: Request) -> set[int]:
-    """The columns that other options name, or that hold another measure than the one asked for."""
+    """The columns that other options name, that we added, or that hold another measure."""
     named = {"baseline": asked.baseline, "per": asked.per, "sd": asked.sd}
     found = {columns.find(key, name) for key, name in named.items() if isinstance(name, str)}
     found |= set() if source.column is None else {source.column}
+    if asked.columns["estimate"] is None:
+        found |= journal.converted_columns(columns.names)
     unasked = asked.columns["estimate"] is None and not asked.all_estimates
+    first = len(columns.names) - len(FRAME_COLUMNS) - 1
+    if unasked and columns.sheet.is_own and any(one.named for one in columns.headers[:first]):
+        found |= set(range(first, len(columns.names)))
     return found | source.rivals if unasked else found
 
 
@@ -196,7 +217,7 @@ def annotate(source: Any, asked: Request) -> Annotated:
             raise (EValueError(f"in table {table}, {error}") if said else error) from None
         sections.append(section)
         said += notes
-    return Annotated(sections, [*dict.fromkeys(said), *_closing_notes(asked)], asked.all_estimates)
+    return Annotated(sections, [*dict.fromkeys(said), *_closing_notes(asked)], asked)
 
 
 def evalue_table(

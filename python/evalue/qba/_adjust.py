@@ -8,21 +8,26 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from .. import _core
 from .._base import notebook
-from .._base.elementwise import Broadcast
+from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
+from .._base.extras import Axes
 from .._base.inputs import Numbers, at, fraction
 from .._effects.records import Estimate, frame
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
 from ._plan import TablePlan
-from ._steps import Step
+from ._steps import CELLS, Step
 from ._table import Table, cells_of, computed
+from ._wording import Comparison
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class Adjustment:
+@dataclass(frozen=True, repr=False)
+class Adjustment(Reportable):
     """The adjusted ``table``, ``odds_ratio`` and ``risk_ratio``, from `adjust`.
 
     ``steps`` holds the table after each step is undone, so it ends with ``table``. A table's own
@@ -44,6 +49,7 @@ class Adjustment:
 
     # The observed table and the steps, which `adjust` sets. It is no field, so no argument.
     _source: ClassVar[tuple[Table[Any], tuple[Step, ...]] | None] = None
+    _CHOICES = ("measure",)
 
     @functools.cached_property
     def risk_difference(self) -> Numbers:
@@ -76,7 +82,49 @@ class Adjustment:
         if (lost := np.isnan(lower) & ~np.isnan(point)).any():
             where = at(int(np.argmax(lost)), call.shape)
             warn(f"an adjusted cell of 0 leaves the {measure} without an interval{where}")
-        return Estimate(measure, *map(call.label, (point, lower, upper)))
+        adjusted = Estimate(measure, *map(call.label, (point, lower, upper)))._at(alpha)
+        table, steps = self._source
+        found = apply(_core.association(measure), (*CELLS, "alpha"), (*cells_of(table), alpha))
+        observed = Estimate(measure, *found[:3])._at(alpha)
+        method = "the adjusted interval is by the delta method"
+        story = functools.partial(Comparison(observed, steps).describe, method=method)
+        vars(adjusted).update(_observed=observed, _story=story)
+        return adjusted
+
+    def _measure(self, measure: str | None) -> str:
+        """By default the odds ratio, unless a confounder adjusts only the risk ratio."""
+        return measure or TablePlan(self._source[1] if self._source else ()).confounded or "OR"
+
+    def _describe(self, prose: Prose) -> None:
+        measure = self._measure(prose.choices.get("measure"))
+        self.estimate(measure, 1 - prose.chosen_level)._describe(prose)
+
+    def plot(
+        self,
+        measure: str | None = None,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
+        """The observed estimate beside the adjusted one, with 95% intervals.
+
+        Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        measure : {"OR", "RR", "RD"}, optional
+            By default the odds ratio, unless a confounder adjusts only the risk ratio.
+        exposure, outcome : str, optional
+            Their names, for the labels.
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        return self.estimate(self._measure(measure)).plot(exposure=exposure, outcome=outcome, ax=ax)
 
     def summary(self) -> pd.DataFrame:
         """The adjusted counts and ratios, a row per set of parameters.
@@ -87,6 +135,11 @@ class Adjustment:
         """
         ratios = frame({"odds_ratio": self.odds_ratio, "risk_ratio": self.risk_ratio})
         return self.table.summary().set_axis(ratios.index).assign(**ratios)
+
+    def __repr__(self) -> str:
+        table = self.summary()
+        shown = table.iloc[0].to_string() if len(table) == 1 else table
+        return f"Adjusted counts and ratios\n{shown}"
 
     def _repr_html_(self) -> str:
         return notebook.page({"Adjusted counts and ratios": self.summary()})

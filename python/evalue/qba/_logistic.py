@@ -16,6 +16,8 @@ from .._base.frames import as_pandas
 from .._base.inputs import fraction, read_only
 from .._base.progress import progress
 from .._effects.records import Estimate
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
 from .._random.distribution import Distribution
 from .._random.draws import Draws
 from .._regression.formula import Terms, split
@@ -24,6 +26,7 @@ from ._plan import Plan
 from ._simulation import Simulation, first_discarded, report_discarded
 from ._steps import ByStratum, Step
 from ._weighting import Weighting
+from ._wording import Comparison, Steps
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +40,7 @@ _METHODS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LogisticFit:
+class LogisticFit(Reportable):
     """The exposure's adjusted ``odds_ratio``, from `logistic`.
 
     Its 95% interval, like the ``se`` in ``coefficients``, takes the bias parameters as known.
@@ -58,6 +61,8 @@ class LogisticFit:
     notes: tuple[str, ...]
     # The odds ratio and its logarithm's standard error, without and with the steps.
     _fits: dict[str, tuple[float, float]]
+    _steps: Steps
+    _method: str
 
     @property
     def discarded(self) -> int:
@@ -89,13 +94,22 @@ class LogisticFit:
         rows = [_core.wald("OR", *fit, alpha)[:3] for fit in self._fits.values()]
         return pd.DataFrame(rows, list(self._fits), ["point", "lower", "upper"])
 
-    def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
-        """As `Simulation.plot`, if there are draws.
+    def plot(
+        self,
+        level: float = 0.95,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
+        """The observed odds ratio beside the adjusted one; with draws, as `Simulation.plot`.
 
         Parameters
         ----------
         level : float
             The share that the central interval holds.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -103,9 +117,27 @@ class LogisticFit:
         -------
         matplotlib Axes
         """
-        if self.simulation is None:
-            raise EValueError("only a fit with draws can be plotted")
-        return self.simulation.plot(level, ax=ax)
+        from .._plots import forest, style
+
+        if self.simulation:
+            return self.simulation.plot(level, exposure=exposure, outcome=outcome, ax=ax)
+        rows = {str(name).capitalize(): list(row) for name, row in self.summary(level).iterrows()}
+        return forest.compared(rows, "OR", style.names(exposure, outcome), ax)
+
+    def _describe(self, prose: Prose) -> None:
+        how = "maximum likelihood" if self._method == "likelihood" else "weighting the records"
+        method = (
+            f"the adjustment was made in a logistic regression, by {how}{prose.cite('lyles2010')}"
+        )
+        if self.simulation:
+            self.simulation._describe(prose, method)
+            return
+        observed, adjusted = (
+            Estimate("OR", *row) for row in self.summary(prose.chosen_level).to_numpy()
+        )
+        Comparison(observed, self._steps).describe(
+            prose, adjusted._at(1 - prose.chosen_level), method
+        )
 
     def __repr__(self) -> str:
         return "\n".join([str(self.simulation or self.summary()), *self.notes])
@@ -141,7 +173,8 @@ def _simulation(
             causes.append(f"in the first, {flaw}")
         report_discarded(discarded, drawn.count, "; ".join(causes))
     totals = drawn.with_error(ratios, errors)
-    return Simulation("OR", discarded, drawn, read_only(ratios), totals, observed)
+    steps, error = weighting.plan.steps, "from each fit's standard error"
+    return Simulation("OR", discarded, drawn, read_only(ratios), totals, observed, steps, error)
 
 
 def _exposure_terms(text: object, roles: tuple[str, str], data: pd.DataFrame) -> Terms | None:
@@ -243,9 +276,11 @@ def logistic(
         notes.append(_MEDIANS)
     coefficients = np.transpose([fit.coefficients, fit.errors])[np.argsort(design.order)]
     return LogisticFit(
-        Estimate("OR", *_core.wald("OR", *fit.odds_ratio, 0.05)[:3]),
+        Estimate("OR", *_core.wald("OR", *fit.odds_ratio, 0.05)[:3])._at(0.05),
         pd.DataFrame(coefficients, design.names, ["coef", "se"]),
         _simulation(design, fit, drawn, observed) if drawn else None,
         tuple(notes),
         {"observed": observed, "adjusted": fit.odds_ratio},
+        steps,
+        weighting.method,
     )

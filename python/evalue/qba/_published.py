@@ -8,11 +8,21 @@ import numpy as np
 
 from .._base.elementwise import apply
 from .._base.errors import EValueError
-from .._effects.measures import ESTIMATE_NAMES, HR, OR, RR, read_estimate, same_scale, wrap
+from .._effects.measures import (
+    ESTIMATE_NAMES,
+    HR,
+    OR,
+    RR,
+    read_estimate,
+    risk_ratios,
+    same_scale,
+    wrap,
+)
 from .._effects.records import MEASURE_NAMES, Estimate
 from ._confounders import Confounder, ContinuousConfounding
 from ._plan import Plan
 from ._steps import Selection, Step
+from ._wording import Comparison
 
 
 def _check(step: object, name: str, measure: str, rare: bool) -> None:
@@ -73,7 +83,7 @@ def adjust_estimate(
     --------
     >>> smoking = evalue.qba.Confounding(prevalence=(0.5, 0.25), risk_ratio=5)
     >>> evalue.qba.adjust_estimate(evalue.RR(3), smoking, lo=1.5, hi=6)
-    Estimate(measure='RR', point=2.0, lower=1.0, upper=4.0)
+    Risk ratio 2 (confidence interval 1 to 4)
     """
     measure = est.measure if isinstance(est, Estimate) else type(est).__name__
     if measure not in ("RR", "OR", "HR"):
@@ -89,11 +99,15 @@ def adjust_estimate(
     if isinstance(est, Estimate):
         given = wrap(RR, Estimate("RR", est.point, est.lower, est.upper), lo, hi)
     else:
-        given = RR(est.est, log=est.log), same_scale(est, lo), same_scale(est, hi)
+        given = RR(est.est, log=est.log, per=est.per), same_scale(est, lo), same_scale(est, hi)
     scale, values = read_estimate(*given)
     kernel = plan.compile(steps).published(scale.core)
     ratios = apply(kernel, (*ESTIMATE_NAMES, *plan.values), (*values, *plan.values.values()))
     adjusted = Estimate(measure, *ratios)
     notes = _notes([step for step in steps if isinstance(step, Confounder)], measure, rare)
     vars(adjusted)["notes"] = tuple(dict.fromkeys((*getattr(est, "notes", ()), *notes)))
+    observed = Estimate(measure, *risk_ratios(*given)[:3])
+    assumed = ["the outcome is rare"] if rare or any("rare outcome" in n for n in notes) else []
+    story = Comparison(observed, steps, assumed).describe
+    vars(adjusted).update(_observed=observed, _story=story, _level=getattr(est, "_level", None))
     return adjusted

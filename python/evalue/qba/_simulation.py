@@ -15,7 +15,10 @@ from .._base.errors import EValueError, warn
 from .._base.extras import Axes
 from .._base.inputs import Floats, choice, fraction, read_only
 from .._effects.records import MEASURE_NAMES
+from .._prose.paragraphs import Prose, counted
+from .._prose.reportable import Reportable
 from .._random.draws import Draws, quantiles, summary_frame
+from . import _wording
 from ._plan import TablePlan
 from ._steps import Step
 from ._table import Table, cells_of
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 # The share of draws whose loss moves no limit enough to warn of.
 _FEW = 0.001
+_ERRORS = {"resample": "by resampling the counts", "added": "from the observed standard error"}
 
 
 def _missing(values: Floats) -> int:
@@ -37,7 +41,7 @@ def _kept(values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Reportable):
     """The adjusted estimate in each draw of the bias parameters, from `simulate` or `logistic`.
 
     ``systematic`` has the draws that were possible, and ``discarded`` counts the others.
@@ -61,6 +65,9 @@ class Simulation:
     _totals: Floats
     # The observed estimate and its standard error, of the logarithm for a ratio.
     _observed: tuple[float, float]
+    _steps: _wording.Steps
+    # How random error was added.
+    _error: str
 
     @property
     def seed(self) -> int:
@@ -110,13 +117,22 @@ class Simulation:
         rows = {name: quantiles(values, level) for name, values in drawn.items()}
         return summary_frame({"observed": observed[:3], **rows})
 
-    def plot(self, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    def plot(
+        self,
+        level: float = 0.95,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
         """The adjusted estimate's distribution and interval. Needs the ``plot`` extra.
 
         Parameters
         ----------
         level : float
             The share that the central interval holds.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -124,13 +140,35 @@ class Simulation:
         -------
         matplotlib Axes
         """
-        from .._plots import draws
+        from .._plots import draws, style
 
         series = {"Systematic error": self._estimates}
         if not np.isnan(self._totals).all():
             series["With random error"] = self._totals
-        title, ratio = f"Adjusted {MEASURE_NAMES[self.measure]}", self.measure != "RD"
+        title = f"Adjusted {MEASURE_NAMES[self.measure]}{style.names(exposure, outcome).topic}"
+        ratio = self.measure != "RD"
         return draws.plot(series, title, (self._observed[0], float(ratio)), level, ax, ratio=ratio)
+
+    def _describe(self, prose: Prose, method: str = "") -> None:
+        level, name = prose.chosen_level, MEASURE_NAMES[self.measure]
+        kinds = ("CI", "simulation interval", "simulation interval")
+        observed, systematic, total = (
+            _wording.measured(prose, self.measure, row, level, kind)
+            for row, kind in zip(self.summary(level).to_numpy().tolist(), kinds, strict=True)
+        )
+        prose.say(f"the observed {name}{prose.topic} was {observed}")
+        _wording.adjusted_for(prose, self._steps)
+        lost = f"{self.discarded:,} ({prose.percent(self.discarded / self.draws)})"
+        prose.say(
+            *filter(None, [method]),
+            f"of {counted(self.draws, 'random draw')} with seed {self.seed}, "
+            f"{lost if self.discarded else 'none'} gave no possible result and had to be discarded",
+            f"the median adjusted {name} was {systematic}",
+            f"with random error added {self._error}, it was {total}",
+        )
+        if dropped := self.dropped_from_total:
+            prose.say(f"that leaves out a further {counted(dropped, 'draw')} with no such value")
+        prose.assume(_wording.assumptions(self._steps))
 
     @property
     def _note(self) -> str:
@@ -227,7 +265,9 @@ def simulate(
         flaw = plan.flaw(plan.inputs(cells, first_discarded(drawn, estimates)))
         cause = flaw or f"zero cells leave the {measure} undefined"
         report_discarded(discarded, drawn.count, f"in the first, {cause}")
-    result = Simulation(measure, discarded, drawn, estimates, totals, (point, spread))
+    result = Simulation(
+        measure, discarded, drawn, estimates, totals, (point, spread), steps, _ERRORS[error]
+    )
     if (dropped := result.dropped_from_total) == drawn.count - discarded:
         warn(f"total is NaN, as no draw is left: {lack}")
     elif dropped >= _FEW * drawn.count:

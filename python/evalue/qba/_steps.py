@@ -14,6 +14,8 @@ from .._base.elementwise import apply
 from .._base.errors import EValueError, listing, warn
 from .._base.inputs import Numbers
 from .._effects.records import frame
+from .._prose.paragraphs import Prose
+from .._prose.reportable import Reportable
 from .._random.distribution import Distribution
 from ._values import COUNT, PROBABILITY, SHARE, Range, paired, single
 
@@ -178,8 +180,8 @@ class OutcomeMisclassification(_Misclassification):
     """
 
 
-@dataclass(frozen=True)
-class AscertainmentWeights:
+@dataclass(frozen=True, repr=False)
+class AscertainmentWeights(Reportable):
     """What `IncompleteAscertainment.weights` gives.
 
     ``p_diagnosed`` is the (exposed, unexposed) probability of prenatal diagnosis among all cases,
@@ -208,6 +210,20 @@ class AscertainmentWeights:
         fields = dict(vars(self))
         exposed, unexposed = fields.pop("p_diagnosed")
         return frame({"p_diagnosed_exposed": exposed, "p_diagnosed_unexposed": unexposed} | fields)
+
+    def _describe(self, prose: Prose) -> None:
+        keys = ("p_selected_if_terminated", "terminated", "not_terminated")
+        for row in prose.each({key: getattr(self, key) for key in keys}):
+            found, terminated, other = map(prose.number, row.values())
+            prose.say(
+                f"the probability of finding a case that was terminated was estimated as {found}"
+                + prose.cite("howards2015"),
+                f"such cases were given a weight of {terminated}, and other cases one of {other}",
+            )
+
+    def __repr__(self) -> str:
+        table = self.summary()
+        return table.iloc[0].to_string() if len(table) == 1 else str(table)
 
     def _repr_html_(self) -> str:
         return notebook.page(self.summary())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic
@@ -15,10 +16,12 @@ from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, fraction
 from .._effects.records import Estimate, frame
 from .._effects.two_by_two import association
+from .._prose.paragraphs import Prose, counted
 from ._columns import Records
 from ._plan import MEASURES
 from ._steps import CELLS
 from ._values import COUNT, checked
+from ._wording import measured
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -192,4 +195,15 @@ def mantel_haenszel(
     point, lower, upper, _ = _core.mantel_haenszel(measure, strata, fraction("alpha", alpha))
     if np.isnan(lower):
         warn(f"zero cells in every stratum leave the pooled {measure} without an interval")
-    return Estimate(measure, point, lower, upper)
+    pooled = Estimate(measure, point, lower, upper)._at(alpha)
+    vars(pooled)["_story"] = functools.partial(_describe_pooled, len(strata))
+    return pooled
+
+
+def _describe_pooled(strata: int, prose: Prose, pooled: Estimate[float]) -> None:
+    values, level = list(pooled._limits.values()), prose.stated_level(pooled._level)
+    prose.say(
+        f"pooled over {counted(strata, 'stratum', 'strata')} by the Mantel-Haenszel method"
+        f"{prose.cite('mantel1959')}, the {pooled._name}{prose.topic} was "
+        f"{measured(prose, pooled.measure, values, level)}"
+    )

@@ -9,12 +9,17 @@ import numpy as np
 
 from .._base.errors import EValueError, listing, warn
 from .._base.frames import column
+from .._prose.paragraphs import Prose
+from . import _wording
 from ._columns import Records, binary, coded
 from ._plan import Plan
 from ._steps import ByStratum, ExposureMisclassification, Step
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# They stand for the names of the exposure and the outcome.
+_SLOTS = "\1", "\2"
 
 
 class Weighting:
@@ -180,4 +185,19 @@ def weight_records(
         if uncertain & bit:
             result[name] = coded(records.data[name], assigned & bit == 0)
     weights = np.array(transfers)[weighting.strata[rows], weighting.classes[rows], assigned]
-    return result.assign(weight=weights * records.counts[rows])
+    result = result.assign(weight=weights * records.counts[rows])
+    # As `attrs` must be plain data, the steps are kept as sentences, with and without citations.
+    drafts = [Prose(*_SLOTS, cites=cites) for cites in (False, True)]
+    for draft in drafts:
+        _wording.adjusted_for(draft, steps)
+    result.attrs["weighting"] = [*(draft.paragraphs[0] for draft in drafts), drafts[0].cited]
+    return result
+
+
+def describe(prose: Prose, records: pd.DataFrame) -> None:
+    *drafts, cited = records.attrs["weighting"]
+    prose.cite(*cited)
+    names = str.maketrans(dict(zip(_SLOTS, (prose.exposure, prose.outcome), strict=True)))
+    prose.say(*(text[:-1].translate(names) for text in drafts[prose.cites]))
+    prose.say(f"the adjustment was made by weighting the records{prose.cite('lyles2010')}")
+    prose.assume([_wording.KNOWN, *_wording.assumptions(())])

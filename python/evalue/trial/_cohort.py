@@ -206,6 +206,12 @@ class Cohort:
     def _periods(self) -> int:
         return int(self._times.max()) + 1
 
+    def _size(self, periods: int) -> tuple[int, int]:
+        """The people, and their outcomes within that many periods."""
+        return len(self._ids), int(
+            np.count_nonzero(self._times[self._happened["outcome"]] < periods)
+        )
+
     def _counts(self) -> dict[str, int]:
         return {key: int(self._happened[role].sum()) for role, key in self._events.items()}
 

@@ -15,6 +15,9 @@ from .._base import notebook
 from .._base.errors import EValueError
 from .._base.inputs import Floats, fraction, whole
 from .._effects.records import Estimate
+from .._prose.paragraphs import Prose, counted, plain
+from .._prose.reportable import Reportable
+from . import _reports
 from ._entries import EXPOSED, People
 
 if TYPE_CHECKING:
@@ -26,7 +29,7 @@ _ESTIMATES = ("case_crossover", "time_trend", "odds_ratio")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CaseTimeControl:
+class CaseTimeControl(Reportable):
     """The three ratios of a case-time-control analysis, from `case_time_control`.
 
     Attributes
@@ -63,6 +66,8 @@ class CaseTimeControl:
     notes: tuple[str, ...]
     # The three estimates of each group, if there are groups.
     _groups: ClassVar[Mapping[Any, Sequence[Estimate[float]]]] = {}
+    # The matched cases, the non-cases, and the two windows.
+    _design: ClassVar[tuple[int, int, tuple[tuple[int, int], ...]] | None] = None
 
     def summary(self) -> pd.DataFrame:
         """The three estimates, with their limits.
@@ -83,6 +88,34 @@ class CaseTimeControl:
         if not self._groups:
             return tables[0]
         return pd.concat(tables, keys=list(groups), names=["group", "estimate"])
+
+    def _describe(self, prose: Prose) -> None:
+        level = prose.stated_level(self.odds_ratio._level)
+        prose.say(f"a case-time-control design was used{prose.topic}{prose.cite('suissa1995')}")
+        if self._design:
+            cases, others, windows = self._design
+            risk, reference = (f"{first:,} to {stop - 1:,}" for first, stop in windows)
+            prose.say(
+                f"it compared onsets {risk} periods before each case's event with onsets "
+                f"{reference} periods before it, in {counted(cases, 'case')} and their controls "
+                f"from among {counted(others, 'non-case')}"
+            )
+        if self.unmatched:
+            prose.say(f"cases with no control ({self.unmatched:,}) were left out")
+        groups = {f'for "{plain(label)}", ': found for label, found in self._groups.items()}
+        for lead, found in {"": [getattr(self, key) for key in _ESTIMATES], **groups}.items():
+            own, trend, ratio = (prose.interval(_reports.limits(one), level) for one in found)
+            prose.say(
+                f"{lead}the odds ratio was {own} among the cases, and {trend} among the controls",
+                f"corrected for that time trend, it was {ratio}",
+                f"read as a risk ratio, {_reports.evalues(prose, found[2])}",
+            )
+        prose.say(
+            "an E-value here is the least risk ratio that a confounder which changes over time "
+            f"would need with {prose.exposure} or with {prose.outcome} to explain the association "
+            f"away{prose.cite('vanderweele2017')}"
+        )
+        prose.assume(["cases and controls share the time trend in exposure"])
 
     def __repr__(self) -> str:
         return "\n".join([self.summary().to_string(float_format="{:.3f}".format), *self.notes])
@@ -124,7 +157,9 @@ def _estimates(
     crossover, own = _ratio(f"case{which}", *of_cases)
     trend, theirs = _ratio(f"control{which}", *of_controls)
     found = (crossover, own), (trend, theirs), (crossover / trend, own + theirs)
-    return [Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3]) for x, v in found]
+    return [
+        Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3])._at(alpha) for x, v in found
+    ]
 
 
 def case_time_control(
@@ -218,4 +253,5 @@ def case_time_control(
     result = CaseTimeControl(crossover, trend, ratio, counts, unmatched, tuple(notes))
     # It is no field, which would change the released constructor.
     object.__setattr__(result, "_groups", groups)
+    object.__setattr__(result, "_design", (len(cases), len(pool), windows))
     return result

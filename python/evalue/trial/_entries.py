@@ -105,6 +105,13 @@ class Entries:
         self.arms.append(arm)
         self.panel.arms.append((members.astype(np.uint32), lengths, endings.astype(np.uint8)))
 
+    def size(self, total: int) -> tuple[int, int]:
+        """How many of the `total` people enter any arm, and how many have the event in one."""
+        entered, ended = np.zeros((2, total), bool)
+        for members, _, endings in self.panel.arms:
+            entered[members] = ended[members[endings > 0]] = True
+        return int(entered.sum()), int(ended.sum())
+
     def event_rows(self) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
         """The person and the arm of each entry that ends in the event."""
         people = [members[endings > 0] for members, _, endings in self.panel.arms]

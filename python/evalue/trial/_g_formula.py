@@ -22,6 +22,7 @@ from ._expr import Expr, lag, name
 from ._fits import Fit, coefficient_table
 from ._models import Model
 from ._program import Portable, Program, compiled
+from ._reports import COMPETING, Method
 from ._risks import Risks, competing_notes
 from ._rules import Rule
 from ._simulating import EVENT_FREE, Paths, Placed
@@ -251,8 +252,10 @@ def g_formula(
     other = cohort._events.get("competing")
     if other is None or other in study.models:
         notes += competing_notes(other)
+        remarks = [COMPETING] if other else []
     else:
         notes.append(f"{other!r} has no model, so the risks are as if it could not happen.")
+        remarks = ["they are the risks if the competing event could not happen"]
     diagnostics = _diagnostics(study, compared, natural, notes)
     coefficients = coefficient_table(row for fit in fits for row in fit.coefficients())
     labels = tuple(study.strategies)
@@ -266,4 +269,5 @@ def g_formula(
         cohort._time,
         risks,
         replicates,
+        Method("by the parametric g-formula", "robins1986", *cohort._size(count), remarks=remarks),
     )

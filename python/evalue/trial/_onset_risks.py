@@ -11,6 +11,9 @@ import numpy as np
 from .._base import notebook
 from .._base.extras import Axes
 from .._base.inputs import Floats
+from .._prose.paragraphs import Prose, plain
+from .._prose.reportable import Reportable
+from . import _reports
 from ._pooled import Tally, diagnostics
 from ._risks import Risks, percentiles, place_of
 
@@ -21,7 +24,7 @@ ANY = "any"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TimeZeroRisks:
+class TimeZeroRisks(Reportable):
     """Each group's risk from each start, from `time_zero_risks`.
 
     Attributes
@@ -52,6 +55,9 @@ class TimeZeroRisks:
     _replicates: Floats
     # By start, group and that time.
     _tallies: Floats
+    _method: _reports.Method
+
+    _CHOICES = ("cause", "reference")
 
     def _cause(self, cause: Any) -> int:
         return 0 if cause is None else place_of(cause, self._causes, "cause")
@@ -78,6 +84,7 @@ class TimeZeroRisks:
         risks, replicates = (
             all_of[..., i, c, :, -len(times) :] for all_of in (self._risks, self._replicates)
         )
+        of_cause = [f'the risks given are of the cause "{plain(cause)}"'] if c else []
         return Risks(
             self.coefficients,
             counts,
@@ -88,6 +95,7 @@ class TimeZeroRisks:
             "time",
             risks,
             replicates,
+            self._method._replace(remarks=[*self._method.remarks, *of_cause]),
         )
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -133,7 +141,15 @@ class TimeZeroRisks:
         tables = [self.at(start, cause).summary(None, alpha, reference) for start in self._starts]
         return pd.concat(tables, keys=self._starts, names=["start", "group"])
 
-    def plot(self, cause: Any = None, alpha: float = 0.05, *, ax: Axes = None) -> Axes:
+    def plot(
+        self,
+        cause: Any = None,
+        alpha: float = 0.05,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
         """Each group's risk at the horizon, against the start. Needs the ``plot`` extra.
 
         Parameters
@@ -142,6 +158,8 @@ class TimeZeroRisks:
             One cause of the event. By default, any.
         alpha : float
             The interval's error rate: 0.05 gives a 95% interval.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -149,15 +167,24 @@ class TimeZeroRisks:
         -------
         matplotlib Axes
         """
-        from .._plots import risks
+        from .._plots import risks, style
 
         c, horizon = self._cause(cause), self._starts[0] + self._risks.shape[-1]
         limits = percentiles(self._replicates[:, :, c, :, -1], alpha).swapaxes(1, 2)
-        title = f"Risk before time {horizon}" + (f" ({cause})" if c else "")
+        x, risk, legend = style.names(exposure, outcome).of_risks("Time zero", "Risk", "Group")
+        title = f"{risk} before time {horizon}" + (f" ({cause})" if c else "")
         values = np.transpose(self._risks[:, c, :, -1])
-        return risks.curves(
-            self._starts, self._groups, values, limits, ("Time zero", title, "Group"), ax
-        )
+        return risks.curves(self._starts, self._groups, values, limits, (x, title, legend), ax)
+
+    def _describe(self, prose: Prose) -> None:
+        results = [self.at(start, prose.choices.get("cause")) for start in self._starts]
+        results[0]._method.describe(prose)
+        if prose.exposure_name:
+            prose.say(f"the exposure was {prose.exposure}")
+        _reports.close(prose, self._method, self.seed, self._replicates, self._risks)
+        for start, risks in zip(self._starts, results, strict=True):
+            prose.new_paragraph(f"From time {start}")
+            risks._describe_risks(prose, None, prose.choices.get("reference"))
 
     def _shown(self) -> pd.DataFrame:
         return self.summary() if len(self._replicates) else self.summary().iloc[:, ::3]

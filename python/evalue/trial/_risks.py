@@ -13,6 +13,9 @@ from .._base.errors import EValueError, listing, suggestion
 from .._base.extras import Axes
 from .._base.inputs import Floats, fraction
 from .._effects.records import Estimate
+from .._prose.paragraphs import Prose, counted, plain
+from .._prose.reportable import Reportable
+from . import _reports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +62,7 @@ def place_of(label: object, known: tuple[Any, ...], what: str) -> int:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Risks:
+class Risks(Reportable):
     """The risk under each strategy by the end of each period.
 
     Methods take a strategy's label. A `time` of None is the last, and a `reference` of None is the
@@ -99,6 +102,9 @@ class Risks:
     # By strategy and time; and the same for each replicate.
     _risks: Floats
     _replicates: Floats
+    _method: _reports.Method
+
+    _CHOICES = ("time", "reference")
 
     def _strategy(self, label: object) -> int:
         return place_of(label, self._labels, "strategy")
@@ -115,7 +121,7 @@ class Risks:
         with np.errstate(all="ignore"):
             point, values = float(of(self._risks)), of(self._replicates)
         lower, upper = percentiles(values[:0] if np.isnan(point) else values, alpha).tolist()
-        return Estimate(measure, point, lower, upper)
+        return Estimate(measure, point, lower, upper)._at(alpha)
 
     def risk(self, strategy: Any, time: int | None = None, alpha: float = 0.05) -> Estimate[float]:
         """The risk by the end of period `time`.
@@ -263,13 +269,22 @@ class Risks:
             rows, pd.Index(self._labels, name="strategy", tupleize_cols=False), names
         )
 
-    def plot(self, alpha: float = 0.05, *, ax: Axes = None) -> Axes:
+    def plot(
+        self,
+        alpha: float = 0.05,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
+    ) -> Axes:
         """Each strategy's risk against time. Needs the ``plot`` extra.
 
         Parameters
         ----------
         alpha : float
             The interval's error rate: 0.05 gives a 95% interval.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -277,16 +292,27 @@ class Risks:
         -------
         matplotlib Axes
         """
-        from .._plots import risks
+        from .._plots import risks, style
 
         limits = percentiles(self._replicates, alpha)
         x = f"End of period ({self._clock})"
         return risks.curves(
-            self._times, self._labels, self._risks, limits, (x, "Risk", "Strategy"), ax
+            self._times,
+            self._labels,
+            self._risks,
+            limits,
+            style.names(exposure, outcome).of_risks(x, "Risk", "Strategy"),
+            ax,
         )
 
     def plot_contrast(
-        self, time: int | None = None, alpha: float = 0.05, *, ax: Axes = None
+        self,
+        time: int | None = None,
+        alpha: float = 0.05,
+        *,
+        exposure: str | None = None,
+        outcome: str | None = None,
+        ax: Axes = None,
     ) -> Axes:
         """Each strategy's risk difference from the first. Needs the ``plot`` extra.
 
@@ -296,6 +322,8 @@ class Risks:
             The period by whose end risks are taken. By default, the last.
         alpha : float
             The interval's error rate: 0.05 gives a 95% interval.
+        exposure, outcome : str, optional
+            Their names, for the labels.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
 
@@ -303,13 +331,13 @@ class Risks:
         -------
         matplotlib Axes
         """
-        from .._plots import risks
+        from .._plots import risks, style
 
         values = self.summary(time, alpha).to_numpy()[:, 6:].T
         at = f"{self._clock} {self._times[self._time(time)]}"
-        return risks.contrast(
-            self._labels, values, f"Risk difference from {self._labels[0]}, at {at}", ax
-        )
+        _, risk, x = style.names(exposure, outcome).of_risks("", "risk", "Strategy")
+        title = f"Difference in {risk} from {self._labels[0]}, at {at}"
+        return risks.contrast(self._labels, values, title, x, ax)
 
     def plot_diagnostics(self, *, ax: Any = None) -> Any:
         """The ``diagnostics``, in an array of Axes, as `ax` may be. Needs the ``plot`` extra.
@@ -326,6 +354,41 @@ class Risks:
         from .._plots import risks
 
         return risks.diagnostics(self.diagnostics, f"Period ({self._clock})", ax)
+
+    def _describe_risks(self, prose: Prose, time: Any, reference: Any) -> None:
+        level, base = prose.chosen_level, 0 if reference is None else self._strategy(reference)
+        form = 'under the strategy "{}"' if self._method.of_strategies else 'in the group "{}"'
+        lead = f"by the end of {plain(self._clock)} {self._times[self._time(time)]}, the risk"
+        for label in dict.fromkeys((self._labels[base], *self._labels)):
+            risk, own = self.risk(label, time, 1 - level), form.format(plain(label))
+            if np.isnan(risk.point):
+                prose.say(f"{lead} {own} could not be estimated")
+                continue
+            found = prose.interval(_reports.limits(risk), level, show=prose.percent)
+            prose.say(f"{lead} {own} was {found}")
+            lead = "the risk"
+            ratio, difference = (
+                self._contrast(k, label, reference, time, 1 - level) for k in ("RR", "RD")
+            )
+            if label != self._labels[base] and not np.isnan(ratio.point):
+                points = prose.interval(_reports.limits(difference), name="", show=prose.points)
+                found = prose.interval(_reports.limits(ratio), name="")
+                prose.say(
+                    f'against "{plain(self._labels[base])}", the difference in percentage points '
+                    f"was {points}, and the risk ratio was {found}",
+                    _reports.evalues(prose, ratio),
+                )
+
+    def _describe(self, prose: Prose) -> None:
+        self._method.describe(prose)
+        kinds = ("strategy", "strategies") if self._method.of_strategies else ("group", "groups")
+        of = f" for {prose.exposure}" if prose.exposure_name else ""
+        prose.say(
+            f"follow-up ran for {counted(len(self._times), 'period')}, from {plain(self._clock)} "
+            f"{self._times[0]} to {self._times[-1]}, with {counted(len(self._labels), *kinds)}{of}"
+        )
+        self._describe_risks(prose, prose.choices.get("time"), prose.choices.get("reference"))
+        _reports.close(prose, self._method, self.seed, self._replicates, self._risks)
 
     def _shown(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         table = self.summary()

@@ -23,6 +23,7 @@ from ._onset_models import SETTINGS, Models
 from ._onset_risks import ANY, TimeZeroRisks
 from ._pooled import Hazards, Tally, refitted
 from ._program import Portable, Program, compiled
+from ._reports import EXCHANGEABLE, MODELLED, Method
 from ._simulating import EVENT_FREE, incidence
 
 
@@ -249,6 +250,21 @@ def time_zero_risks(
         rows[:0] = [Coefficient(f"{event} ~ {model}", None, *pair) for pair in pairs]
     groups = (*entries.groups, EXPOSED) if mixed else tuple(entries.groups)
     keys = tuple(entries.starts), tuple(causes), groups
+    remarks = [
+        f"at each time zero, the unexposed were those {'never' if never else 'not yet'} exposed"
+    ]
+    remarks += ["in a full cohort, that comparison looks into the future and is biased"] * never
+    if entries.survivors:
+        remarks.append(
+            f"those exposed before the first time zero ({entries.survivors:,}) were left out"
+        )
+    method = "a pooled logistic model" if model else "the product-limit method"
+    assumed = (
+        (EXCHANGEABLE, MODELLED)
+        if model
+        else ("there is no confounding, and loss to follow-up is uninformative",)
+    )
+    size = entries.size(len(people.end))
     return TimeZeroRisks(
         coefficient_table(rows),
         how.seed,
@@ -257,4 +273,5 @@ def time_zero_risks(
         risks,
         replicates,
         tallies,
+        Method(f"from a common time zero by {method}", "smith2022", *size, False, remarks, assumed),
     )

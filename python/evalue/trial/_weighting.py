@@ -24,6 +24,7 @@ from ._fits import Coefficient, coefficient_table
 from ._models import Model
 from ._pooled import Hazards, Tally, Vocabulary, diagnostics, hazards, refitted
 from ._program import Portable, Program, compiled
+from ._reports import COMPETING, Method
 from ._risks import Risks, competing_notes
 from ._rules import Rule
 from ._scope import Levels
@@ -235,6 +236,10 @@ def clone_censor_weight(
             for pair in zip(names, refitted(fit, None), strict=True)
         ]
     checks = diagnostics(labels, range(count), job.tallies(job.core_weights))
+    remarks = [COMPETING] if "competing" in cohort._events else []
+    remarks += ["the risks were smoothed by a weighted pooled logistic model"] if model else []
+    remarks += [f"weights were capped at their {truncate:g} quantile"] if truncate else []
+    name = "by cloning, censoring and inverse probability weighting"
     return Risks(
         coefficient_table(rows),
         checks,
@@ -245,4 +250,5 @@ def clone_censor_weight(
         cohort._time,
         risks,
         replicates,
+        Method(name, "cain2010", *cohort._size(count), remarks=remarks),
     )

@@ -10,7 +10,7 @@ from ..._base.errors import EValueError, listing
 from ..cells import BOTH, parse
 from ..grid import TOP, Document, Grid, Proposal, Source
 from ..request import Request
-from ..sheet import Sheet
+from ..sheet import SHEETS, Sheet
 from . import blocks, layout
 from .choosing import Standing
 from .columns import Columns
@@ -145,6 +145,11 @@ def _readings(
         tables = list(_tables(document, asked.sheet, named))
         if tables and asked.sheet is not None:
             tables = _matching(tables, asked.sheet, document.kind)
+        elif [table.caption for table in tables] == list(SHEETS):
+            # The workbook is one that this package wrote, with one table in two forms.
+            tables = tables[:1]
+            if isinstance(tables[0].columns, Columns):
+                tables[0].columns.sheet.is_own = True
         # A workbook's empty sheets are not worth a word.
         empty = (layout.EMPTY,)
         tables = [

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ... import _core
-from ..._base.inputs import Floats
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats, is_pandas, scalar
+from ..._prose.paragraphs import Prose
+from ..._prose.reportable import Reportable
 from ..cells import Column
 from ..notes import Notes
+from ..request import Request
 from ..sheet import Sheet
-from . import row_names
+from . import methods, row_names
+from .methods import Method, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +29,9 @@ class Part(NamedTuple):
     name: str
     results: dict[str, Floats]
     notes: Notes
+    # Each measure with how it was converted, and the intervals' level if that is known.
+    conversions: list[list[str]]
+    level: float | None
 
 
 class Section(NamedTuple):
@@ -70,20 +78,80 @@ def _named(names: list[str], lengths: list[int]) -> Column:
     return Column(_core.Texts(names), np.repeat(np.arange(len(names), dtype=np.uint32), lengths))
 
 
-class Annotated:
-    """With `by_part`, each table is repeated for each of its parts, and a column names those."""
+class Output:
+    """What is written: the user's columns, and then the `new` ones under their `added` names."""
 
-    def __init__(self, sections: list[Section], report: list[str], by_part: bool) -> None:
+    sheet: Sheet
+    new: dict[str, Column]
+    added: dict[str, str]
+    method: Method
+    repeats = 1
+
+    @staticmethod
+    def of(table: Any) -> Output:
+        """From a DataFrame that `evalue_table` gave, which may have been edited."""
+        if not (is_pandas(table, "DataFrame") and table.attrs.keys() >= {"added", "method"}):
+            raise EValueError(
+                "table must be a DataFrame that evalue_table gave, with its attrs, which merging "
+                "loses"
+            )
+        is_labelled = table.index.dtype.kind not in "iu" or any(table.index.names)
+        frame = table.reset_index(allow_duplicates=True) if is_labelled else table
+        found, sheet = Output(), Sheet.of(frame, from_file=False)
+        found.method, names = table.attrs["method"], sheet.names
+        found.added = {key: name for key, name in table.attrs["added"].items() if name in names}
+        if "evalue" not in found.added:
+            raise EValueError(f"the table has lost its column {table.attrs['added']['evalue']!r}")
+        found.new = {key: sheet.columns[names.index(name)] for key, name in found.added.items()}
+        own = [i for i, name in enumerate(names) if name not in found.added.values()]
+        if not own:
+            raise EValueError("the table has lost all of its own columns")
+        columns, headers = [sheet.columns[i] for i in own], [sheet.headers[i] for i in own]
+        found.sheet = Sheet(columns, headers, **table.attrs.get("file", {}))
+        return found
+
+    def __len__(self) -> int:
+        return len(self.sheet) * self.repeats
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.sheet.names, *self.added.values()]
+
+    @property
+    def inputs(self) -> list[Column]:
+        return self.sheet.columns
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*self.inputs, *self.new.values()]
+
+
+class Annotated(Output, Reportable):
+    """With `all_estimates`, each table is repeated for each part, and a column names those."""
+
+    def __init__(self, sections: list[Section], remarks: list[str], asked: Request) -> None:
         parts = [part for section in sections for part in section.parts]
-        self.sections, self.report = sections, report
-        self.new: dict[str, Column] = {}
+        levels = {part.level for part in parts}
+        self.method = Method(
+            biases=listed(asked.biases),
+            conversions=[
+                list(pair) for pair in sorted({tuple(c) for p in parts for c in p.conversions})
+            ],
+            true=asked.true,
+            per=isinstance(asked.per, str)
+            or (None if asked.per is None else scalar("per", asked.per)),
+            log=asked.log,
+            level=levels.pop() if len(levels) == 1 else None,
+        )
+        self.sections, self.remarks = sections, remarks
+        self.new = {}
         if len(sections) == 1:
             self.sheet, self.repeats = sections[0].sheet, len(parts)
         else:
             self.sheet, self.repeats = _stacked(sections), 1
             lengths = [len(section.sheet) * len(section.parts) for section in sections]
             self.new["table"] = _named([section.name for section in sections], lengths)
-        if by_part:
+        if asked.all_estimates:
             lengths = [len(part.notes.open) for part in parts]
             self.new["estimate_column"] = _named([part.name for part in parts], lengths)
         sheet = self.sheet
@@ -103,20 +171,12 @@ class Annotated:
             while self.added[name] in taken:
                 self.added[name] += "_new"
 
-    def __len__(self) -> int:
-        return len(self.sheet) * self.repeats
-
-    @property
-    def names(self) -> list[str]:
-        return [*self.sheet.names, *self.added.values()]
-
     @property
     def inputs(self) -> list[Column]:
         return self.sections[0].inputs if len(self.sections) == 1 else self.sheet.columns
 
-    @property
-    def columns(self) -> list[Column]:
-        return [*self.inputs, *self.new.values()]
+    def _describe(self, prose: Prose) -> None:
+        methods.write(prose, self.method)
 
     def labels(self) -> list[str]:
         """Each row's, for a plot."""
@@ -145,6 +205,8 @@ class Annotated:
             table[key] = column.objects() if column.numbers is None else column.numbers.copy()
         labels = dict.fromkeys(one.sheet.names[i] for one in self.sections for i in one.labels)
         table.attrs.update(
-            notes=self.report, added=self.added, invalid=len(self.invalid), label=list(labels)
+            notes=self.remarks, added=self.added, invalid=len(self.invalid), label=list(labels)
         )
+        file = {key: getattr(self.sheet, key) for key in ("untyped", "byte_order_mark")}
+        table.attrs.update(method=self.method, file=file)
         return table

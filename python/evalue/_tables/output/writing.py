@@ -10,11 +10,12 @@ import numpy as np
 from ... import _core
 from ..._base.errors import EValueError, listing
 from ..._base.extras import optional
-from ..._base.files import as_path, write_pieces
+from ..._base.files import FilePath, as_path, replacing, write_pieces
 from ..._base.inputs import aligned
+from ..._base.json import records
 from ..cells import Column
-from . import manuscript, spreadsheet
-from .result import Annotated
+from . import manuscript, spreadsheet, word
+from .result import Output
 
 _ROWS = 1 << 17
 
@@ -26,7 +27,7 @@ def _field(column: Column) -> Any:
     return aligned(numbers) if numbers is not None and numbers.dtype == np.float64 else column.texts
 
 
-def delimited(table: Annotated, file: BinaryIO, separator: str = ",", marked: bool = False) -> None:
+def delimited(table: Output, file: BinaryIO, separator: str = ",", marked: bool = False) -> None:
     """With `marked`, a byte-order mark is kept: Excel needs it to read accents."""
     if marked and table.sheet.byte_order_mark:
         file.write(codecs.BOM_UTF8)
@@ -38,7 +39,7 @@ def delimited(table: Annotated, file: BinaryIO, separator: str = ",", marked: bo
         write_pieces(file, _core.csv_lines(fields, start, stop, ord(separator)))
 
 
-def distinct_names(table: Annotated) -> list[str]:
+def distinct_names(table: Output) -> list[str]:
     """For formats in which a repeated name would lose a column."""
     names: dict[str, None] = {}
     for position, name in enumerate(table.names, 1):
@@ -48,7 +49,7 @@ def distinct_names(table: Annotated) -> list[str]:
     return list(names)
 
 
-def _parquet(table: Annotated, file: BinaryIO) -> None:
+def _parquet(table: Output, file: BinaryIO) -> None:
     arrow, parquet = (optional(name, "Parquet") for name in ("pyarrow", "pyarrow.parquet"))
 
     # Building arrays from their buffers spares making Python objects, and importing pandas.
@@ -77,18 +78,52 @@ def _parquet(table: Annotated, file: BinaryIO) -> None:
     parquet.write_table(whole, file, use_dictionary=names[-1:])
 
 
-WRITERS: dict[str, Callable[[Annotated, BinaryIO], None]] = {
+def _json(table: Output, file: BinaryIO) -> None:
+    columns = dict(zip(distinct_names(table), table.columns, strict=True))
+    file.writelines(piece.encode() for piece in records([columns]))
+
+
+WRITERS: dict[str, Callable[[Output, BinaryIO], None]] = {
     ".csv": partial(delimited, marked=True),
     ".tsv": partial(delimited, separator="\t", marked=True),
     ".xlsx": spreadsheet.write,
     ".parquet": _parquet,
+    ".json": _json,
+    ".docx": word.write,
     ".html": manuscript.web,
     ".tex": manuscript.latex,
     ".md": manuscript.markdown,
 }
 
 
-def writer(path: str) -> Callable[[Annotated, BinaryIO], None]:
+def writer(path: FilePath) -> Callable[[Output, BinaryIO], None]:
     if (suffix := as_path(path).suffix.lower()) not in WRITERS:
         raise EValueError(f"the output must be a {listing(WRITERS, 'or')} file; got {path!r}")
     return WRITERS[suffix]
+
+
+def write_table(table: Any, path: FilePath) -> None:
+    """Save a table from `evalue_table`, as data or as a journal would print it.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `evalue_table`. You may first filter or sort its rows, and drop or rename your columns.
+    path : str or path
+        ``.csv``, ``.tsv``, ``.parquet`` and ``.json`` keep every column at full precision.
+        ``.docx``, ``.html``, ``.tex`` and ``.md`` get a journal's table, with footnotes. ``.xlsx``
+        has a sheet for each form. Word, Excel and Parquet need the ``tables`` extra.
+
+    Returns
+    -------
+    None
+        The file appears whole or not at all.
+
+    Examples
+    --------
+    >>> table = evalue.evalue_table(evalue.datasets.results_table(), rare=True)
+    >>> evalue.write_table(table, "table-2.docx")
+    """
+    write, output = writer(path), Output.of(table)
+    with replacing(path) as file:
+        write(output, file)

@@ -11,7 +11,7 @@ from ...notes import Notes
 from .. import labels
 
 CURVED = "part of a spline or polynomial, and so no contrast"
-PRODUCT = "a product term, and so no contrast"
+PRODUCT = "a product term, and so no contrast; for effect modification, see evalues.EM"
 CROSSED = "it is in a product term, so this holds where the other factor is 0"
 
 # A column of a call that makes several, or of patsy's or formulaic's polynomial coding.
@@ -95,7 +95,10 @@ def annotate(terms: Sequence[str], design: Any, has_baseline: bool, notes: Notes
     notes.set_aside(constant, "intercept")
     if not (constant.any() or has_baseline):
         levels = where(_baselines(terms, design))
-        notes.set_aside(levels, "a level of a model with no intercept, and so no contrast")
+        notes.set_aside(
+            levels,
+            "a level of a model with no intercept, and so no contrast",
+        )
     powers = {found[1] for term in terms if (found := _POWER.match(term))}
     for term in terms:
         if (raised := _RAISED.fullmatch(term)) and raised[1] in terms:
@@ -106,7 +109,10 @@ def annotate(terms: Sequence[str], design: Any, has_baseline: bool, notes: Notes
     products = [i for i, own in enumerate(parts) if len(own) > 1]
     notes.set_aside(where(products), PRODUCT)
     coded = np.isin(terms, list(_coded_otherwise(terms, design)))
-    notes.set_aside(coded, "not coded as one level against another, and so no contrast")
+    notes.set_aside(
+        coded,
+        "not coded as one level against another, and so no contrast",
+    )
     if design is not None:
         _note_steps(terms, design, notes)
     crossed = {factor for i in products for factor in parts[i]}

@@ -1,0 +1,1 @@
+"""Paragraphs for a paper, and the works that they cite."""

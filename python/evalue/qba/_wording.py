@@ -1,0 +1,153 @@
+"""Steps and their parameters, as a paper would word them."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from .._base.errors import listing
+from .._effects.records import MEASURE_NAMES, Estimate
+from .._prose.paragraphs import Prose, plain
+from .._random.distribution import Distribution, in_words
+from ._confounders import CategoricalConfounding, Confounder, ContinuousConfounding
+from ._steps import (
+    ByStratum,
+    ExposureMisclassification,
+    IncompleteAscertainment,
+    OutcomeMisclassification,
+    Selection,
+    Step,
+)
+
+Steps: TypeAlias = Sequence[Step | ByStratum]
+KNOWN = "the bias parameters are known exactly"
+LIMITS = ("point", "lower", "upper")
+# Each kind's name, and the work behind it.
+_KINDS = {
+    Selection: ("selection bias", "greenland1996"),
+    ExposureMisclassification: ("misclassification of {exposure}", "greenland1996"),
+    OutcomeMisclassification: ("misclassification of {outcome}", "greenland1996"),
+    IncompleteAscertainment: ("incomplete ascertainment of cases", "howards2015"),
+    Confounder: ("an unmeasured confounder", "lin1998"),
+}
+_PARAMETERS = {
+    "exposed_cases": "the probability of selection for exposed cases",
+    "unexposed_cases": "that for unexposed cases",
+    "exposed_noncases": "that for exposed non-cases",
+    "unexposed_noncases": "that for unexposed non-cases",
+    "sensitivity": "the sensitivity for {recorded}",
+    "specificity": "the specificity for {recorded}",
+    "ppv": "the positive predictive value for {recorded}",
+    "npv": "the negative predictive value for {recorded}",
+    "prevalence": "the prevalence of {confounder}",
+    "risk_ratio": "the risk ratio between {confounder} and {outcome}",
+    "odds_ratio": "the odds ratio between {confounder} and {outcome}",
+    "mean_difference": "the confounder's mean difference between the exposed and the unexposed",
+    "diagnosed_terminated": "the number of cases diagnosed prenatally and terminated",
+    "not_terminated": "the number of cases not terminated",
+    "p_diagnosed": "the share of cases not terminated that had been diagnosed",
+    "p_terminated_if_diagnosed": "the probability of termination after a diagnosis",
+    "p_terminated_if_undiagnosed": "the probability of termination without a diagnosis",
+    "p_selected_if_not_terminated": "the probability of finding a case that was not terminated",
+}
+
+
+def _variants(step: Step | ByStratum) -> list[tuple[str, Step]]:
+    if isinstance(step, ByStratum):
+        where = f"where {plain(step.column)} was"
+        return [(f"{where} {plain(value)}, ", own) for value, own in step.steps.items()]
+    return [("", step)]
+
+
+def _phrase(prose: Prose, step: Step, label: str) -> str:
+    name, *places = re.findall(r"\w+", label)
+    confounder, groups = "the confounder", ("the exposed", "the unexposed")
+    if isinstance(step, CategoricalConfounding):
+        # The reference is level 1.
+        confounder = f"level {int(places.pop()) + 2} of the confounder"
+    elif isinstance(step, ContinuousConfounding):
+        confounder = "a unit of the confounder"
+    if of_exposure := isinstance(step, ExposureMisclassification):
+        groups = "cases", "non-cases"
+    elif isinstance(step, Confounder) and step._measure == "OR":
+        groups = "exposed non-cases", "unexposed non-cases"
+    recorded = prose.exposure if of_exposure else prose.outcome
+    text = _PARAMETERS[name].format(recorded=recorded, confounder=confounder, outcome=prose.outcome)
+    if places:
+        return f"{text} among {groups[int(places[0])]}"
+    is_shared = step._PARAMETERS[name].pair and not isinstance(step, CategoricalConfounding)
+    return f"{text} in both groups" if is_shared else text
+
+
+def _parameters(prose: Prose, steps: Steps) -> Iterator[tuple[str, str, Any]]:
+    """Each one's key, phrase and value."""
+    for i, step in enumerate(steps):
+        for where, own in _variants(step):
+            for label, value in dict(own._values()).items():
+                yield f"{i}{where}{label}", where + _phrase(prose, own, label), value
+
+
+def columns(steps: Steps) -> dict[str, Any]:
+    """The numbers and arrays among the parameters, for `Prose.each`."""
+    found = _parameters(Prose(), steps)
+    return {key: value for key, _, value in found if not isinstance(value, Distribution)}
+
+
+def adjusted_for(prose: Prose, steps: Steps, row: Mapping[str, float] | None = None) -> None:
+    """Names the biases and lists their parameters. `row` has one estimate's share of arrays."""
+    if not steps:
+        prose.say("no bias was adjusted for")
+        return
+    owns = [_variants(step)[0][1] for step in steps]
+    kinds = [said for own in owns for kind, said in _KINDS.items() if isinstance(own, kind)]
+    names = (name.format(exposure=prose.exposure, outcome=prose.outcome) for name, _ in kinds)
+    order = ", taken to have arisen in that order" if len(steps) > 1 else ""
+    cited = prose.cite(*dict.fromkeys(key for _, key in kinds))
+    prose.say(f"the analysis was adjusted for {listing(names)}{order}{cited}")
+    found = _parameters(prose, steps)
+    prose.list_out(f"{text} {in_words((row or {}).get(key, value))}" for key, text, value in found)
+
+
+def assumptions(steps: Steps) -> list[str]:
+    confounders = [step for step in steps if isinstance(step, Confounder)]
+    found = {
+        "each confounder's ratio with the outcome is the same in both exposure groups": confounders,
+        "the confounders are independent of each other": len(confounders) > 1,
+        "a continuous confounder is normal, with one variance in both groups": any(
+            isinstance(step, ContinuousConfounding) for step in steps
+        ),
+    }
+    return [*(text for text, applies in found.items() if applies), "there is no other bias"]
+
+
+def measured(
+    prose: Prose, measure: str, values: Sequence[float], level: float | None, name: str = "CI"
+) -> str:
+    if math.isnan(values[0]):
+        return "undefined"
+    if measure != "RD":
+        return prose.interval(values, level, name)
+    point, space, rest = prose.interval(values, level, name, prose.points).partition(" ")
+    return f"{point} percentage points{space}{rest}"
+
+
+class Comparison(NamedTuple):
+    """An observed estimate, and the steps that were undone."""
+
+    observed: Estimate[Any]
+    steps: Steps
+    assumed: Sequence[str] = ()
+
+    def describe(self, prose: Prose, adjusted: Estimate[Any], method: str = "") -> None:
+        measure, level = adjusted.measure, prose.stated_level(adjusted._level)
+        name = MEASURE_NAMES[measure]
+        both = {f"observed {key}": self.observed[key] for key in LIMITS}
+        for row in prose.each(both | {key: adjusted[key] for key in LIMITS} | columns(self.steps)):
+            before, after = (
+                measured(prose, measure, [row[lead + key] for key in LIMITS], level)
+                for lead in ("observed ", "")
+            )
+            prose.say(f"the observed {name}{prose.topic} was {before}")
+            adjusted_for(prose, self.steps, row)
+            prose.say(*filter(None, [method]), f"the adjusted {name} was {after}")
+            prose.assume([KNOWN, *self.assumed, *assumptions(self.steps)])
