@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
+
 
 def column(values: Sequence[float]) -> list[str]:
     """Each value with the decimals that give all of them seven significant digits."""
@@ -34,12 +36,7 @@ def matrix(rows: Sequence[str], columns: dict[str, list[str]]) -> str:
 
 def rounded(value: float, digits: int = 2) -> str:
     """That many decimals, or as many more as keep a value from passing for 0 or 1."""
-    if not math.isfinite(value):
-        return "NA" if math.isnan(value) else "infinity" if value > 0 else "minus infinity"
-    if abs(value) >= 1e6 or 0 < abs(value) < 0.1:
-        return f"{value:#.{max(digits, 1)}g}"
-    texts = (f"{value:.{decimals}f}" for decimals in range(digits, digits + 5))
-    return next((text for text in texts if float(text) not in (0, 1)), f"{value:.{digits}f}")
+    return _core.rounded(value, digits)
 
 
 def for_some(applies: Any, note: str) -> list[str]:

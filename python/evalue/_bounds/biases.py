@@ -21,6 +21,8 @@ from .parameters import Factor, Parameter
 if TYPE_CHECKING:
     import pandas as pd
 
+# The greatest risk that counts as rare.
+RARE = 0.15
 _SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
 
 
@@ -170,7 +172,7 @@ class BiasSet:
         if "rare_outcome" not in self._options:
             return
         if (baseline := getattr(est, "baseline", None)) is not None:
-            common, how = np.greater(baseline, 0.15), "a baseline above 0.15"
+            common, how = np.greater(baseline, RARE), f"a baseline above {RARE}"
         else:
             common, how = np.equal(getattr(est, "rare", 1), 0), "rare=False"
         if np.any(common):

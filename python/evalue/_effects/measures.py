@@ -21,6 +21,7 @@ from .records import Estimate
 # The core's inputs for an estimate, in its order.
 ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta", "baseline")
 Rare: TypeAlias = bool | int | Sequence[bool] | NDArray[Any] | Any
+LARGEST_USUAL_MD = 2
 RARE_OR_BASELINE = "give `rare` or `baseline`, not both: the baseline risk says how rare it is"
 
 
@@ -66,8 +67,7 @@ class Measure(Generic[N]):
             elif not (isinstance(value, bool) or (value is None and name != "est")):
                 fields[name] = numbers(name, value)
         if (per := fields.get("per")) is not None:
-            size = np.abs(np.asarray(per))
-            require("per", per, (size != 0) & (size != np.inf), "must be finite, and not 0")
+            contrast.scaled(None, per, is_power=False)
         if isinstance(self, RD) and self.baseline is None:
             return
         # Arrays are checked by the pass that reads them anyway.
@@ -224,11 +224,11 @@ class MD(Measure[N]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (large := np.abs(np.asarray(self.est)) > 2).any():
+        if (large := np.abs(np.asarray(self.est)) > LARGEST_USUAL_MD).any():
             warn(
-                f"MD takes a difference in standard deviations, and one above 2 is unusual"
-                f"{at(int(np.argmax(large)), large.shape)}; for a coefficient or a difference in "
-                "the outcome's own units, use OLS with its sd"
+                f"MD takes a difference in standard deviations, and one above {LARGEST_USUAL_MD} "
+                f"is unusual{at(int(np.argmax(large)), large.shape)}; for a coefficient or a "
+                "difference in the outcome's own units, use OLS with its sd"
             )
 
 
@@ -326,7 +326,7 @@ def read_estimate(
         return scale, values
     # A power can hide what is wrong with them, such as a minus sign.
     apply(_conversion(scale), ESTIMATE_NAMES, values)
-    return scale, contrast.inputs(ESTIMATE_NAMES, values, per, is_power=not log)
+    return scale, contrast.inputs(values, per, is_power=not log)
 
 
 def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:

@@ -176,7 +176,7 @@ def of_modification(est: Any, lo: Any, hi: Any, true: Any, monotonic: bool) -> E
     # This checks the numbers as they were given, before a root hides what is wrong.
     found = _compute(_CONFOUNDING, est, (scale, values), "E-values")
     if not monotonic:
-        roots = contrast.inputs(ESTIMATE_NAMES, values, 0.5, is_power=not scale.log)
+        roots = contrast.inputs(values, 0.5, is_power=not scale.log)
         found = _compute(_CONFOUNDING, est, (scale, roots), "E-values")
     call = found._call._replace(modification=(Given(scale, values, est), monotonic))
     return EValue(_CONFOUNDING, found._outputs, call)

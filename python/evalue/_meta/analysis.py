@@ -33,6 +33,9 @@ from .._random.distribution import read_seed
 if TYPE_CHECKING:
     import pandas as pd
 
+# How far from a half a share can be, for its parametric interval to hold.
+RELIABLE_WITHIN = 0.35
+NO_INTERVAL = "no interval for {name}: {why}"
 _VALUES = ("Prop", "Tmin", "Gmin")
 _PARAMETRIC = ("q", "r", "muB", "sigB", "yr", "vyr", "t2", "vt2")
 _ONLY = {"parametric": _PARAMETRIC[3:], "calibrated": ("dat",)}
@@ -149,7 +152,7 @@ def _parametric(given: Question, alpha: float | None) -> Analysis:
     if alpha is None:
         table[..., 2:] = np.nan
     analysis = Analysis("parametric", tail, table, true_effects=(means[0], sds[0]))
-    if np.any((np.abs(table[:, 0, 0] - 0.5) > 0.35) & ~np.isnan(table[:, 0, 2])):
+    if np.any((np.abs(table[:, 0, 0] - 0.5) > RELIABLE_WITHIN) & ~np.isnan(table[:, 0, 2])):
         analysis.doubts.append(
             "Prop is outside 0.15 to 0.85, where its parametric interval is unreliable; "
             "the calibrated method does better"
@@ -178,7 +181,9 @@ def _calibrated(given: Question, alpha: float | None) -> Analysis:
     table[:, 0], table[:, 1], table[:, 2] = [row for row, _ in rows[:-2]], rows[-2][0], rows[-1][0]
     names = ["Prop"] * len(biases) + ["Tmin and Gmin"]
     doubts = (
-        f"no interval for {n}: {why}" for n, (_, why) in zip(names, rows, strict=False) if why
+        NO_INTERVAL.format(name=name, why=why)
+        for name, (_, why) in zip(names, rows, strict=False)
+        if why
     )
     seed = resampling[2] if resampling else None
     return Analysis("calibrated", tail, table, list(dict.fromkeys(doubts)), seed, effects=effects)

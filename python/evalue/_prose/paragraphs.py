@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from .. import _core
 from .._base import markup
 from .._base.elementwise import Broadcast
 from .._base.errors import EValueError
@@ -48,7 +49,7 @@ def counted(count: float, one: str, several: str = "") -> str:
 
 def exact(value: float) -> str:
     """A number that the user chose, and so is not padded or rounded to the usual digits."""
-    return f"{value:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}"
+    return _core.exact(value)
 
 
 def _packed(clauses: Iterable[str]) -> list[list[str]]:
@@ -109,9 +110,7 @@ class Prose:
 
     def points(self, share: float) -> str:
         """In hundredths, with a decimal less than other numbers, unless it is small."""
-        least = self.digits if 0 < abs(share) < 0.01 else max(self.digits - 1, 0)
-        texts = (f"{100 * share:.{decimals}f}" for decimals in range(least, 9))
-        return next((t for t in texts if share in (0, 1) or float(t) not in (0, 100)), "0")
+        return _core.points(share, self.digits)
 
     def stressed(self, value: float) -> str:
         return _MARK + ("infinite" if value == math.inf else self.number(value)) + _MARK

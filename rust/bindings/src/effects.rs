@@ -1,6 +1,6 @@
 //! Effect measures and 2x2 tables.
 
-use evalue_core::effects::estimate::{self, Interval, Measure};
+use evalue_core::effects::estimate;
 use evalue_core::effects::ratios::Point;
 use evalue_core::effects::two_by_two::Association;
 use pyo3::prelude::*;
@@ -15,18 +15,7 @@ pub struct Scale(pub estimate::Scale);
 impl Scale {
     #[new]
     fn new(measure: &str, log: bool, interval: &str, baseline: bool) -> PyResult<Self> {
-        use {Interval::*, Measure::*};
-        let measures = [
-            ("RR", Risk),
-            ("OR", Odds),
-            ("HR", Hazard),
-            ("MD", Difference),
-            ("OLS", Difference),
-            ("RD", RiskDifference),
-        ];
-        let intervals = [("none", Absent), ("limits", Limits), ("se", StandardError)];
-        let (measure, interval) = (named(measure, &measures)?, named(interval, &intervals)?);
-        Ok(Scale(estimate::Scale { measure, log, interval, baseline }))
+        guarded(|| estimate::Scale::named(measure, log, interval, baseline)).map(Scale)
     }
 
     fn risk_ratios(&self) -> Kernel {
@@ -61,4 +50,9 @@ pub fn wald(measure: &str, point: f64, error: f64, alpha: f64) -> PyResult<[f64;
 #[pyfunction]
 pub fn distance(ratio: f64, null: f64) -> f64 {
     estimate::distance(ratio, null)
+}
+
+#[pyfunction]
+pub fn contrast() -> Kernel {
+    Kernel::of(evalue_core::effects::contrast::kernel())
 }

@@ -26,7 +26,7 @@ mod _core {
             shift,
         },
         call::{ElementFault, FitFailure},
-        effects::{Scale, association, distance, wald},
+        effects::{Scale, association, contrast, distance, wald},
         exec::{Kernel, Source, threads},
         meta::{PyStudies, parametric},
         numeric::{copy_by_column, quantiles},
@@ -35,7 +35,7 @@ mod _core {
         },
         random::{Distribution, identity, resample, with_error},
         regression::{Regression, aliases},
-        text::{Texts, csv_lines, grid_lines, split_columns, split_rows},
+        text::{Texts, csv_lines, exact, grid_lines, points, rounded, split_columns, split_rows},
         trial::{Op, Panel, Pooled, Program, Weights, simulate},
     };
 

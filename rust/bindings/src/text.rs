@@ -2,7 +2,7 @@
 
 use evalue_core::text::csv::{self, Field};
 use evalue_core::text::split::Splitter;
-use evalue_core::text::texts;
+use evalue_core::text::{figures, texts};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
@@ -146,4 +146,19 @@ pub fn grid_lines<'py>(
     let (axes, results) = (slices(&axes)?, slices(&results)?);
     let pieces = detached(py, None, |runner| csv::grid_lines(&axes, first, &results, runner))?;
     Ok(pieces.into_iter().map(|piece| piece.into_pyarray(py)).collect())
+}
+
+#[pyfunction]
+pub fn rounded(value: f64, digits: u8) -> String {
+    figures::rounded(value, digits.into())
+}
+
+#[pyfunction]
+pub fn exact(value: f64) -> String {
+    figures::exact(value)
+}
+
+#[pyfunction]
+pub fn points(share: f64, digits: u8) -> String {
+    figures::points(share, digits.into())
 }

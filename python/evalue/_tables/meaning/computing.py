@@ -61,8 +61,9 @@ def rescale(
     """Makes each open row's `values` those of a contrast of `per` units."""
     is_power = np.logical_or.reduce([kinds.get(k, False) & notes.open for k in ("RR", "OR", "HR")])
     keys = ("est", "lo", "hi", "se")
-    est, lo, hi, se = (np.where(notes.open, values[key], np.nan) for key in keys)
-    values |= zip(keys, contrast.rescaled(est, lo, hi, se, per, is_power & (not log)), strict=True)
+    given = [np.where(notes.open, values[key], np.nan) for key in keys]
+    found = contrast.rescaled([*given, None], per, is_power & (not log))
+    values |= zip(keys, found, strict=False)
     if np.ndim(per):
         notes.add_values(per != 1, "the contrast is a change of ", per, show)
 

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::error::{Fault, Result};
+use crate::error::{Error, Fault, Result};
 use crate::exec::inputs::{Input, Inputs, inputs};
 
 inputs! {
@@ -96,6 +96,26 @@ fn any_pair(first: &[f64], second: &[f64], test: impl Fn(f64, f64) -> bool) -> b
 }
 
 impl Scale {
+    /// From the names that Python and the calculator use.
+    pub fn named(measure: &str, log: bool, interval: &str, baseline: bool) -> Result<Scale> {
+        let unknown = |name| Error::Input(format!("unknown {name}"));
+        let measure = match measure {
+            "RR" => Measure::Risk,
+            "OR" => Measure::Odds,
+            "HR" => Measure::Hazard,
+            "MD" | "OLS" => Measure::Difference,
+            "RD" => Measure::RiskDifference,
+            other => return Err(unknown(other)),
+        };
+        let interval = match interval {
+            "none" => Interval::Absent,
+            "limits" => Interval::Limits,
+            "se" => Interval::StandardError,
+            other => return Err(unknown(other)),
+        };
+        Ok(Scale { measure, log, interval, baseline })
+    }
+
     pub(super) fn is_plain_ratio(&self) -> bool {
         matches!(self.measure, Measure::Risk | Measure::Odds | Measure::Hazard) && !self.log
     }

@@ -1,5 +1,6 @@
 //! Effect measures and 2x2 tables.
 
+pub mod contrast;
 mod conversion;
 pub mod estimate;
 pub mod ratios;

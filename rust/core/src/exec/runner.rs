@@ -57,12 +57,19 @@ impl Pool {
 pub struct Runner<'a> {
     pool: Arc<Pool>,
     watch: &'a dyn Fn(f64) -> bool,
-    watched: Cell<Instant>,
+    /// When the watcher was last called, if it ever is.
+    watched: Cell<Option<Instant>>,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(pool: Arc<Pool>, watch: &'a dyn Fn(f64) -> bool) -> Self {
-        Runner { pool, watch, watched: Cell::new(Instant::now()) }
+        Runner { pool, watch, watched: Cell::new(Some(Instant::now())) }
+    }
+
+    /// On this thread and unwatched. It needs no clock or process, which WebAssembly lacks.
+    pub fn alone() -> Self {
+        let pool = Arc::new(Pool { process: 0, threads: 1, helpers: OnceLock::new() });
+        Runner { pool, watch: &|_| true, watched: Cell::new(None) }
     }
 
     #[cfg(test)]
@@ -75,11 +82,11 @@ impl<'a> Runner<'a> {
     }
 
     pub fn check(&self, done: f64) -> Result<()> {
-        if self.watched.get().elapsed() < WATCH_EVERY {
+        if self.watched.get().is_none_or(|last| last.elapsed() < WATCH_EVERY) {
             return Ok(());
         }
         let go_on = (self.watch)(done);
-        self.watched.set(Instant::now());
+        self.watched.set(Some(Instant::now()));
         if go_on { Ok(()) } else { Err(Error::Interrupted) }
     }
 

@@ -5,6 +5,22 @@ pub mod calibrated;
 mod jackknife;
 pub mod parametric;
 
+use crate::effects::estimate::Z_95;
+use crate::exec::inputs::Input;
+use crate::exec::kernel::{Kernel, pointwise};
+
+/// From a ratio and its 95% limits, its logarithm and the variance of that.
+pub fn on_log_scale() -> impl Kernel {
+    pointwise(|[ratio, lo, hi]: [Input; 3]| {
+        let logs = [ratio.positive()?, lo.positive()?, hi.positive()?].map(libm::log);
+        lo.clash(hi, lo.value >= hi.value, "must be below the upper limit")?;
+        let is_outside = ratio.value < lo.value || ratio.value > hi.value;
+        ratio.refuse(|_| is_outside, "must lie between its limits")?;
+        let error = (logs[2] - logs[1]) / (2.0 * Z_95);
+        Ok([logs[0], error * error])
+    })
+}
+
 /// Which effects count, and which way bias has moved them.
 #[derive(Debug, Clone, Copy)]
 pub struct Direction {

@@ -2,5 +2,6 @@
 
 pub mod cell;
 pub mod csv;
+pub mod figures;
 pub mod split;
 pub mod texts;
