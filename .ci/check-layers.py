@@ -42,7 +42,7 @@ def faults(source):
 
 
 def overgrown():
-    for path in (*RUST.rglob("*.rs"), *(RUST.parent / "python").rglob("*.py")):
+    for path in (*RUST.rglob("*.rs"), *RUST.rglob("*.ts"), *(RUST.parent / "python").rglob("*.py")):
         if (lines := len(path.read_bytes().splitlines())) > MOST_LINES:
             yield f"{path} has {lines} lines; split it"
 

@@ -20,6 +20,7 @@ SUITES = (
     "tables",
     "trials",
     "onsets",
+    "calculator",
 )
 
 

@@ -91,10 +91,18 @@ jobs:
         with:
           name: dist-x86_64-unknown-linux-gnu
           path: dist
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: |
           python -m pip install --upgrade "pip>=25.1"
           python -m pip install dist/*.whl --group docs
           sphinx-build -W docs site
+          EVALUE_PYTHON=python bash .ci/build-calculator site/calculator.html
+      - uses: actions/upload-artifact@v6
+        with:
+          name: calculator
+          path: site/calculator.html
       - uses: actions/upload-pages-artifact@v4
         with:
           path: site
@@ -125,6 +133,10 @@ jobs:
         with:
           pattern: dist-*
           merge-multiple: true
+          path: dist
+      - uses: actions/download-artifact@v7
+        with:
+          name: calculator
           path: dist
       - run: gh release create "$GITHUB_REF_NAME" dist/* --verify-tag --generate-notes
         env:
