@@ -1,7 +1,9 @@
 import html
+import pickle
 import re
 import tomllib
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -196,3 +198,12 @@ def test_the_command_reports(command, refused):
     # The options that a report brings leave the others' abbreviations as they were.
     assert command("table in.csv --rare --out out.csv").status == 0
     assert command("compute OR 3 --r").status == 0
+
+
+def test_an_adjusted_estimate_reports_what_it_was_given():
+    given = np.array([3.0])
+    found = qba.adjust_estimate(RR(given), qba.Confounding(prevalence=(0.5, 0.25), risk_ratio=5))
+    assert "observed risk ratio was 3.00" in pickle.loads(pickle.dumps(found)).report()
+    given[0] = 4
+    with raises("have changed"):
+        found.report()

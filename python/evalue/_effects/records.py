@@ -73,7 +73,7 @@ class Estimate(Reportable, Generic[N]):
     _level: ClassVar[float | None] = None
     # How it came about, if there is more to say than its numbers; and what it was adjusted from.
     _story: ClassVar[Callable[[Prose, Any], None] | None] = None
-    _observed: ClassVar[Estimate[Any] | None] = None
+    _observed: ClassVar[Callable[[], Estimate[Any]] | None] = None
     # Without this, looking fields up by name would make it seem a sequence.
     __iter__: ClassVar[None] = None
 
@@ -126,8 +126,9 @@ class Estimate(Reportable, Generic[N]):
         """
         from .._plots import forest, style
 
-        pair = {"Observed": self._observed, "Adjusted" if self._observed else "Estimate": self}
-        rows = {name: list(one._limits.values()) for name, one in pair.items() if one}
+        observed = vars(self).get("_observed")
+        pair = {"Observed": observed(), "Adjusted": self} if observed else {"Estimate": self}
+        rows = {name: list(one._limits.values()) for name, one in pair.items()}
         return forest.compared(rows, self.measure, style.names(exposure, outcome), ax)
 
     def __getitem__(self, key: str | list[str]) -> Any:

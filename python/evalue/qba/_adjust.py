@@ -87,8 +87,9 @@ class Adjustment(Reportable):
         found = apply(_core.association(measure), (*CELLS, "alpha"), (*cells_of(table), alpha))
         observed = Estimate(measure, *found[:3])._at(alpha)
         method = "the adjusted interval is by the delta method"
-        story = functools.partial(Comparison(observed, steps).describe, method=method)
-        vars(adjusted).update(_observed=observed, _story=story)
+        comparison = Comparison(observed, steps)
+        story = functools.partial(comparison.describe, method=method)
+        vars(adjusted).update(_observed=comparison.before, _story=story)
         return adjusted
 
     def _measure(self, measure: str | None) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .._effects.measures import (
     wrap,
 )
 from .._effects.records import MEASURE_NAMES, Estimate
+from .._prose.paragraphs import Prose, require_unchanged
 from ._confounders import Confounder, ContinuousConfounding
 from ._plan import Plan
 from ._steps import Selection, Step
@@ -55,6 +57,30 @@ def _notes(confounders: list[Confounder], measure: str, rare: bool) -> tuple[str
         and not rare,
     }
     return tuple(note for note, applies in notes.items() if applies)
+
+
+def _divided(plan: Plan, steps: tuple[Step, ...], given: tuple[Any, ...]) -> Sequence[Any]:
+    scale, values = read_estimate(*given)
+    kernel = plan.compile(steps).published(scale.core)
+    return apply(kernel, (*ESTIMATE_NAMES, *plan.values), (*values, *plan.values.values()))
+
+
+class _Source(NamedTuple):
+    """The call. The observed ratios cost another pass, so they wait for a report or a plot."""
+
+    measure: str
+    given: tuple[Any, ...]
+    steps: tuple[Step, ...]
+    assumed: list[str]
+    adjusted: Sequence[Any]
+
+    def observed(self) -> Estimate[Any]:
+        again = _divided(Plan(self.steps, on_counts=False), self.steps, self.given)
+        require_unchanged(again, self.adjusted)
+        return Estimate(self.measure, *risk_ratios(*self.given)[:3])
+
+    def describe(self, prose: Prose, adjusted: Estimate[Any]) -> None:
+        Comparison(self.observed(), self.steps, self.assumed).describe(prose, adjusted)
 
 
 def adjust_estimate(
@@ -100,14 +126,11 @@ def adjust_estimate(
         given = wrap(RR, Estimate("RR", est.point, est.lower, est.upper), lo, hi)
     else:
         given = RR(est.est, log=est.log, per=est.per), same_scale(est, lo), same_scale(est, hi)
-    scale, values = read_estimate(*given)
-    kernel = plan.compile(steps).published(scale.core)
-    ratios = apply(kernel, (*ESTIMATE_NAMES, *plan.values), (*values, *plan.values.values()))
+    ratios = _divided(plan, steps, given)
     adjusted = Estimate(measure, *ratios)
     notes = _notes([step for step in steps if isinstance(step, Confounder)], measure, rare)
     vars(adjusted)["notes"] = tuple(dict.fromkeys((*getattr(est, "notes", ()), *notes)))
-    observed = Estimate(measure, *risk_ratios(*given)[:3])
     assumed = ["the outcome is rare"] if rare or any("rare outcome" in n for n in notes) else []
-    story = Comparison(observed, steps, assumed).describe
-    vars(adjusted).update(_observed=observed, _story=story, _level=getattr(est, "_level", None))
+    source, level = _Source(measure, given, steps, assumed, ratios), getattr(est, "_level", None)
+    vars(adjusted).update(_observed=source.observed, _story=source.describe, _level=level)
     return adjusted

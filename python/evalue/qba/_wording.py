@@ -138,6 +138,9 @@ class Comparison(NamedTuple):
     steps: Steps
     assumed: Sequence[str] = ()
 
+    def before(self) -> Estimate[Any]:
+        return self.observed
+
     def describe(self, prose: Prose, adjusted: Estimate[Any], method: str = "") -> None:
         measure, level = adjusted.measure, prose.stated_level(adjusted._level)
         name = MEASURE_NAMES[measure]
