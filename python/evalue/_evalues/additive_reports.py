@@ -11,9 +11,7 @@ from . import report
 
 
 def _in_points(prose: Prose, values: Sequence[float], alpha: float) -> str:
-    text = prose.interval(values, prose.stated_level(1 - alpha), show=prose.points)
-    point, space, rest = text.partition(" ")
-    return f"{point} percentage points{space}{rest}"
+    return prose.in_points(values, prose.stated_level(1 - alpha))
 
 
 def _target(prose: Prose, true: float) -> str:

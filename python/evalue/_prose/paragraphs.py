@@ -133,6 +133,11 @@ class Prose:
         head = "confidence interval " if name == "CI" and not level else f"{share}{name} "
         return f"{show(point)} ({head if name else ''}{show(lower)} to {show(upper)})"
 
+    def in_points(self, values: Iterable[float], level: float | None, name: str = "CI") -> str:
+        """As `interval`, for a difference of risks."""
+        point, space, rest = self.interval(values, level, name, self.points).partition(" ")
+        return f"{point} percentage points{space}{rest}"
+
     def cite(self, *keys: str) -> str:
         """The bracket that follows a claim, with its space."""
         self.cited += keys

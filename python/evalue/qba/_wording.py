@@ -127,8 +127,7 @@ def measured(
         return "undefined"
     if measure != "RD":
         return prose.interval(values, level, name)
-    point, space, rest = prose.interval(values, level, name, prose.points).partition(" ")
-    return f"{point} percentage points{space}{rest}"
+    return prose.in_points(values, level, name)
 
 
 class Comparison(NamedTuple):

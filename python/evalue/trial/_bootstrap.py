@@ -111,6 +111,12 @@ def _replicates(job: Job, seed: int, numbers: range, watch: Watch = None) -> lis
     return found
 
 
+def failures(replicates: Floats, central: Floats) -> int:
+    """How many of one or more replicates lack an estimate that the people as they are have."""
+    lacking = np.isnan(replicates) & ~np.isnan(central)
+    return int(lacking.reshape(len(replicates), -1).any(axis=1).sum())
+
+
 def run(job: Job, central: Floats, how: Resampling) -> tuple[Floats, list[str]]:
     """Each replicate's estimates, NaN where it has none; and notes on them."""
     count, seed, executor = how
@@ -129,9 +135,7 @@ def run(job: Job, central: Floats, how: Resampling) -> tuple[Floats, list[str]]:
     for i, found in enumerate(one for part in done for one in part):
         replicates[i] = np.nan if found is None else found
     notes = [f"Intervals are percentiles of {count:,} bootstrap replicates (seed {seed})."]
-    if failed := int(
-        (np.isnan(replicates) & ~np.isnan(central)).reshape(count, -1).any(axis=1).sum()
-    ):
+    if failed := failures(replicates, central):
         notes.append(
             f"{failed:,} of {count:,} replicates failed, wholly or in part, with no fit or nobody "
             "left; the intervals leave them out."

@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from .._base.inputs import Floats
 from .._effects.records import Estimate
 from .._evalues import report
 from .._evalues.functions import threshold
 from .._prose.paragraphs import Prose, counted
+from ._bootstrap import failures
 
 EXCHANGEABLE = "the measured covariates suffice to control confounding and loss to follow-up"
 MODELLED = "the models are correctly specified"
@@ -56,7 +55,7 @@ def close(prose: Prose, method: Method, seed: int, replicates: Floats, central: 
         f"away{prose.cite('vanderweele2017')}"
     )
     if count := len(replicates):
-        failed = (np.isnan(replicates) & ~np.isnan(central)).reshape(count, -1).any(axis=1).sum()
+        failed = failures(replicates, central)
         lost = (
             f"; {failed:,} of them failed, wholly or in part, and were left out" if failed else ""
         )
