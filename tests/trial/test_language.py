@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evalue import EValueError, trial
-from evalue.trial._expr import name
-from evalue.trial._study import Study
+from evalue.trial._fitting.study import Study
+from evalue.trial._language.expr import name
 from tests.support import raises
 
 GENERATOR = np.random.default_rng(1)

@@ -9,15 +9,15 @@ three things. For an exposure that begins during follow-up, there are `time_zero
 assign('treated', value=0)
 """
 
-from ._cohort import Cohort
-from ._crossover import CaseTimeControl, case_time_control
-from ._g_formula import g_formula
-from ._models import Linear, Logistic, Multinomial
-from ._onset_risks import TimeZeroRisks
-from ._risks import Risks
-from ._rules import Rule, assign, start_when
-from ._time_zero import time_zero_risks
-from ._weighting import clone_censor_weight
+from ._designs.crossover import CaseTimeControl, case_time_control
+from ._designs.g_formula import g_formula
+from ._designs.onsets.risks import TimeZeroRisks
+from ._designs.onsets.time_zero import time_zero_risks
+from ._designs.weighting import clone_censor_weight
+from ._language.models import Linear, Logistic, Multinomial
+from ._language.rules import Rule, assign, start_when
+from ._records.cohort import Cohort
+from ._results.risks import Risks
 
 __all__ = [
     "CaseTimeControl",

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import EValueError, warn
-from .._base.inputs import Floats, whole
-from .._base.memory import require_memory
-from .._base.progress import progress
-from .._base.threads import get_threads
-from .._random.distribution import read_seed
-from ._fits import Fit, Unfitted
+from ... import _core
+from ..._base.errors import EValueError, warn
+from ..._base.inputs import Floats, whole
+from ..._base.memory import require_memory
+from ..._base.progress import progress
+from ..._base.threads import get_threads
+from ..._random.distribution import read_seed
+from .fits import Fit, Unfitted
 
 # Called now and then, with the share that is done. It raises to stop the work.
 Watch: TypeAlias = Callable[[float], object] | None

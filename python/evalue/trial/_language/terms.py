@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._base.errors import EValueError
-from .._base.inputs import Floats, show
-from .._regression.formula import reading
-from ._expr import MISSING, TRUE, Expr, fold, name, where
-from ._scope import Scope, Value
-from ._syntax import check_length, parse
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats, show
+from ..._regression.formula import reading
+from .expr import MISSING, TRUE, Expr, fold, name, where
+from .scope import Scope, Value
+from .syntax import check_length, parse
 
 _MOST_COLUMNS = 2000
 # An expression's values on the rows that a model is fitted on.

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._base.errors import EValueError
-from .._base.inputs import Floats
-from ._expr import AT_START, TRUE, Expr, given, lag, name, walk, where
-from ._fits import Fit
-from ._pooled import COMPETING, EVENT, Panel
-from ._program import Portable, evaluate
-from ._rules import Clause, any_sets, first_of
-from ._scope import natural
-from ._study import Study
-from ._syntax import about
+from ... import _core
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats
+from .._language.expr import AT_START, TRUE, Expr, given, lag, name, walk, where
+from .._language.program import Portable, evaluate
+from .._language.rules import Clause, any_sets, first_of
+from .._language.scope import natural
+from .._language.syntax import about
+from .fits import Fit
+from .pooled import COMPETING, EVENT, Panel
+from .study import Study
 
 _FOLLOWING = "\0following"
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import EValueError, listing
-from .._base.inputs import Floats
-from ._bootstrap import Sample
-from ._entries import Entries, People
-from ._expr import TIME, Expr, given, name
-from ._fits import Fit
-from ._onset_risks import ANY
-from ._pooled import Hazards, Vocabulary, hazards
-from ._program import compiled, evaluate
-from ._scope import Levels, Scope
-from ._syntax import about
-from ._terms import Design, design, read_formula
+from .... import _core
+from ...._base.errors import EValueError, listing
+from ...._base.inputs import Floats
+from ..._fitting.fits import Fit
+from ..._fitting.pooled import Hazards, Vocabulary, hazards
+from ..._fitting.resampling import Sample
+from ..._language.expr import TIME, Expr, given, name
+from ..._language.program import compiled, evaluate
+from ..._language.scope import Levels, Scope
+from ..._language.syntax import about
+from ..._language.terms import Design, design, read_formula
+from .entries import Entries, People
+from .risks import ANY
 
 # A run's first parameters: the group's code, time zero, and the time from the onset to that.
 SETTINGS = ("group", "time_zero", "time_zero - onset")

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._base import notebook
-from .._base.errors import EValueError
-from .._base.inputs import Floats, fraction, whole
-from .._effects.records import Estimate
-from .._prose.paragraphs import Prose, counted, plain
-from .._prose.reportable import Reportable
-from . import _reports
-from ._entries import EXPOSED, People
+from ... import _core
+from ..._base import notebook
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats, fraction, whole
+from ..._effects.records import Estimate
+from ..._prose.paragraphs import Prose, counted, plain
+from ..._prose.reportable import Reportable
+from .._results import reports
+from .onsets.entries import EXPOSED, People
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,11 +104,11 @@ class CaseTimeControl(Reportable):
             prose.say(f"cases with no control ({self.unmatched:,}) were left out")
         groups = {f'for "{plain(label)}", ': found for label, found in self._groups.items()}
         for lead, found in {"": [getattr(self, key) for key in _ESTIMATES], **groups}.items():
-            own, trend, ratio = (prose.interval(_reports.limits(one), level) for one in found)
+            own, trend, ratio = (prose.interval(reports.limits(one), level) for one in found)
             prose.say(
                 f"{lead}the odds ratio was {own} among the cases, and {trend} among the controls",
                 f"corrected for that time trend, it was {ratio}",
-                f"read as a risk ratio, {_reports.evalues(prose, found[2])}",
+                f"read as a risk ratio, {reports.evalues(prose, found[2])}",
             )
         prose.say(
             "an E-value here is the least risk ratio that a confounder which changes over time "

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._base.inputs import Floats, aligned
-from .._base.memory import require_memory
-from ._expr import FALSE, TRUE, Expr, lag
+from ... import _core
+from ..._base.inputs import Floats, aligned
+from ..._base.memory import require_memory
+from .expr import FALSE, TRUE, Expr, lag
 
 Define: TypeAlias = Callable[[str], Expr]
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import notebook
-from .._base.errors import EValueError, listing, suggestion
-from .._base.extras import Axes
-from .._base.inputs import Floats, fraction
-from .._effects.records import Estimate
-from .._prose.paragraphs import Prose, counted, plain
-from .._prose.reportable import Reportable
-from . import _reports
+from ..._base import notebook
+from ..._base.errors import EValueError, listing, suggestion
+from ..._base.extras import Axes
+from ..._base.inputs import Floats, fraction
+from ..._effects.records import Estimate
+from ..._prose.paragraphs import Prose, counted, plain
+from ..._prose.reportable import Reportable
+from . import reports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,7 +102,7 @@ class Risks(Reportable):
     # By strategy and time; and the same for each replicate.
     _risks: Floats
     _replicates: Floats
-    _method: _reports.Method
+    _method: reports.Method
 
     _CHOICES = ("time", "reference")
 
@@ -292,7 +292,7 @@ class Risks(Reportable):
         -------
         matplotlib Axes
         """
-        from .._plots import risks, style
+        from ..._plots import risks, style
 
         limits = percentiles(self._replicates, alpha)
         x = f"End of period ({self._clock})"
@@ -331,7 +331,7 @@ class Risks(Reportable):
         -------
         matplotlib Axes
         """
-        from .._plots import risks, style
+        from ..._plots import risks, style
 
         values = self.summary(time, alpha).to_numpy()[:, 6:].T
         at = f"{self._clock} {self._times[self._time(time)]}"
@@ -351,7 +351,7 @@ class Risks(Reportable):
         -------
         array of matplotlib Axes
         """
-        from .._plots import risks
+        from ..._plots import risks
 
         return risks.diagnostics(self.diagnostics, f"Period ({self._clock})", ax)
 
@@ -364,19 +364,19 @@ class Risks(Reportable):
             if np.isnan(risk.point):
                 prose.say(f"{lead} {own} could not be estimated")
                 continue
-            found = prose.interval(_reports.limits(risk), level, show=prose.percent)
+            found = prose.interval(reports.limits(risk), level, show=prose.percent)
             prose.say(f"{lead} {own} was {found}")
             lead = "the risk"
             ratio, difference = (
                 self._contrast(k, label, reference, time, 1 - level) for k in ("RR", "RD")
             )
             if label != self._labels[base] and not np.isnan(ratio.point):
-                points = prose.interval(_reports.limits(difference), name="", show=prose.points)
-                found = prose.interval(_reports.limits(ratio), name="")
+                points = prose.interval(reports.limits(difference), name="", show=prose.points)
+                found = prose.interval(reports.limits(ratio), name="")
                 prose.say(
                     f'against "{plain(self._labels[base])}", the difference in percentage points '
                     f"was {points}, and the risk ratio was {found}",
-                    _reports.evalues(prose, ratio),
+                    reports.evalues(prose, ratio),
                 )
 
     def _describe(self, prose: Prose) -> None:
@@ -388,7 +388,7 @@ class Risks(Reportable):
             f"{self._times[0]} to {self._times[-1]}, with {counted(len(self._labels), *kinds)}{of}"
         )
         self._describe_risks(prose, prose.choices.get("time"), prose.choices.get("reference"))
-        _reports.close(prose, self._method, self.seed, self._replicates, self._risks)
+        reports.close(prose, self._method, self.seed, self._replicates, self._risks)
 
     def _shown(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         table = self.summary()

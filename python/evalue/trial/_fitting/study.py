@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import EValueError, warn
-from .._base.inputs import Floats, show, whole
-from ._cohort import Cohort
-from ._expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
-from ._fits import Fit, places_among
-from ._models import Model
-from ._program import evaluate
-from ._rules import Clause, Rule, any_sets
-from ._scope import natural
-from ._syntax import about, parse
-from ._terms import Design, design, levels_in
+from ..._base.errors import EValueError, warn
+from ..._base.inputs import Floats, show, whole
+from .._language.expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
+from .._language.models import Model
+from .._language.program import evaluate
+from .._language.rules import Clause, Rule, any_sets
+from .._language.scope import natural
+from .._language.syntax import about, parse
+from .._language.terms import Design, design, levels_in
+from .._records.cohort import Cohort
+from .fits import Fit, places_among
 
 
 def _listed(given: Any, kind: type, what: str) -> list[Any]:

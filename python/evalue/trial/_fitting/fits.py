@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._base.errors import EValueError
-from .._base.inputs import Floats
-from .._regression.design import explain
-from ._expr import TRUE, Expr, fold
-from ._program import Portable
-from ._terms import Design
+from ... import _core
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats
+from ..._regression.design import explain
+from .._language.expr import TRUE, Expr, fold
+from .._language.program import Portable
+from .._language.terms import Design
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import EValueError, listing, suggestion
-from .._base.frames import column
-from .._base.inputs import Floats
-from .._regression.storage import is_categorical, plain
-from ._expr import HISTORY, TIME, TRUE, Expr, fold, lag, name, number, walk
-from ._syntax import about, parse
+from ..._base.errors import EValueError, listing, suggestion
+from ..._base.frames import column
+from ..._base.inputs import Floats
+from ..._regression.storage import is_categorical, plain
+from .expr import HISTORY, TIME, TRUE, Expr, fold, lag, name, number, walk
+from .syntax import about, parse
 
 if TYPE_CHECKING:
     import pandas as pd

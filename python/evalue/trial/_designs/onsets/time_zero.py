@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import EValueError, listing, warn
-from .._base.inputs import Floats, choice, require, vector, whole
-from .._base.memory import require_memory
-from . import _bootstrap
-from ._bootstrap import Resampling, Sample
-from ._entries import EXPOSED, Entries, People
-from ._expr import TRUE, Expr
-from ._fits import Coefficient, Fit, coefficient_table, shares
-from ._onset_models import SETTINGS, Models
-from ._onset_risks import ANY, TimeZeroRisks
-from ._pooled import Hazards, Tally, refitted
-from ._program import Portable, Program, compiled
-from ._reports import EXCHANGEABLE, MODELLED, Method
-from ._simulating import EVENT_FREE, incidence
+from .... import _core
+from ...._base.errors import EValueError, listing, warn
+from ...._base.inputs import Floats, choice, require, vector, whole
+from ...._base.memory import require_memory
+from ..._fitting import resampling
+from ..._fitting.fits import Coefficient, Fit, coefficient_table, shares
+from ..._fitting.pooled import Hazards, Tally, refitted
+from ..._fitting.resampling import Resampling, Sample
+from ..._fitting.simulating import EVENT_FREE, incidence
+from ..._language.expr import TRUE, Expr
+from ..._language.program import Portable, Program, compiled
+from ..._results.reports import EXCHANGEABLE, MODELLED, Method
+from .entries import EXPOSED, Entries, People
+from .models import SETTINGS, Models
+from .risks import ANY, TimeZeroRisks
 
 
 @dataclass
@@ -243,7 +243,7 @@ def time_zero_risks(
         )
         notes.append(f"Risks are NaN from when {why}: {_some(which)}.")
         warn(notes[-1].removesuffix("."))
-    replicates, said = _bootstrap.run(job, risks, how)
+    replicates, said = resampling.run(job, risks, how)
     rows = of_cause.coefficients() if of_cause else []
     if fitted and job.core_fit:
         pairs = zip(fitted.names, refitted(job.core_fit, None), strict=True)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._base.inputs import Floats
-from .._effects.records import Estimate
-from .._evalues import report
-from .._evalues.functions import threshold
-from .._prose.paragraphs import Prose, counted
-from ._bootstrap import failures
+from ..._base.inputs import Floats
+from ..._effects.records import Estimate
+from ..._evalues import report
+from ..._evalues.functions import threshold
+from ..._prose.paragraphs import Prose, counted
+from .._fitting.resampling import failures
 
 EXCHANGEABLE = "the measured covariates suffice to control confounding and loss to follow-up"
 MODELLED = "the models are correctly specified"

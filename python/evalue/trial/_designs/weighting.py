@@ -12,26 +12,26 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import EValueError, listing, warn
-from .._base.inputs import Floats, require, scalar
-from . import _bootstrap
-from ._bootstrap import Resampling, Sample
-from ._clones import Clones, clone
-from ._cohort import Cohort
-from ._expr import FALSE, HISTORY, Expr, name, walk
-from ._fits import Coefficient, coefficient_table
-from ._models import Model
-from ._pooled import Hazards, Tally, Vocabulary, diagnostics, hazards, refitted
-from ._program import Portable, Program, compiled
-from ._reports import COMPETING, Method
-from ._risks import Risks, competing_notes
-from ._rules import Rule
-from ._scope import Levels
-from ._simulating import EVENT_FREE, incidence
-from ._study import Study
-from ._syntax import about
-from ._terms import read_formula
+from ... import _core
+from ..._base.errors import EValueError, listing, warn
+from ..._base.inputs import Floats, require, scalar
+from .._fitting import resampling
+from .._fitting.clones import Clones, clone
+from .._fitting.fits import Coefficient, coefficient_table
+from .._fitting.pooled import Hazards, Tally, Vocabulary, diagnostics, hazards, refitted
+from .._fitting.resampling import Resampling, Sample
+from .._fitting.simulating import EVENT_FREE, incidence
+from .._fitting.study import Study
+from .._language.expr import FALSE, HISTORY, Expr, name, walk
+from .._language.models import Model
+from .._language.program import Portable, Program, compiled
+from .._language.rules import Rule
+from .._language.scope import Levels
+from .._language.syntax import about
+from .._language.terms import read_formula
+from .._records.cohort import Cohort
+from .._results.reports import COMPETING, Method
+from .._results.risks import Risks, competing_notes
 
 
 @dataclass
@@ -197,7 +197,7 @@ def clone_censor_weight(
         require("truncate", truncate, 0 < truncate <= 1, "must be a quantile, such as 0.99")
     count, labels, set_at_start = study.periods(periods), tuple(strategies), study.set_at_start()
     clones = clone(study, set_at_start, truncate)
-    _bootstrap.start(clones.fits)
+    resampling.start(clones.fits)
     model = (
         None
         if outcome_model is None
@@ -223,7 +223,7 @@ def clone_censor_weight(
             f"some risks of the strategy {label!r} are NaN, as the outcome_model saw no such level"
         )
 
-    replicates, said = _bootstrap.run(job, risks, how)
+    replicates, said = resampling.run(job, risks, how)
     notes += [*said, *competing_notes(cohort._events.get("competing"))]
     rows = [row for fit in clones.fits for row in fit.coefficients()]
     for fit, role in zip(job.core_fits, ("outcome", "competing"), strict=False):

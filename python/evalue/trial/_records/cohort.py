@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import notebook
-from .._base.errors import EValueError
-from .._base.frames import as_pandas, column
-from .._base.inputs import Floats, numbers, require
-from .._base.memory import require_memory
-from ._scope import Scope
+from ..._base import notebook
+from ..._base.errors import EValueError
+from ..._base.frames import as_pandas, column
+from ..._base.inputs import Floats, numbers, require
+from ..._base.memory import require_memory
+from .._language.scope import Scope
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._base.errors import EValueError
-from .._base.inputs import choice, require, whole
-from ._expr import FALSE, MISSING, TRUE, Expr, lag, name, truth, where
-from ._scope import Scope
-from ._syntax import about, parse
+from ..._base.errors import EValueError
+from ..._base.inputs import choice, require, whole
+from .expr import FALSE, MISSING, TRUE, Expr, lag, name, truth, where
+from .scope import Scope
+from .syntax import about, parse
 
 
 class Clause(NamedTuple):

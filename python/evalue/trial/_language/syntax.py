@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
-from .._base.errors import EValueError, listing, suggestion
-from ._expr import Expr, fold, name, number
+from ..._base.errors import EValueError, listing, suggestion
+from .expr import Expr, fold, name, number
 
 LONGEST, DEEPEST, FURTHEST = 2000, 60, 1000
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}

@@ -11,24 +11,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import EValueError
-from .._base.inputs import Floats, whole
-from .._base.memory import require_memory
-from .._base.progress import progress
-from . import _bootstrap
-from ._bootstrap import Resampling, Sample
-from ._cohort import Cohort
-from ._expr import Expr, lag, name
-from ._fits import Fit, coefficient_table
-from ._models import Model
-from ._program import Portable, Program, compiled
-from ._reports import COMPETING, Method
-from ._risks import Risks, competing_notes
-from ._rules import Rule
-from ._simulating import EVENT_FREE, Paths, Placed
-from ._study import Study
-from ._syntax import about
-from ._terms import levels_in
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats, whole
+from ..._base.memory import require_memory
+from ..._base.progress import progress
+from .._fitting import resampling
+from .._fitting.fits import Fit, coefficient_table
+from .._fitting.resampling import Resampling, Sample
+from .._fitting.simulating import EVENT_FREE, Paths, Placed
+from .._fitting.study import Study
+from .._language.expr import Expr, lag, name
+from .._language.models import Model
+from .._language.program import Portable, Program, compiled
+from .._language.rules import Rule
+from .._language.syntax import about
+from .._language.terms import levels_in
+from .._records.cohort import Cohort
+from .._results.reports import COMPETING, Method
+from .._results.risks import Risks, competing_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -229,7 +229,7 @@ def g_formula(
     drawn_at_start = {key for key in study.columns if study.turn(key) > earliest}
     placed = _fit(study, drawn_at_start)
     fits = [one.fit for one in placed.values()]
-    _bootstrap.start(fits)
+    resampling.start(fits)
 
     inputs: list[str] = []
     with about("the models and strategies"):
@@ -247,7 +247,7 @@ def g_formula(
         if np.isnan(curve).any():
             _explain(world, job, inputs, label, how.seed)
 
-    replicates, notes = _bootstrap.run(job, risks, how)
+    replicates, notes = resampling.run(job, risks, how)
     notes.insert(0, f"By the g-formula, with {copies * people:,} paths for each strategy.")
     other = cohort._events.get("competing")
     if other is None or other in study.models:

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._base.errors import EValueError
-from .._base.inputs import Floats
-from .._regression.design import explain
-from ._expr import HISTORY, Expr, given, parameter, walk
-from ._fits import Unfitted
-from ._program import Portable, Program, compiled, evaluate
-from ._scope import Scope
-from ._terms import Design, Formula, design, product
+from ... import _core
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats
+from ..._regression.design import explain
+from .._language.expr import HISTORY, Expr, given, parameter, walk
+from .._language.program import Portable, Program, compiled, evaluate
+from .._language.scope import Scope
+from .._language.terms import Design, Formula, design, product
+from .fits import Unfitted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .._base.inputs import flag
-from ._syntax import about, parse
-from ._terms import Formula, read_formula
+from ..._base.inputs import flag
+from .syntax import about, parse
+from .terms import Formula, read_formula
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ._expr import AT_START, FALSE, MISSING, Expr, given, lag, name, parameter, where
-from ._fits import Fit, shares
-from ._models import Linear, Model
-from ._rules import Clause, first_of
-from ._scope import natural
-from ._study import Study
-from ._terms import Design
+from .._language.expr import AT_START, FALSE, MISSING, Expr, given, lag, name, parameter, where
+from .._language.models import Linear, Model
+from .._language.rules import Clause, first_of
+from .._language.scope import natural
+from .._language.terms import Design
+from .fits import Fit, shares
+from .study import Study
 
 EVENT_FREE = "\0event-free"
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import EValueError
-from .._base.frames import as_pandas, column
-from .._base.inputs import Floats
-from .._regression.storage import plain
-from ._cohort import events, whole_numbers
-from ._pooled import Panel
+from ...._base.errors import EValueError
+from ...._base.frames import as_pandas, column
+from ...._base.inputs import Floats
+from ...._regression.storage import plain
+from ..._fitting.pooled import Panel
+from ..._records.cohort import events, whole_numbers
 
 if TYPE_CHECKING:
     import pandas as pd

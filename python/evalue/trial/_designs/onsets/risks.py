@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import notebook
-from .._base.extras import Axes
-from .._base.inputs import Floats
-from .._prose.paragraphs import Prose, plain
-from .._prose.reportable import Reportable
-from . import _reports
-from ._pooled import Tally, diagnostics
-from ._risks import Risks, percentiles, place_of
+from ...._base import notebook
+from ...._base.extras import Axes
+from ...._base.inputs import Floats
+from ...._prose.paragraphs import Prose, plain
+from ...._prose.reportable import Reportable
+from ..._fitting.pooled import Tally, diagnostics
+from ..._results import reports
+from ..._results.risks import Risks, percentiles, place_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,7 @@ class TimeZeroRisks(Reportable):
     _replicates: Floats
     # By start, group and that time.
     _tallies: Floats
-    _method: _reports.Method
+    _method: reports.Method
 
     _CHOICES = ("cause", "reference")
 
@@ -167,7 +167,7 @@ class TimeZeroRisks(Reportable):
         -------
         matplotlib Axes
         """
-        from .._plots import risks, style
+        from ...._plots import risks, style
 
         c, horizon = self._cause(cause), self._starts[0] + self._risks.shape[-1]
         limits = percentiles(self._replicates[:, :, c, :, -1], alpha).swapaxes(1, 2)
@@ -181,7 +181,7 @@ class TimeZeroRisks(Reportable):
         results[0]._method.describe(prose)
         if prose.exposure_name:
             prose.say(f"the exposure was {prose.exposure}")
-        _reports.close(prose, self._method, self.seed, self._replicates, self._risks)
+        reports.close(prose, self._method, self.seed, self._replicates, self._risks)
         for start, risks in zip(self._starts, results, strict=True):
             prose.new_paragraph(f"From time {start}")
             risks._describe_risks(prose, None, prose.choices.get("reference"))

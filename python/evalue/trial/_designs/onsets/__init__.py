@@ -1,0 +1,1 @@
+"""Risks after an exposure that begins during follow-up."""

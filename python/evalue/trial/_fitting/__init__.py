@@ -1,0 +1,1 @@
+"""What the designs share: fits, clones and their weights, simulated paths, and resampling."""

@@ -1,0 +1,1 @@
+"""Expressions, and the formulas, models and rules that are written in them."""

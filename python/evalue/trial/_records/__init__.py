@@ -1,0 +1,1 @@
+"""A user's rows, sorted and checked."""

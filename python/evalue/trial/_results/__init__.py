@@ -1,0 +1,1 @@
+"""What the designs return, with its intervals and its wording."""
