@@ -19,6 +19,7 @@ SUITES = (
     "adjustment",
     "tables",
     "trials",
+    "designs",
     "onsets",
     "calculator",
 )

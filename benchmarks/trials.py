@@ -13,6 +13,7 @@ from compat.test_trial import FOLDER, STRATEGIES, THEIRS, their_study
 from evalue import trial
 from evalue.datasets import prostate
 from tests.trial import plain
+from tests.trial.plain_designs import newton
 from tests.trial.prostate import DERIVED, cohort, strategies
 from tests.trial.prostate import MODELS as SIMPLE
 
@@ -28,16 +29,6 @@ MODELS = [
 def our_g_formula(df):
     records = cohort(df, derived=DERIVED | {"growth": GROWTH})
     return trial.g_formula(records, MODELS, strategies(TWELVE), paths=PATHS, seed=1)
-
-
-def newton(y, x):
-    """Plain Newton steps in NumPy, which are several times faster than statsmodels."""
-    beta = np.zeros(x.shape[1])
-    while True:
-        p = plain.expit(x @ beta)
-        beta += (step := np.linalg.solve(x.T @ (x * (p * (1 - p))[:, None]), x.T @ (y - p)))
-        if np.abs(step).max() < 1e-7:
-            return beta
 
 
 def numpy_g_formula(df):

@@ -227,6 +227,7 @@ class Regression:
     def fitted(
         self, counts: _Floats | None, chances: bool
     ) -> tuple[list[float], _Floats] | None: ...
+    def influences(self, gradient: Sequence[float]) -> _Floats: ...
 
 @final
 class Op:
@@ -238,6 +239,8 @@ class Op:
     def input(column: int) -> Op: ...
     @staticmethod
     def parameter(place: int) -> Op: ...
+    @staticmethod
+    def timed(first: int) -> Op: ...
     @staticmethod
     def noise(law: str, stream: int) -> Op: ...
     @staticmethod
@@ -285,6 +288,14 @@ class Panel:
         starts: NDArray[np.uintp],
         quantile: float | None,
     ) -> Weights: ...
+    def running(
+        self,
+        rows: _Counts,
+        firsts: _Floats,
+        counts: _Floats,
+        factors: _Floats,
+        quantile: float | None,
+    ) -> Weights: ...
     def tally(self, weights: Weights) -> list[_Floats]: ...
 
 @final
@@ -293,3 +304,36 @@ class Pooled:
     @staticmethod
     def products(panel: Panel, terms: object, weights: Weights) -> list[float]: ...
     def coefficients(self, weights: Weights | None) -> list[float] | None: ...
+    def influences(self, weights: Weights, owners: _Counts) -> _Floats: ...
+
+def sandwich(
+    program: Program,
+    parameters: Sequence[Sequence[float]],
+    columns: Sequence[_Floats],
+    starts: NDArray[np.uintp],
+    periods: int,
+    shifts: Sequence[_Floats],
+    out: _Floats,
+) -> list[float]: ...
+
+@final
+class Targeted:
+    def __new__(
+        cls,
+        starts: NDArray[np.uintp],
+        endings: NDArray[np.uint8],
+        treatment: _Floats,
+        untreated: Sequence[_Floats],
+        treated: Sequence[_Floats],
+        rules: Sequence[_Floats],
+        periods: int,
+    ) -> Targeted: ...
+    def risks(
+        self,
+        counts: _Floats,
+        panel: Panel,
+        weights: Weights,
+        out: _Floats,
+        alone: bool,
+        watch: _Progress,
+    ) -> list[float]: ...

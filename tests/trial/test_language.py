@@ -94,6 +94,7 @@ TREES = st.recursive(
 )
 
 
+@pytest.mark.filterwarnings("ignore:in a formula")
 @settings(max_examples=600)
 @given(
     st.lists(st.sampled_from(f"{WORDS} {CALLS}".split()), max_size=9).map(" ".join)

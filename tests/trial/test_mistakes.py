@@ -64,7 +64,7 @@ def test_a_period_with_no_events(method):
     df = DF[~DF.id.isin(ended)]
     if method is clone_censor_weight:
         assert risks(method, df).risk(0.4, time=0).point == 0
-    options = {"outcome_model": "C(month)"} if method is clone_censor_weight else {}
+    options = {"outcome_model": "C(month) + strategy"} if method is clone_censor_weight else {}
     with raises("separation: C(month)[T.1]"):
         risks(method, df, with_model(Logistic("died ~ C(month)"), 7), **options)
 
@@ -73,7 +73,7 @@ def test_a_period_with_no_events(method):
 @pytest.mark.parametrize(
     ("df", "message"),
     [
-        (DF.assign(month=DF.month + 1), "'month' must start at 0, and starts later, in 1,500 rows"),
+        (DF.assign(month=DF.month + DF.id % 2), "for everyone, and starts later, in 750 rows"),
         (DF.query("month != 3 or id != 7"), "'month' has a gap, in 1 row; the first is id 7"),
         (pd.concat([DF, DF[:1]]), "'month' repeats a period"),
         (DF.assign(month=DF.month / 2), "must hold whole numbers"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from evalue.trial._results.risks import percentiles
+from evalue.trial._results.intervals import percentiles
 
 
 @pytest.mark.parametrize("count", [40, 100, 200])

@@ -300,6 +300,11 @@ def read_estimate(
     """An estimate and what goes with it, as the core's scale and its ESTIMATE_NAMES inputs."""
     kind = _KINDS.get(type(est))
     if kind is None:
+        if hasattr(est, "_only_contrast"):
+            est = est._only_contrast()
+        if isinstance(est, Estimate) and est._sd is not None:
+            coefficient = dataclasses.replace(est, measure="OLS")
+            return read_estimate(*wrap(OLS, coefficient, lo, hi, sd=est._sd), se, true, delta)
         if not (isinstance(est, Estimate) and est.measure == "RR"):
             raise _not_convertible(est)
         return read_estimate(*wrap(RR, est, lo, hi), se, true, delta)
@@ -365,7 +370,10 @@ def _not_convertible(est: object) -> EValueError:
             "RD(difference, baseline=...)"
         )
     if isinstance(est, Estimate) and est.measure not in ("OR", "HR"):
-        return EValueError(f"a {est.measure} is no contrast; an E-value is for a risk_ratio()")
+        return EValueError(
+            f"a {est.measure} is no contrast; an E-value is for a risk_ratio() "
+            "or a mean_difference()"
+        )
     if isinstance(est, Estimate):
         return EValueError(
             f"an {est.measure} needs rare=True or rare=False: evalues.{est.measure}(est, rare=...) "

@@ -71,6 +71,8 @@ class Estimate(Reportable, Generic[N]):
     notes: ClassVar[tuple[str, ...]] = ()
     # The confidence level, where the package computed the interval.
     _level: ClassVar[float | None] = None
+    # For a difference of means, the outcome's standard deviation.
+    _sd: ClassVar[float | None] = None
     # How it came about, if there is more to say than its numbers; and what it was adjusted from.
     _story: ClassVar[Callable[[Prose, Any], None] | None] = None
     _observed: ClassVar[Callable[[], Estimate[Any]] | None] = None

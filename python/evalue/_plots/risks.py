@@ -76,6 +76,31 @@ def contrast(labels: Sequence[Any], values: Floats, title: str, legend: str, ax:
         ax.fill_between(x, lower, upper, color=style.SHADE, linewidth=0)
         ax.plot(x, point, marker="o", markersize=4, **style.line(0))
         return ax
+    return _dots(ax, labels, values)
+
+
+def levels(labels: Sequence[Any], values: Floats, y: str, x: str, ax: Axes) -> Axes:
+    """`values` are an estimate for each label, and its limits."""
+    return _dots(style.axes(ax, style.plain(x), style.plain(y), (4, 4)), labels, values)
+
+
+def balance(table: Any, limit: float, ax: Axes) -> Axes:
+    """A row per term, with guides at the `limit` on either side of 0."""
+    size = 6.5, 1.4 + 0.24 * len(table)
+    ax = style.axes(ax, "Standardised difference, treated less untreated", "", size)
+    y = np.arange(len(table))
+    ax.axvline(0, color="0.4", linewidth=0.8)
+    for side in (-limit, limit):
+        ax.axvline(side, **style.GUIDE)
+    ax.plot(table["before"], y, "o", color="black", fillstyle="none", label="Before weighting")
+    ax.plot(table["after"], y, "o", color=style.ACCENT, label="After weighting")
+    ax.set_yticks(y, list(map(style.plain, table["term"])))
+    ax.set_ylim(max(len(table), 1) - 0.5, -0.5)
+    style.legend(ax, ncols=2, handlelength=1)
+    return ax
+
+
+def _dots(ax: Axes, labels: Sequence[Any], values: Floats) -> Axes:
     x = np.arange(len(labels))
     ax.vlines(x, *values[1:], color="black")
     ax.plot(x, values[0], "o", color="black")

@@ -1,6 +1,7 @@
 """A model formula's outcome, terms, columns and matrix."""
 
 import ast
+import functools
 import math
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import EValueError, listing
+from .._base.errors import EValueError, listing, warn
 from .._base.extras import optional
 from .._base.inputs import Floats
+from .bases import ELEMENTWISE, Fitted, natural_knots, natural_spline
 from .design import require_room
-from .storage import is_categorical, plain
+from .spelling import respelled
+from .storage import is_categorical, misread, plain
 
 _BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert, ast.LShift, ast.RShift)
 _SIZES = ("df", "degree")
@@ -32,6 +35,44 @@ def reading(formula: object) -> Iterator[Any]:
         raise EValueError(f"cannot use the formula {formula!r}: {cause}") from None
 
 
+def _spelled(text: str, data: Any) -> str:
+    def is_flag(operand: str) -> bool:
+        """Between two of these, ^ is Python's exclusive or."""
+        if operand.startswith("("):
+            return bool(re.search(r"[<>]|[=!]=", operand))
+        name = operand.strip("`")
+        return name in data.columns and bool(data[name].dropna().isin([0, 1]).all(axis=None))
+
+    found = respelled(text, is_flag)
+    for doubt in found.doubts:
+        warn(doubt)
+    return found.text
+
+
+@functools.cache
+def _functions() -> dict[str, Any]:
+    """Those that formulaic lacks."""
+
+    def ns(
+        x: Any, knots: Any = None, bounds: Any = None, df: Any = None, _state: Any = None
+    ) -> Any:
+        values = np.asarray(x, dtype=np.float64)
+        if "knots" not in _state:
+            _state["knots"] = natural_knots(lambda: Fitted(values), knots, bounds, df)
+        columns = natural_spline(values, _state["knots"], lambda part: np.maximum(part, 0))
+        return dict(enumerate(columns, 1))
+
+    def extreme(of_column: Any, of_two: Any) -> Any:
+        return lambda x, *more: functools.reduce(of_two, more, x) if more else of_column(x)
+
+    stateful = optional("formulaic.transforms", "a model formula").stateful_transform
+    return {name: getattr(np, own) for name, own in ELEMENTWISE.items()} | {
+        "min": extreme(min, np.minimum),
+        "max": extreme(max, np.maximum),
+        "ns": stateful(ns),
+    }
+
+
 class Terms:
     """A formula's right side, and the `columns` that it uses."""
 
@@ -41,13 +82,13 @@ class Terms:
         self.columns = sorted({name for use in self._uses.values() for name in use.columns})
 
     @classmethod
-    def parse(cls, argument: str, text: object, available: Collection[Hashable]) -> "Terms":
+    def parse(cls, argument: str, text: object, data: Any) -> "Terms":
         with reading(text) as formulaic:
-            parsed = formulaic.Formula(text) if isinstance(text, str) else None
+            parsed = formulaic.Formula(_spelled(text, data)) if isinstance(text, str) else None
             if not isinstance(parsed, formulaic.SimpleFormula):
                 rule = "must be a formula's right side, like 'age + sex'"
                 raise EValueError(f"{argument} {rule}; got {text!r}")
-            return cls(str(text), parsed, available)
+            return cls(str(text), parsed, data.columns)
 
     def prepare(self, data: Any) -> Any:
         """The columns that the terms use. Any in arithmetic are floats, which cannot wrap."""
@@ -57,6 +98,9 @@ class Terms:
         computed = {name for use in uses if use.computes for name in use.columns}
         computed -= {name for use in uses if use.needs_integers for name in use.columns}
         columns = {name: plain(data[name]).reset_index(drop=True) for name in self.columns}
+        for name in (name for use in uses if not use.computes for name in use.columns):
+            if fault := misread(columns[name]):
+                raise EValueError(fault)
         for name in computed:
             if columns[name].dtype.kind in "bi":
                 columns[name] = columns[name].astype(np.float64)
@@ -79,11 +123,12 @@ class Terms:
     ) -> tuple[list[str], list[Floats]]:
         """The columns' names, and the model matrix of `prepare`'s data with each change made."""
         require_room(len(data), self.width(data), 8, f"the design of {self.text!r}")
-        # An empty context keeps the caller's variables out of the formula.
-        options = {"context": {}, "output": "numpy", "na_action": "ignore"}
+        # A context of our own keeps the caller's variables out of the formula.
+        context = _functions()
+        options = {"context": context, "output": "numpy", "na_action": "ignore"}
         with reading(self.text), np.errstate(all="ignore"):
             spec = self._parsed.get_model_matrix(data, **options).model_spec
-            built = (spec.get_model_matrix(data.assign(**c), context={}) for c in changes)
+            built = (spec.get_model_matrix(data.assign(**c), context=context) for c in changes)
             matrices = [np.asarray(matrix, dtype=np.float64) for matrix in built]
         names = list(spec.column_names)
         if not (finite := np.all([np.isfinite(m).all(axis=0) for m in matrices], axis=0)).all():
@@ -91,16 +136,16 @@ class Terms:
         return names, matrices
 
 
-def split(text: str, available: Collection[Hashable]) -> tuple[str, Terms]:
+def split(text: str, data: Any) -> tuple[str, Terms]:
     """A formula's outcome column and its right side."""
     with reading(text) as formulaic:
-        parsed = formulaic.Formula(text) if isinstance(text, str) else None
+        parsed = formulaic.Formula(_spelled(text, data)) if isinstance(text, str) else None
         left, right = getattr(parsed, "lhs", None), getattr(parsed, "rhs", None)
         simple = all(isinstance(side, formulaic.SimpleFormula) for side in (left, right))
         outcomes = _factors(left) if simple else []
         if len(outcomes) != 1 or outcomes[0].eval_method.value != "lookup":
             raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {text!r}")
-        return outcomes[0].expr, Terms(text, right, available)
+        return outcomes[0].expr, Terms(text, right, data.columns)
 
 
 def _factors(terms: Any) -> list[Any]:
@@ -135,7 +180,7 @@ def _uses(factor: Any, available: Collection[Hashable]) -> _Use:
     sizes = [
         size.value
         for call in calls
-        if getattr(call.func, "id", None) in ("bs", "cc", "cr", "cs", "poly")
+        if getattr(call.func, "id", None) in ("bs", "cc", "cr", "cs", "ns", "poly")
         for size in call.args + [named.value for named in call.keywords if named.arg in _SIZES]
         if isinstance(size, ast.Constant) and isinstance(size.value, int)
     ]

@@ -3,6 +3,10 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
+# Text is taken for numbers with a slip among them if this share of its cells are numbers.
+_NEARLY_ALL = 0.9
 
 _TYPES = {
     "boolean": np.bool_,
@@ -30,3 +34,36 @@ def plain(series: Any) -> Any:
 def is_categorical(series: Any) -> bool:
     """For a `plain` column."""
     return bool(series.dtype.kind == "O")
+
+
+def is_missing(series: Any) -> NDArray[np.bool_]:
+    """Where a column has no value. Text that is empty, or all spaces, is none."""
+    import pandas as pd
+
+    gaps: NDArray[np.bool_] = series.isna().to_numpy()
+    if series.dtype.kind in "fiubmM":
+        return gaps
+    try:
+        codes, distinct = pd.factorize(series)
+    except TypeError:
+        return gaps
+    blank = [isinstance(value, str) and not value.strip() for value in distinct]
+    # A missing value has the code -1, which is the last.
+    found: NDArray[np.bool_] = np.array([*blank, True])[codes]
+    return found
+
+
+def misread(series: Any) -> str | None:
+    """For a `plain` column of text: what is wrong, if it seems meant as numbers."""
+    import pandas as pd
+
+    if series.dtype != object:
+        return None
+    counts = series.map(str).value_counts(sort=False)
+    is_number = pd.notna(pd.to_numeric(counts.index.to_numpy(object), errors="coerce"))
+    if is_number.all() or counts[is_number].sum() < _NEARLY_ALL * len(series):
+        return None
+    return (
+        f"{series.name!r} is text, though nearly all of it is numbers; correct the cell "
+        f"{counts.index[~is_number][0]!r:.80}. If it is meant as categories, write C({series.name})"
+    )

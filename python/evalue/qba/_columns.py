@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._base.errors import EValueError, listing, warn
 from .._base.frames import as_pandas, column
 from .._base.inputs import Floats, numbers, require
+from .._regression.storage import is_missing
 from ._values import COUNT, checked
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Records:
         data = as_pandas(df, "df")
         needed = {**more, exposure: "exposure", outcome: "outcome"}
         needed |= {} if count is None else {count: "count"}
-        gaps = {name: column(data, name, role).isna().to_numpy() for name, role in needed.items()}
+        gaps = {name: is_missing(column(data, name, role)) for name, role in needed.items()}
         missing = np.logical_or.reduce(list(gaps.values()))
         if missing.all():
             raise EValueError(f"df has no record with all of {listing(needed)}")

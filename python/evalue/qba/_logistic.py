@@ -182,7 +182,7 @@ def _exposure_terms(text: object, roles: tuple[str, str], data: pd.DataFrame) ->
         return None
     if isinstance(text, str) and text.partition("~")[0].strip(" `") == roles[0]:
         text = text.partition("~")[2] or text
-    terms = Terms.parse("exposure_model", text, data.columns)
+    terms = Terms.parse("exposure_model", text, data)
     if set(roles) & set(terms.columns):
         raise EValueError("exposure_model takes covariates, and not the exposure or the outcome")
     return terms
@@ -241,7 +241,7 @@ def logistic(
     import pandas as pd
 
     plan, data = Plan(steps), as_pandas(df, "df")
-    outcome, terms = split(formula, data.columns)
+    outcome, terms = split(formula, data)
     exposure_terms = _exposure_terms(exposure_model, (exposure, outcome), data)
     if draws is None:
         plan.refuse_distributions("say how many draws to make, as in draws=1000")

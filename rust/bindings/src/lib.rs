@@ -36,7 +36,9 @@ mod _core {
         random::{Distribution, identity, resample, with_error},
         regression::{Regression, aliases},
         text::{Texts, csv_lines, exact, grid_lines, points, rounded, split_columns, split_rows},
-        trial::{Op, Panel, Pooled, Program, Weights, simulate},
+        trial::influences::{Targeted, sandwich},
+        trial::panels::{Panel, Pooled, Weights},
+        trial::programs::{Op, Program, simulate},
     };
 
     #[pymodule_init]

@@ -46,6 +46,10 @@ impl Regression {
         })?;
         Ok(found.map(|(chances, fit)| (fit.parameters, chances.into_pyarray(py))))
     }
+
+    fn influences<'py>(&self, py: Python<'py>, gradient: Vec<f64>) -> PyResult<Output<'py>> {
+        Ok(detached(py, None, |_| self.0.influences(&gradient))?.into_pyarray(py))
+    }
 }
 
 /// Each column that those before it determine, with coefficients whose predictor is always 0.

@@ -104,7 +104,7 @@ class CaseTimeControl(Reportable):
             prose.say(f"cases with no control ({self.unmatched:,}) were left out")
         groups = {f'for "{plain(label)}", ': found for label, found in self._groups.items()}
         for lead, found in {"": [getattr(self, key) for key in _ESTIMATES], **groups}.items():
-            own, trend, ratio = (prose.interval(reports.limits(one), level) for one in found)
+            own, trend, ratio = (prose.interval(one._limits.values(), level) for one in found)
             prose.say(
                 f"{lead}the odds ratio was {own} among the cases, and {trend} among the controls",
                 f"corrected for that time trend, it was {ratio}",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._base.errors import EValueError
+from ..._base.errors import EValueError, warn
 from ..._base.inputs import Floats, whole
 from ..._base.memory import require_memory
 from ..._base.progress import progress
@@ -20,12 +20,12 @@ from .._fitting.fits import Fit, coefficient_table
 from .._fitting.resampling import Resampling, Sample
 from .._fitting.simulating import EVENT_FREE, Paths, Placed
 from .._fitting.study import Study
-from .._language.expr import Expr, lag, name
+from .._language.expr import Expr, lag, name, walk
+from .._language.factors import levels_in
 from .._language.models import Model
 from .._language.program import Portable, Program, compiled
 from .._language.rules import Rule
 from .._language.syntax import about
-from .._language.terms import levels_in
 from .._records.cohort import Cohort
 from .._results.reports import COMPETING, Method
 from .._results.risks import Risks, competing_notes
@@ -94,9 +94,19 @@ def _explain(paths: Paths, job: Simulation, inputs: list[str], label: Any, seed:
     time, place = np.argwhere(np.isnan(job.means([program], Sample(seed))[0]))[0]
     raise EValueError(
         f"under the strategy {label!r}, some paths have no value of {list(watched)[place]!r} at "
-        f"{study.cohort._time} {time}: a term is not finite there, a category has a level that its "
-        "model's rows lack, a probability is outside 0 to 1, or the model has no rows at all"
+        f"{study.cohort._time} {study.cohort._origin + time}: a term is not finite there, "
+        "a category has a level that its model's rows lack, a probability is outside 0 to 1, "
+        "or the model has no rows at all"
     )
+
+
+def _warn_of_idle_rules(paths: Paths) -> None:
+    idle: dict[str, None] = {}
+    for rules in paths.study.strategies.values():
+        reached = set(walk([paths.incidence], partial(paths.define, rules)))
+        idle |= dict.fromkeys(key for key in rules if name(key) not in reached)
+    for key in idle:
+        warn(f"a rule sets {key!r}, which reaches no model of the outcome, so it changes no risk")
 
 
 def _compared(study: Study) -> dict[str, Expr]:
@@ -157,7 +167,7 @@ def _diagnostics(
     return pd.DataFrame(
         {
             "column": np.repeat([*compared, "risk"], periods),
-            "time": np.tile(np.arange(periods), len(observed)),
+            "time": np.tile(cohort._span(periods), len(observed)),
             "simulated": np.concatenate(simulated),
             "observed": np.concatenate(observed),
         }
@@ -236,6 +246,7 @@ def g_formula(
         world, compared = Paths(study, placed, drawn_at_start), _compared(study)
         defines = [partial(world.define, rules) for rules in study.strategies.values()]
         programs = [compiled([world.incidence], define, inputs) for define in defines]
+        _warn_of_idle_rules(world)
         reached = lag(name(EVENT_FREE), 1)
         outputs = [world.incidence, reached, *(reached * value for value in compared.values())]
         course = compiled(outputs, partial(world.define, {}), inputs)
@@ -249,6 +260,7 @@ def g_formula(
 
     replicates, notes = resampling.run(job, risks, how)
     notes.insert(0, f"By the g-formula, with {copies * people:,} paths for each strategy.")
+    notes += study.notes
     other = cohort._events.get("competing")
     if other is None or other in study.models:
         notes += competing_notes(other)
@@ -265,7 +277,7 @@ def g_formula(
         how.seed,
         tuple(notes),
         labels,
-        range(count),
+        cohort._span(count),
         cohort._time,
         risks,
         replicates,

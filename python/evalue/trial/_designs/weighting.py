@@ -13,36 +13,31 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..._base.errors import EValueError, listing, warn
-from ..._base.inputs import Floats, require, scalar
+from ..._base.errors import EValueError
+from ..._base.inputs import Floats
 from .._fitting import resampling
-from .._fitting.clones import Clones, clone
-from .._fitting.fits import Coefficient, coefficient_table
-from .._fitting.pooled import Hazards, Tally, Vocabulary, diagnostics, hazards, refitted
+from .._fitting.clones import Clones, clone, read_truncate
+from .._fitting.fits import coefficient_table
+from .._fitting.flow import flow_table
+from .._fitting.pooled import Vocabulary, diagnostics
 from .._fitting.resampling import Resampling, Sample
-from .._fitting.simulating import EVENT_FREE, incidence
+from .._fitting.standardising import Standardising, standardising, unfollowed, warn_of_unseen_levels
 from .._fitting.study import Study
-from .._language.expr import FALSE, HISTORY, Expr, name, walk
+from .._language.expr import HISTORY, Expr, name, walk
 from .._language.models import Model
-from .._language.program import Portable, Program, compiled
+from .._language.program import Portable
 from .._language.rules import Rule
 from .._language.scope import Levels
 from .._language.syntax import about
 from .._language.terms import read_formula
 from .._records.cohort import Cohort
-from .._results.reports import COMPETING, Method
+from .._results.reports import Method, weighting_remarks
 from .._results.risks import Risks, competing_notes
 
-
-@dataclass
-class Standardising(Portable):
-    """The outcome's model, and the program that predicts from it for everyone."""
-
-    hazards: Hazards
-    # For each model, whether it is the competing event's.
-    endings: list[bool]
-    program: Program
-    baselines: list[Floats]
+_UNWEIGHTED = (
+    "By cloning and censoring, with no weights. This is biased wherever those who leave a "
+    "strategy, or are lost, differ in risk from those who stay."
+)
 
 
 @dataclass
@@ -58,31 +53,15 @@ class Weighting(Portable):
 
     @cached_property
     def core_fits(self) -> list[_core.Pooled]:
-        model = self.model
-        return (
-            [model.hazards.start(self.core_weights, ending) for ending in model.endings]
-            if model
-            else []
-        )
-
-    def tallies(self, weights: _core.Weights) -> list[Tally]:
-        found = (rows[: self.periods] for rows in self.clones.panel.tallies(weights))
-        return [Tally(*np.pad(rows, ((0, self.periods - len(rows)), (0, 0))).T) for rows in found]
+        return self.model.start(self.core_weights) if self.model else []
 
     def estimate(self, sample: Sample) -> Floats:
         weights = None if sample.counts is None else self.clones.weights(sample.counts)
         if self.model is None:
-            tallies = self.tallies(weights or self.core_weights)
+            tallies = self.clones.panel.tallies_to(weights or self.core_weights, self.periods)
             return np.cumsum([tally.incidence() for tally in tallies], axis=1)
-        coefficients = [value for fit in self.core_fits for value in refitted(fit, weights)]
-        runs = [
-            (self.model.program, own + coefficients, self.periods)
-            for own in self.model.hazards.settings
-        ]
-        counts = np.ones(self.people) if sample.counts is None else sample.counts
-        people = np.flatnonzero(counts)
-        found = sample.simulate(runs, self.model.baselines, people, counts[people])
-        return np.cumsum([means[:, 0] for means in found], axis=1)
+        parameters = self.model.parameters(self.core_fits, weights)
+        return self.model.risks(parameters, self.periods, sample, sample.of(self.people))
 
 
 def _vocabulary(study: Study, set_at_start: list[str]) -> Vocabulary:
@@ -120,19 +99,8 @@ def _standardising(
 ) -> Standardising:
     label = f"the outcome_model {text!r:.200}"
     with about(label):
-        words = _vocabulary(study, set_at_start)
-        design, model = hazards(label, read_formula(text, with_outcome=False), clones.panel, words)
-        competes = study.cohort._happened.get("competing", np.False_).any()
-        endings = [False, True] if competes else [False]
-        event, *others = (
-            Expr("expit", design.predictor(1 + i * len(design.names))) for i in range(len(endings))
-        )
-        chance, event_free = incidence(event, others[0] if others else FALSE)
-        inputs: list[str] = []
-        program = compiled(
-            [chance], lambda key: event_free if key == EVENT_FREE else words.in_arm(key), inputs
-        )
-        return Standardising(model, endings, program, [words.baseline(key, None) for key in inputs])
+        formula, words = read_formula(text, with_outcome=False), _vocabulary(study, set_at_start)
+        return standardising(label, formula, clones.panel, words, study.cohort._competes)[1]
 
 
 def clone_censor_weight(
@@ -159,7 +127,8 @@ def clone_censor_weight(
         The records.
     models : list of Logistic, Linear or Multinomial
         In the order of events within a period. Only those of loss, and of the columns that rules
-        set, are fitted. Such columns must be discrete.
+        set, are fitted. Such columns must be discrete. With ``[]`` nobody is weighted, which
+        shows what censoring alone would give; that is biased.
     strategies : dict
         From any label to a rule or a list of rules; ``[]`` is the natural course. The first label
         is the default reference.
@@ -192,9 +161,7 @@ def clone_censor_weight(
     3.0
     """
     study, how = Study(cohort, models, strategies), Resampling.of(bootstrap, seed, executor)
-    if truncate is not None:
-        truncate = scalar("truncate", truncate)
-        require("truncate", truncate, 0 < truncate <= 1, "must be a quantile, such as 0.99")
+    truncate = read_truncate(truncate)
     count, labels, set_at_start = study.periods(periods), tuple(strategies), study.set_at_start()
     clones = clone(study, set_at_start, truncate)
     resampling.start(clones.fits)
@@ -203,52 +170,34 @@ def clone_censor_weight(
         if outcome_model is None
         else _standardising(study, clones, outcome_model, set_at_start)
     )
-    job = Weighting(len(cohort._ids), clones, count, model)
-    notes = ["By cloning, censoring and weighting."]
-    short = [pair for pair in zip(labels, clones.panel.periods, strict=True) if pair[1] < count]
-    if short:
-        whens = (
-            f"{label!r} " + (f"from {cohort._time} {end} on" if end else "at all")
-            for label, end in short
-        )
-        result = "rest on the outcome_model alone" if model else "are NaN"
-        notes.append(
-            f"Nobody follows the strategy {listing(whens, 'or')}, so those risks {result}."
-        )
-        warn(notes[-1].removesuffix("."))
+    job, times = Weighting(len(cohort._ids), clones, count, model), cohort._span(count)
+    notes = ["By cloning, censoring and weighting." if study.models else _UNWEIGHTED, *study.notes]
+    notes += unfollowed(labels, clones.panel, times, cohort._time, model is not None)
     risks = job.estimate(Sample(how.seed))
-    if model and np.isnan(risks).any():
-        label = labels[int(np.argmax(np.isnan(risks).any(axis=1)))]
-        warn(
-            f"some risks of the strategy {label!r} are NaN, as the outcome_model saw no such level"
-        )
+    rows = [row for fit in clones.fits for row in fit.coefficients()]
+    remarks = weighting_remarks("competing" in cohort._events, truncate)
+    if model:
+        warn_of_unseen_levels(labels, risks)
+        rows += model.coefficients(job.core_fits, cohort._events, outcome_model)
+        remarks.append("the risks were smoothed by a weighted pooled logistic model")
 
     replicates, said = resampling.run(job, risks, how)
     notes += [*said, *competing_notes(cohort._events.get("competing"))]
-    rows = [row for fit in clones.fits for row in fit.coefficients()]
-    for fit, role in zip(job.core_fits, ("outcome", "competing"), strict=False):
-        formula, names = (
-            f"{cohort._events[role]} ~ {outcome_model}",
-            model.hazards.names if model else [],
-        )
-        rows += [
-            Coefficient(formula, None, *pair)
-            for pair in zip(names, refitted(fit, None), strict=True)
-        ]
-    checks = diagnostics(labels, range(count), job.tallies(job.core_weights))
-    remarks = [COMPETING] if "competing" in cohort._events else []
-    remarks += ["the risks were smoothed by a weighted pooled logistic model"] if model else []
-    remarks += [f"weights were capped at their {truncate:g} quantile"] if truncate else []
     name = "by cloning, censoring and inverse probability weighting"
+    method = Method(name, "cain2010", *cohort._size(count), remarks=remarks)
+    if not study.models:
+        unrelated = "neither leaving a strategy nor being lost is related to the risk"
+        method = method._replace(name="by cloning and censoring, unweighted", assumed=[unrelated])
     return Risks(
         coefficient_table(rows),
-        checks,
+        diagnostics(labels, times, clones.panel.tallies_to(job.core_weights, count)),
         how.seed,
         tuple(notes),
         labels,
-        range(count),
+        times,
         cohort._time,
         risks,
         replicates,
-        Method(name, "cain2010", *cohort._size(count), remarks=remarks),
+        method,
+        _flow=flow_table(labels, clones.followed, count),
     )

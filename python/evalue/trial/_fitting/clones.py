@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.errors import EValueError
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, require, scalar
 from .._language.expr import AT_START, TRUE, Expr, given, lag, name, walk, where
 from .._language.program import Portable, evaluate
 from .._language.rules import Clause, any_sets, first_of
 from .._language.scope import natural
 from .._language.syntax import about
-from .fits import Fit
-from .pooled import COMPETING, EVENT, Panel
+from .fits import Fit, row_chances
+from .flow import DEVIATED, Followed
+from .pooled import Panel
 from .study import Study
 
 _FOLLOWING = "\0following"
@@ -34,25 +35,23 @@ class Clones(Portable):
     models: list[list[tuple[Fit, NDArray[np.intp]]]]
     starts: NDArray[np.uintp]
     truncate: float | None
+    followed: list[Followed]
 
     @property
     def fits(self) -> list[Fit]:
         return [fit for column in self.models for fit, _ in column]
 
     def weights(self, counts: Floats | None) -> _core.Weights:
-        chances = [np.ones(int(self.starts[-1])) for _ in self.models]
-        for column, fits in zip(chances, self.models, strict=True):
-            for fit, rows in fits:
-                column[rows] = fit.fitted(counts, chances=True)[1]
+        chances = [row_chances(fits, counts, int(self.starts[-1])) for fits in self.models]
         counts = np.ones(self.panel.people) if counts is None else counts
         return self.panel.core.weigh(counts, self.ruled, chances, self.starts, self.truncate)
 
 
 def _check_weighable(study: Study) -> None:
     for key in study.ruled:
-        if key not in study.models:
+        if study.models and key not in study.models:
             raise EValueError(f"weighting needs a model of {key!r}, as a rule sets it")
-        if any(model._FAMILY == "linear" for model, _ in study.models[key]):
+        if any(model._FAMILY == "linear" for model, _ in study.models.get(key, [])):
             raise EValueError(f"weighting needs {key!r} to be discrete, but its model is Linear")
         if name(natural(key)) in walk(clause.amount for clause in study.clauses_of(key)):
             raise EValueError(f"a rule uses the natural value of {key!r}, which only g_formula can")
@@ -71,24 +70,28 @@ def _under_rule(key: str, clause: Clause) -> Expr:
 
 def _follow(
     study: Study, rules: dict[str, list[Clause]], modelled: dict[str, Expr]
-) -> tuple[Any, Any]:
-    """One strategy's arm of the panel, and its entry in `Clones.ruled`."""
+) -> tuple[Followed, Any]:
+    """How long each person follows one strategy, and its entry in `Clones.ruled`."""
     cohort, lost = study.cohort, study.cohort._events.get("lost")
     following, chance, bits, stranded = lag(name(_FOLLOWING), 1), TRUE, TRUE, {}
     for bit, key in enumerate(study.ruled, 1):
         if key in rules:
             sets, own = any_sets(rules[key]), first_of(rules[key], partial(_under_rule, key), TRUE)
-            if modelled[key] is not TRUE:
+            if study.models and modelled[key] is not TRUE:
                 stranded[key] = following & ~modelled[key] & Expr("<", own, 1)
-            following, chance = following & Expr("<", 0, own), chance * own
+            following = following & Expr("<", 0, own)
+            chance = chance * (own if study.models else TRUE)
             bits = bits + (sets & modelled[key]) * 2**bit
+    obeying = following
     following = following & (TRUE if lost is None else ~given(lost))
 
     def define(key: str) -> Expr:
         return following if key == _FOLLOWING else study.define(key)
 
-    outputs = [following, chance, bits, *stranded.values()]
-    kept, chances, masks, *faults = evaluate(outputs, define, study.scope.values, cohort._starts)
+    outputs = [following, obeying, chance, bits, *stranded.values()]
+    kept, obeys, chances, masks, *faults = evaluate(
+        outputs, define, study.scope.values, cohort._starts
+    )
     unknown = np.isnan(kept) | ((kept == 1) & np.isnan(masks))
     study.require(chance + bits, unknown, "a rule gives no number, or no probability from 0 to 1")
     for key, fault in zip(stranded, faults, strict=True):
@@ -96,16 +99,23 @@ def _follow(
         cohort._refuse(fault == 1, what + ", so nobody can stand in for the clone")
     rows = kept == 1
     lengths = np.add.reduceat(rows, cohort._starts[:-1], dtype=np.uint32)
-    people = np.flatnonzero(lengths)
-    last, endings = cohort._starts[people] + lengths[people] - 1, np.zeros(len(people), np.uint8)
-    for role, code in (("outcome", EVENT), ("competing", COMPETING)):
-        if role in cohort._happened:
-            endings[cohort._happened[role][last]] = code
-    arm = people.astype(np.uint32), lengths[people], endings
-    return arm, (chances[rows], masks[rows].astype(np.uint32))
+    # The row that ends each clone: the first that it does not count for, or else its last.
+    last = np.minimum(cohort._starts[:-1] + lengths, cohort._starts[1:] - 1)
+    # Treatment comes before loss, so a clone that does both in one period has deviated.
+    endings = np.where(obeys[last] == 0, DEVIATED, cohort._endings()[last]).astype(np.uint8)
+    return Followed(lengths, endings), (chances[rows], masks[rows].astype(np.uint32))
+
+
+def read_truncate(truncate: object) -> float | None:
+    if truncate is None:
+        return None
+    share = scalar("truncate", truncate)
+    require("truncate", share, 0 < share <= 1, "must be a quantile, such as 0.99")
+    return share
 
 
 def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clones:
+    """With no models at all, a clone counts 1 for as long as its rules allow what was observed."""
     _check_weighable(study)
     cohort, models = study.cohort, []
     for key in (cohort._events.get("lost", ""), *study.ruled):
@@ -115,10 +125,8 @@ def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clon
         models.append(
             [(study.fit(m, rows)[1], np.flatnonzero(rows)) for (m, _), rows in pairs if rows.any()]
         )
-    # Any other modelled column that is read is carried forward, so the records must agree.
-    for key in study.needed([cohort._events.get("lost", ""), *study.ruled]):
-        if key in study.columns and key not in study.ruled:
-            study.rows(key)
+    read = study.needed([cohort._events.get("lost", ""), *study.ruled])
+    study.check_carried(key for key in read if key not in study.ruled)
 
     modelled = {
         key: study.covered(key) & (TRUE if key in set_at_start else ~AT_START)
@@ -130,6 +138,6 @@ def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clon
             arm, factors = _follow(study, rules, modelled)
         arms.append(arm)
         ruled.append(factors)
-    return Clones(
-        Panel(len(cohort._ids), arms), ruled, models, cohort._starts.astype(np.uintp), truncate
-    )
+    everyone = np.arange(len(cohort._ids))
+    panel = Panel(len(everyone), [arm.arm(everyone) for arm in arms])
+    return Clones(panel, ruled, models, cohort._starts.astype(np.uintp), truncate, arms)

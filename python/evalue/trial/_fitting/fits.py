@@ -93,6 +93,14 @@ class Fit(Portable):
         return [Coefficient(*self.source, term, value) for term, value in pairs]
 
 
+def row_chances(fits: Iterable[tuple[Fit, Any]], counts: Floats | None, rows: int) -> Floats:
+    """The probability of each row's value, from fits with their rows; 1 where none applies."""
+    found = np.ones(rows)
+    for fit, own in fits:
+        found[own] = fit.fitted(counts, chances=True)[1]
+    return found
+
+
 def places_among(levels: dict[str, float], codes: Floats) -> Floats:
     known = np.array(list(levels.values()))
     order = np.argsort(known)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._base.errors import EValueError
 from ..._base.inputs import Floats
+from ..._regression.bases import Fitted
 from ..._regression.design import explain
 from .._language.expr import HISTORY, Expr, given, parameter, walk
 from .._language.program import Portable, Program, compiled, evaluate
@@ -23,7 +24,14 @@ from .fits import Unfitted
 if TYPE_CHECKING:
     import pandas as pd
 
-EVENT, COMPETING = 1, 2
+
+# Enough to keep the threads busy, and few enough to take little memory.
+_ROWS_AT_ONCE = 1 << 18
+
+
+def _still_followed(lengths: NDArray[np.uint32]) -> Floats:
+    """By period, how many have a row then."""
+    return np.cumsum(np.bincount(lengths)[:0:-1], dtype=np.float64)[::-1]
 
 
 class Tally(NamedTuple):
@@ -86,6 +94,11 @@ class Panel(Portable):
     @property
     def periods(self) -> list[int]:
         return [int(lengths.max(initial=0)) for _, lengths, _ in self.arms]
+
+    def tallies_to(self, weights: _core.Weights, periods: int) -> list[Tally]:
+        """For each arm, over exactly that many periods."""
+        found = (rows[:periods] for rows in self.tallies(weights))
+        return [Tally(*np.pad(rows, ((0, periods - len(rows)), (0, 0))).T) for rows in found]
 
     def tallies(self, weights: _core.Weights) -> list[Floats]:
         """For each arm, a row per period of `Tally`'s fields."""
@@ -185,9 +198,11 @@ class _Rows:
 
     def __init__(self, panel: Panel, words: Vocabulary) -> None:
         self.panel, self.words = panel, words
-        self.members = np.zeros(panel.people, bool)
-        for people, _, _ in panel.arms:
-            self.members[people] = True
+        # Each person's rows, in all arms.
+        self.lengths = np.zeros(panel.people)
+        for people, lengths, _ in panel.arms:
+            self.lengths[people] += lengths
+        self.members = self.lengths > 0
 
     def by_arm(self, exprs: Sequence[Expr]) -> list[Floats]:
         """A row for each arm and period."""
@@ -200,29 +215,47 @@ class _Rows:
             starts,
         )
 
-    def _in_arm(self, expr: Expr, arm: int) -> Floats:
-        people, lengths, _ = self.panel.arms[arm]
-        rows, words = np.repeat(people, lengths), self.words
+    def _in_arms(self, expr: Expr) -> Iterator[Floats]:
+        """Its value on every row, a few thousand rows at a time."""
+        for arm, (people, lengths, _) in enumerate(self.panel.arms):
+            step = max(_ROWS_AT_ONCE // int(lengths.max(initial=1)), 1)
+            for first in range(0, len(people), step):
+                own = slice(first, first + step)
+                read = partial(self._on_rows, arm, np.repeat(people[own], lengths[own]))
+                yield evaluate([expr], self.words.on_rows, read, np.r_[0, np.cumsum(lengths[own])])[
+                    0
+                ]
 
-        def read(key: str) -> Floats:
-            if key in words.settings:
-                return np.full(len(rows), words.settings[key][arm])
-            return words.baseline(key, self.members)[rows]
+    def _on_rows(self, arm: int, people: NDArray[np.uint32], key: str) -> Floats:
+        if key in self.words.settings:
+            return np.full(len(people), self.words.settings[key][arm])
+        return np.take(self._baseline(key), people)
 
-        return np.unique(evaluate([expr], words.on_rows, read, np.r_[0, np.cumsum(lengths)])[0])
-
-    def values(self, expr: Expr, what: str = "a spline's or a category's value") -> Floats:
-        kinds = self.words.kinds(expr)
+    def _pieces(self, expr: Expr) -> Iterator[Fitted]:
+        """Values that together stand for all rows."""
+        kinds, arms = self.words.kinds(expr), self.panel.arms
         if kinds == {"person"}:
-            starts, read = np.arange(self.panel.people + 1), self._baseline
-            found = evaluate([expr], self.words.on_rows, read, starts)[0][self.members]
+            starts = np.arange(self.panel.people + 1)
+            (found,) = evaluate([expr], self.words.on_rows, self._baseline, starts)
+            yield Fitted(found[self.members], self.lengths[self.members])
         elif "person" in kinds:
-            found = np.concatenate([self._in_arm(expr, i) for i in range(len(self.panel.arms))])
+            yield from map(Fitted, self._in_arms(expr))
         else:
-            (found,) = self.by_arm([expr])
-        if not np.isfinite(found).all():
-            raise EValueError(f"{what} is not finite for some people or periods")
-        return found
+            counts = np.concatenate([_still_followed(lengths) for _, lengths, _ in arms])
+            yield Fitted(self.by_arm([expr])[0], counts)
+
+    def checked(self, expr: Expr, what: str) -> Iterator[Fitted]:
+        for piece in self._pieces(expr):
+            if not np.isfinite(piece.values).all():
+                raise EValueError(f"{what} is not finite for some people or periods")
+            yield piece
+
+    def values(self, expr: Expr) -> Fitted:
+        pieces = (
+            np.unique(values, return_counts=True) if counts is None else (values, counts)
+            for values, counts in self.checked(expr, "a spline's or a category's value")
+        )
+        return Fitted(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _baseline(self, key: str) -> Floats:
         return self.words.baseline(key, self.members)
@@ -244,7 +277,8 @@ def hazards(
         shared.append(product(tuple(factor for factor in factors if factor not in own)))
     parts: Mapping[Expr, str] = dict(zip(personal[::-1], found.names[::-1], strict=True))
     for part, term in parts.items():
-        rows.values(part, term)
+        for _ in rows.checked(part, term):
+            pass
     table = np.column_stack(rows.by_arm(shared))
     if not (finite := np.isfinite(table).all(axis=0)).all():
         raise EValueError(f"{found.names[int(np.argmin(finite))]} is not finite in some periods")

@@ -33,6 +33,10 @@ class Sample(NamedTuple):
     counts: Floats | None = None
     watch: Watch = None
 
+    def of(self, people: int) -> Floats:
+        """How often each of that many people is in it."""
+        return np.ones(people) if self.counts is None else self.counts
+
     def simulate(self, runs: Any, columns: Any, people: Any, weights: Floats) -> list[Floats]:
         """For each (program, parameters, periods), its outputs' means: a row per period."""
         given = [(program.core, parameters, periods) for program, parameters, periods in runs]
@@ -117,11 +121,18 @@ def failures(replicates: Floats, central: Floats) -> int:
     return int(lacking.reshape(len(replicates), -1).any(axis=1).sum())
 
 
-def run(job: Job, central: Floats, how: Resampling) -> tuple[Floats, list[str]]:
-    """Each replicate's estimates, NaN where it has none; and notes on them."""
+def run(
+    job: Job, central: Floats, how: Resampling, variance: str | None = None
+) -> tuple[Floats, list[str]]:
+    """Each replicate's estimates, NaN where it has none; and notes on them.
+
+    `variance` is what the intervals come from if there are no replicates.
+    """
     count, seed, executor = how
     require_memory(32 * count * central.size, f"{count:,} replicates", "ask for fewer")
     replicates = np.full((count, *central.shape), np.nan)
+    if not count and variance:
+        return replicates, [f"Intervals come from {variance}."]
     if not count:
         return replicates, ["There are no intervals; ask for them with bootstrap=."]
     # Another process must first make the central fits again, so it is given longer runs.

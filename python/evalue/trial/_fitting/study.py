@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import EValueError, warn
-from ..._base.inputs import Floats, show, whole
+from ..._base.errors import EValueError, listing
+from ..._base.inputs import Floats, show
+from ..._regression.bases import Fitted
 from .._language.expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
+from .._language.factors import levels_in
 from .._language.models import Model
 from .._language.program import evaluate
 from .._language.rules import Clause, Rule, any_sets
 from .._language.scope import natural
 from .._language.syntax import about, parse
-from .._language.terms import Design, design, levels_in
-from .._records.cohort import Cohort
+from .._language.terms import Design, Formula, design
+from .._records.cohort import Cohort, read_periods
 from .fits import Fit, places_among
+
+Mask: TypeAlias = NDArray[np.bool_]
 
 
 def _listed(given: Any, kind: type, what: str) -> list[Any]:
@@ -42,15 +46,11 @@ class Study:
         self.cohort, self.scope = cohort, cohort._scope()
         self.roles = {key: role for role, key in cohort._events.items()}
         self._binary: set[str] = set()
-        # By column, in the order of their turns, each model with its condition.
-        self.models: dict[str, list[tuple[Model, Expr]]] = {}
-        for model in _listed(
-            models, Model, "models must be a list of Logistic, Linear or Multinomial"
-        ):
-            with about(model._label):
-                self._check_target(model._column, model._FAMILY)
-                when = truth(self.scope.number(parse(1 if model.when is None else model.when)))
-            self.models.setdefault(model._column, []).append((model, when))
+        # What a reader of the result must be told of the fits.
+        self.notes: list[str] = []
+        # Columns that are read as they stand, as a design has no use for their models.
+        self.uncarried: set[str] = set()
+        self.models = self.conditioned(models, "models")
         self.columns = [key for key in self.models if key not in self.roles]
         self.strategies = {
             label: self._clauses(label, rules) for label, rules in strategies.items()
@@ -61,7 +61,18 @@ class Study:
         )
         self._check_turns()
 
-    def _check_target(self, key: str, family: str) -> None:
+    def conditioned(self, models: Any, argument: str) -> dict[str, list[tuple[Model, Expr]]]:
+        """By column, in the order of their turns, each model with its condition."""
+        found: dict[str, list[tuple[Model, Expr]]] = {}
+        what = f"{argument} must be a list of Logistic, Linear or Multinomial"
+        for model in _listed(models, Model, what):
+            with about(model._label):
+                self.check_target(model._column, model._FAMILY)
+                when = truth(self.scope.number(parse(1 if model.when is None else model.when)))
+            found.setdefault(model._column, []).append((model, when))
+        return found
+
+    def check_target(self, key: str, family: str) -> None:
         levels = self.scope.levels(key)
         if key in self.scope.special or key == self.cohort._id or self.scope.is_derived(key):
             raise EValueError(f"{key!r} is the time, the id or derived, so nothing can set it")
@@ -70,9 +81,9 @@ class Study:
         if levels and levels.is_text and family in ("linear", "logistic"):
             raise EValueError(f"{key!r} is text; use Multinomial, or code it as a number")
         if family == "logistic":
-            self._check_binary(key)
+            self.check_binary(key)
 
-    def _check_binary(self, key: str) -> None:
+    def check_binary(self, key: str) -> None:
         if key in self._binary:
             return
         self._binary.add(key)
@@ -87,11 +98,11 @@ class Study:
                 rules, Rule, "it must be a rule from assign or start_when, or a list"
             ):
                 key = rule._column
-                self._check_target(key, "rule")
+                self.check_target(key, "rule")
                 clause = rule._clause(self.scope)
                 families = {model._FAMILY for model, _ in self.models.get(key, [])}
                 if clause.random:
-                    self._check_binary(key)
+                    self.check_binary(key)
                 elif families and "linear" not in families and clause.amount.op == "number":
                     known = (0, 1) if families == {"logistic"} else self.scope.values(key)
                     if clause.amount.value not in known:
@@ -140,12 +151,27 @@ class Study:
                     check(key, (part for clause in clauses for part in clause[:3]))
 
     def periods(self, periods: object) -> int:
-        count = self.cohort._periods if periods is None else whole("periods", periods, 1)
-        if count > max(100_000, self.cohort._periods):
-            raise EValueError(f"periods must be at most 100,000; got {count:,}")
-        if count > self.cohort._periods:
-            warn(f"periods is {count:,}, but nobody was followed for over {self.cohort._periods:,}")
-        return count
+        return read_periods(periods, self.cohort._periods)
+
+    def refuse_after(self, key: str | None, exprs: Iterable[Expr]) -> None:
+        """These must not read an event, or a modelled column after `key`, in the present period."""
+        later = self.columns[self.columns.index(key) + 1 :] if key in self.columns else []
+        for other in self.present(exprs):
+            if other in self.roles or other in later:
+                raise EValueError(
+                    f"{other!r} comes after the treatment in the period; for its last value, use "
+                    f"lag({other})"
+                )
+
+    def present(self, exprs: Iterable[Expr]) -> list[str]:
+        """The names that these read in the present period, with those behind derived ones."""
+        return _present_names(walk(exprs, lambda key: self.fixed(key) or TRUE, lags=False))
+
+    def check_carried(self, keys: Iterable[str]) -> None:
+        """A column is carried forward where no model applies, so the records must agree."""
+        for key in keys:
+            if key in self.columns and key not in self.uncarried:
+                self.rows(key)
 
     def covered(self, key: str) -> Expr:
         """Where some model of a column applies."""
@@ -157,7 +183,7 @@ class Study:
     def fixed(self, key: str) -> Expr | None:
         """What a name means in the records and on paths alike, if it means the same."""
         if key in self.scope.special:
-            return TIME
+            return TIME + self.cohort._origin if self.cohort._origin else TIME
         if self.scope.is_derived(key):
             return self.scope.derived(key).expr
         # Only an event's lag can be read, and anyone who is still followed has had none.
@@ -165,7 +191,7 @@ class Study:
 
     def define(self, key: str) -> Expr:
         """A name in the records. Where none of a column's models applies, it keeps its value."""
-        if key not in self.columns or self.covered(key) is TRUE:
+        if key not in self.columns or key in self.uncarried or self.covered(key) is TRUE:
             return self.fixed(key) or given(key.removesuffix(natural("")))
         return where(AT_START | self.covered(key), given(key), lag(name(key)))
 
@@ -216,47 +242,81 @@ class Study:
                 self.cohort._refuse(gap & np.isnan(self.scope.values(key)), f"{key!r} is missing")
             self.cohort._refuse(bad, what)
 
-    def rows(self, key: str) -> list[NDArray[np.bool_]]:
-        """Where each of a column's models applies, if the records agree with them."""
-        cohort, models = self.cohort, self.models[key]
+    def applies(self, key: str, models: list[tuple[Model, Expr]]) -> tuple[list[Mask], Mask]:
+        """Where each of these models of a column applies, and where it has a turn at all."""
+        cohort = self.cohort
         reached = np.ones(len(cohort._times), bool)
         for role in cohort._events if key in self.roles else ():
             if role == self.roles[key]:
                 break
             reached &= ~cohort._happened[role]
         if models == [(models[0][0], TRUE)]:
-            return [reached]
-        *found, kept = self.observed([*(when for _, when in models), name(key)])
-        for (model, when), values in zip(models, found, strict=True):
+            return [reached], reached
+        masks = []
+        for (model, when), values in zip(
+            models, self.observed([when for _, when in models]), strict=True
+        ):
             with about(model._label):
                 self.require(when, np.isnan(values) & reached, "its condition is not a number")
-        masks = [(values == 1) & reached for values in found]
-        count, raw = np.sum(masks, axis=0), self.scope.values(key)
-        cohort._refuse(count > 1, f"the conditions of the models of {key!r} overlap")
-        changed = (count == 0) & reached & (np.abs(raw - kept) > 0)
-        cohort._refuse(changed, f"{key!r} changes where none of its models applies")
+            masks.append((values == 1) & reached)
+        overlap = np.array(masks).sum(axis=0, dtype=np.uint16) > 1
+        cohort._refuse(overlap, f"the conditions of the models of {key!r} overlap")
+        return masks, reached
+
+    def rows(self, key: str) -> list[Mask]:
+        """Where each of a column's models applies, if the records agree with them."""
+        masks, reached = self.applies(key, self.models[key])
+        if (idle := reached & ~np.any(masks, axis=0)).any():
+            changed = np.abs(self.scope.values(key) - self.observed([name(key)])[0]) > 0
+            self.cohort._refuse(idle & changed, f"{key!r} changes where none of its models applies")
         return masks
 
-    def fit(self, model: Model, rows: NDArray[np.bool_]) -> tuple[Design, Fit]:
-        places = slice(None) if rows.all() else np.flatnonzero(rows)
+    def finite(self, expr: Expr, values: Floats, rows: Mask, what: str) -> Floats:
+        """An expression's `values` on those rows."""
+        if not np.isfinite(kept := values if rows.all() else values.compress(rows)).all():
+            self.require(expr, rows & ~np.isfinite(values), f"{what} is not finite")
+        return kept
 
-        def finite(expr: Expr, values: Floats, what: str) -> Floats:
-            if not np.isfinite(kept := values[places]).all():
-                self.require(expr, rows & ~np.isfinite(values), f"{what} is not finite")
-            return kept
+    def design(self, formula: Formula, rows: Mask) -> Design:
+        def values(expr: Expr) -> Fitted:
+            what = "a spline's or a category's value"
+            return Fitted(self.finite(expr, self.observed([expr])[0], rows, what))
 
-        def values(expr: Expr) -> Floats:
-            return finite(expr, self.observed([expr])[0], "a spline's or a category's value")
+        return design(formula, self.scope, values)
 
+    def _needs_time_zero(self, factors: tuple[Expr, ...], values: Floats, rows: Mask) -> bool:
+        """Whether a column is constant on the rows only because they leave out time 0."""
+        first = values[np.argmax(rows)]
+        if not factors or ((values != first) & rows).any():
+            return False
+        # A rule could make it vary, unless the time itself keeps it at 0.
+        is_timed = first == 0 and not all(self.reads([factor]) for factor in factors)
+        differs = np.abs(values[self.cohort._starts[:-1]] - first) > 0
+        return bool(differs.any()) and (is_timed or not set(self.reads(factors)) & set(self.ruled))
+
+    def fit(self, model: Model, rows: Mask) -> tuple[Design, Fit]:
+        key = model._column
         with about(model._label):
-            terms, key = design(model._parsed, self.scope, values), model._column
-            found = zip(terms.columns, self.observed(terms.columns), terms.names, strict=True)
-            columns = [finite(*one) for one in found]
-            response, levels = finite(name(key), self.scope.values(key), repr(key)), {}
+            terms = self.design(model._parsed, rows)
+            found = self.observed(terms.columns)
+            kept = list(range(len(found)))
+            if () in terms.factors and not rows[self.cohort._starts[:-1]].any():
+                kept = [
+                    j for j in kept if not self._needs_time_zero(terms.factors[j], found[j], rows)
+                ]
+            if dropped := [term for j, term in enumerate(terms.names) if j not in kept]:
+                self.notes.append(
+                    f"Dropped {listing(dropped)} from {model._label}: it is not fitted on the "
+                    "first period, and without that the term is constant."
+                )
+            terms = terms.only(kept)
+            named = zip(terms.columns, kept, terms.names, strict=True)
+            columns = [self.finite(expr, found[j], rows, term) for expr, j, term in named]
+            response, levels = self.finite(name(key), self.scope.values(key), rows, repr(key)), {}
             if model._FAMILY == "multinomial":
                 levels = levels_in(self.scope.resolve(name(key)), response, self.scope)
                 response = places_among(levels, response)
-        source, people = (model.formula, model.when), self.cohort._people[places]
+        source, people = (model.formula, model.when), self.cohort._people[rows]
         return terms, Fit(
             model._label, source, model._FAMILY, levels, terms.names, columns, response, people
         )

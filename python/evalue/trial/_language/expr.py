@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
@@ -71,6 +72,11 @@ def parameter(place: int) -> Expr:
     return Expr("parameter", value=place)
 
 
+def timed(first: int) -> Expr:
+    """A parameter for each period, from `first` on."""
+    return Expr("timed", value=first)
+
+
 def lag(source: Expr, fill: float = 0) -> Expr:
     return Expr("lag", source, value=float(fill))
 
@@ -92,6 +98,28 @@ def fold(op: str, parts: Sequence[Expr]) -> Expr:
     """By halves, so that a long list makes no deep expression."""
     half = len(parts) // 2
     return Expr(op, fold(op, parts[:half]), fold(op, parts[half:])) if half else parts[0]
+
+
+def supposing(expr: Expr, key: str, value: Expr, define: Callable[[str], Expr | None]) -> Expr:
+    """`expr` if the column `key` had this `value` now, after the history that it really had.
+
+    `define` gives the meaning of a derived name.
+    """
+
+    @functools.cache
+    def changed(part: Expr) -> Expr:
+        if part.op == "name":
+            meaning = define(part.value)
+            return value if part.value == key else changed(meaning) if meaning else part
+        if part.op == "lag" or (args := tuple(map(changed, part.args))) == part.args:
+            return part
+        if part.op == "since":
+            return where(args[0], 0, lag(part) + 1)
+        if part.op in ("ever", "cumsum"):
+            return Expr("or" if part.op == "ever" else "+", lag(part), *args)
+        return Expr(part.op, *args, value=part.value)
+
+    return changed(expr)
 
 
 def walk(

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ..._base.inputs import flag
 from .syntax import about, parse
-from .terms import Formula, read_formula
+from .terms import Formula, parsed_formula, read_formula
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Model:
 
     @property
     def _parsed(self) -> Formula:
-        return read_formula(self.formula, with_outcome=True)
+        return parsed_formula(self.formula, True)
 
     @property
     def _column(self) -> str:
@@ -40,8 +40,8 @@ class Logistic(Model):
     Parameters
     ----------
     formula : str
-        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category or
-        ``ns(x, knots=[...], bounds=[low, high])`` for a natural cubic spline.
+        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category, or a
+        curve such as ``ns(x, df=3)``, ``bs(x, df=4)`` or ``poly(x, 2)``.
     when : str, optional
         The rows that it is fitted on and applies to. A column may have several models, whose
         conditions don't overlap; where none applies, it keeps its previous value.
@@ -61,8 +61,8 @@ class Multinomial(Model):
     Parameters
     ----------
     formula : str
-        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category or
-        ``ns(x, knots=[...], bounds=[low, high])`` for a natural cubic spline.
+        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category, or a
+        curve such as ``ns(x, df=3)``, ``bs(x, df=4)`` or ``poly(x, 2)``.
     when : str, optional
         The rows that it is fitted on and applies to. A column may have several models, whose
         conditions don't overlap; where none applies, it keeps its previous value.
@@ -83,8 +83,8 @@ class Linear(Model):
     Parameters
     ----------
     formula : str
-        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category or
-        ``ns(x, knots=[...], bounds=[low, high])`` for a natural cubic spline.
+        ``"column ~ terms"``. Terms are expressions, and may be ``C(x)`` for a category, or a
+        curve such as ``ns(x, df=3)``, ``bs(x, df=4)`` or ``poly(x, 2)``.
     when : str, optional
         The rows that it is fitted on and applies to. A column may have several models, whose
         conditions don't overlap; where none applies, it keeps its previous value.

@@ -52,6 +52,8 @@ class Node(NamedTuple):
                 return make.input(self.value)
             case "parameter":
                 return make.parameter(self.value)
+            case "timed":
+                return make.timed(self.value)
             case "noise":
                 return make.noise(*self.value)
             case "lag":
@@ -98,7 +100,8 @@ class _Compiler:
         if expr.op == "name":
             return self.place(self.define(expr.value))
         if expr.op == "input":
-            self.inputs += [] if expr.value in self.inputs else [expr.value]
+            if expr.value not in self.inputs:
+                self.inputs.append(expr.value)
             return self.add("input", value=self.inputs.index(expr.value))
         if expr.op == "lag" and expr.args[0].op == "name":
             return self.place(lag(self.define(expr.args[0].value), expr.value))

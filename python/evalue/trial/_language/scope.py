@@ -11,7 +11,7 @@ import numpy as np
 from ..._base.errors import EValueError, listing, suggestion
 from ..._base.frames import column
 from ..._base.inputs import Floats
-from ..._regression.storage import is_categorical, plain
+from ..._regression.storage import is_categorical, is_missing, misread, plain
 from .expr import HISTORY, TIME, TRUE, Expr, fold, lag, name, number, walk
 from .syntax import about, parse
 
@@ -24,6 +24,8 @@ class Levels(NamedTuple):
 
     labels: tuple[Any, ...]
     is_text: bool
+    # Why it may be no category at all.
+    doubt: str | None = None
 
 
 class Value(NamedTuple):
@@ -96,7 +98,7 @@ class Scope:
             if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiub":
                 self._columns[key] = series.to_numpy(np.float64, copy=True), None
                 return self._columns[key]
-            present = series.notna().to_numpy()
+            present = ~is_missing(series)
             known, values, levels = plain(series[present]), np.full(len(series), np.nan), None
             if known.dtype.kind in "mM":
                 raise EValueError(f"{key!r} holds dates or times; turn them into numbers")
@@ -104,7 +106,9 @@ class Scope:
                 ordered = isinstance(known.dtype, pd.CategoricalDtype)
                 places, found = pd.factorize(known if ordered else known.map(str), sort=True)
                 is_text = np.asarray(found.tolist()).dtype.kind not in "fiub"
-                levels = Levels(tuple(map(str if is_text else float, found)), is_text)
+                levels = Levels(
+                    tuple(map(str if is_text else float, found)), is_text, misread(known)
+                )
                 known = np.array([self.code(label, is_text) for label in levels.labels])[places]
             values[present] = known
             self._columns[key] = values, levels
@@ -127,6 +131,8 @@ class Scope:
     def number(self, expr: Expr, own: str | None = None) -> Expr:
         value = self.resolve(expr, own)
         if value.is_text:
+            if value.levels and value.levels.doubt:
+                raise EValueError(value.levels.doubt)
             shown = repr(expr.value) if expr.op in ("name", "text") else "a value"
             raise EValueError(f"{shown} is text, which can only be compared, by == or !=")
         return value.expr
@@ -168,7 +174,11 @@ class Scope:
     def check_alike(self, one: Value, other: Value) -> None:
         """Refuses text against a number, and a level that does not exist."""
         if one.is_text != other.is_text and not self._settling:
-            raise EValueError("text cannot be set against a number; put a level in quotes")
+            doubts = (side.levels.doubt for side in (one, other) if side.levels)
+            raise EValueError(
+                next(filter(None, doubts), None)
+                or "text cannot be set against a number; put a level in quotes"
+            )
         for fixed, varied in ((one, other), (other, one)):
             if fixed.levels and varied.levels and fixed.expr.op == "number" != varied.expr.op:
                 label, known = fixed.levels.labels[0], varied.levels.labels
@@ -183,7 +193,10 @@ class Scope:
         if fill is not None and isinstance(fill, str) != source.is_text and not self._settling:
             raise EValueError("lag()'s fill must be text for text, and a number for a number")
         if isinstance(fill, str):
-            levels = Levels(tuple(dict.fromkeys((*(levels.labels if levels else ()), fill))), True)
+            levels = levels or Levels((), True)
+            levels = levels._replace(
+                labels=tuple(dict.fromkeys((*levels.labels, fill))), is_text=True
+            )
         for _ in range(periods):
             expr = lag(expr, self.code(fill) if isinstance(fill, str) else fill or 0)
         return Value(expr, levels)

@@ -11,6 +11,8 @@ from numbers import Real
 from typing import Any
 
 from ..._base.errors import EValueError, listing, suggestion
+from ..._regression.bases import ELEMENTWISE, FACTORS
+from ..._regression.spelling import respelled
 from .expr import Expr, fold, name, number
 
 LONGEST, DEEPEST, FURTHEST = 2000, 60, 1000
@@ -25,13 +27,17 @@ _COMPARISONS = {
 }
 # Each function's parameters, and how many of them must be given.
 _FUNCTIONS = {
-    **dict.fromkeys(("log", "exp", "sqrt", "abs", "I", "C"), (("x",), 1)),
+    **dict.fromkeys((*ELEMENTWISE, "I"), (("x",), 1)),
     **dict.fromkeys(("ever", "since", "cumsum", "cummean"), (("x",), 1)),
     **dict.fromkeys(("rolling_min", "rolling_max"), (("x", "k"), 2)),
     "where": (("c", "a", "b"), 3),
     "lag": (("x", "k", "fill"), 1),
-    "ns": (("x", "knots", "bounds"), 2),
+    **{function: (("x", *rest), 1) for function, rest in FACTORS.items()},
 }
+_NUMPY = {own: function for function, own in ELEMENTWISE.items()}
+_LOGARITHMS = {"log2": math.log(2), "log10": math.log(10)}
+# The most that a basis can have of these.
+_SIZES = {"df": 1000, "degree": 20}
 
 
 @contextmanager
@@ -53,7 +59,7 @@ def check_length(text: str) -> None:
 
 
 def parse(text: object, *, term: bool = False) -> Expr:
-    """Text or a number. Only a formula's `term` may be C() or ns()."""
+    """Text or a number. Only a formula's `term` may be one of FACTORS."""
     if isinstance(text, Real) or type(text).__name__ in ("bool", "bool_"):
         return number(_finite(text))
     if not isinstance(text, str):
@@ -68,6 +74,7 @@ def parse(text: object, *, term: bool = False) -> Expr:
         return f" {key} "
 
     source = re.sub(r"""'[^']*'|"[^"]*"|`([^`]*)`""", hide, text).replace("\n", " ").strip()
+    source = respelled(source).text
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval")
@@ -91,16 +98,14 @@ def _literal(node: ast.expr, what: str) -> Any:
     return -_finite(inner.value) if negative else _finite(inner.value)
 
 
-def _periods(node: ast.expr | None) -> int:
-    count = 1 if node is None else _literal(node, "k")
-    if not (1 <= count <= FURTHEST and count == math.floor(count)):
-        raise EValueError(f"k must be a whole number from 1 to {FURTHEST:,}; got {count:g}")
+def _whole(node: ast.expr | None, what: str = "k", most: int = FURTHEST) -> int:
+    count = 1 if node is None else _literal(node, what)
+    if not (1 <= count <= most and count == math.floor(count)):
+        raise EValueError(f"{what} must be a whole number from 1 to {most:,}; got {count:g}")
     return int(count)
 
 
-def _rising(node: ast.expr | None, what: str) -> tuple[float, ...] | None:
-    if node is None:
-        return None
+def _rising(node: ast.expr, what: str) -> tuple[float, ...]:
     if not isinstance(node, ast.List | ast.Tuple):
         raise EValueError(f"{what} must be a list of numbers")
     values = tuple(_literal(one, f"each of {what}") for one in node.elts)
@@ -109,6 +114,32 @@ def _rising(node: ast.expr | None, what: str) -> tuple[float, ...] | None:
     ):
         raise EValueError(f"{what} must {'be two numbers that ' if what == 'bounds' else ''}rise")
     return values
+
+
+def _reference(node: ast.expr) -> float | str | None:
+    """The level that ``Treatment(...)`` names."""
+    if isinstance(node, ast.Name) and node.id == "Treatment":
+        return None
+    if isinstance(node, ast.Call) and ast.unparse(node.func) in ("Treatment", "contr.treatment"):
+        match [*node.args, *(one.value for one in node.keywords)]:
+            case []:
+                return None
+            case [ast.Constant(value=str() as text)]:
+                return text
+            case [level]:
+                return float(_literal(level, "a reference level that is not in quotes"))
+    raise EValueError("C() takes a reference level as in C(x, Treatment('low'))")
+
+
+def _option(function: str, key: str, node: ast.expr) -> tuple[str, Any]:
+    """One argument of one of FACTORS."""
+    if (function, key) == ("ns", "knots") and isinstance(node, ast.Constant):
+        key = "df"
+    if key in _SIZES:
+        return key, _whole(node, key, _SIZES[key])
+    if key == "contrasts":
+        return "reference", _reference(node)
+    return key, _rising(node, key) if key in ("knots", "bounds") else _literal(node, key)
 
 
 class _Reader:
@@ -154,6 +185,10 @@ class _Reader:
                         for op, pair in pairs
                     ],
                 )
+            case ast.Call(ast.Attribute(ast.Name(id="np"), own), args, named) if own in _NUMPY:
+                return self.read(ast.Call(ast.Name(_NUMPY[own]), args, named), depth)
+            case ast.Call(ast.Name(id="Q"), [ast.Constant(value=str() as text)], []):
+                return name(text)
             case ast.Call(ast.Name(id="min" | "max" as function), args, []) if len(args) > 1:
                 return fold(function, list(map(inner, args)))
             case ast.Call(ast.Name(id=function)):
@@ -180,7 +215,7 @@ class _Reader:
         whole = len(parts) == len(node.args) + len(node.keywords)
         if not (whole and set(names[:needed]) <= set(parts) <= set(names)):
             raise EValueError(f"{function}() takes {listing(names)}")
-        if function in ("C", "ns") and depth:
+        if function in FACTORS and depth:
             raise EValueError(f"{function}() can only be a whole factor of a formula's term")
         if function == "where":
             return Expr("where", *(self.read(parts[key], depth + 1) for key in names))
@@ -189,9 +224,14 @@ class _Reader:
             fill = self.read(parts["fill"], depth + 1) if "fill" in parts else None
             if fill is not None and fill.op not in ("number", "text"):
                 raise EValueError("lag()'s fill must be a plain number, or a level in quotes")
-            return Expr("lag", x, value=(_periods(parts.get("k")), fill and fill.value))
-        if function == "ns":
-            return Expr("ns", x, value=[_rising(parts.get(key), key) for key in names[1:]])
+            return Expr("lag", x, value=(_whole(parts.get("k")), fill and fill.value))
+        if function in FACTORS:
+            options = dict(_option(function, key, parts[key]) for key in names[1:] if key in parts)
+            return Expr(function, x, value=options)
+        if function in _LOGARITHMS:
+            return Expr("log", x) / _LOGARITHMS[function]
+        if function == "log1p":
+            return Expr("log", x + 1)
         if function.startswith("rolling"):
-            return Expr(function, x, value=_periods(parts["k"]))
+            return Expr(function, x, value=_whole(parts["k"]))
         return x if function == "I" else Expr(function, x)

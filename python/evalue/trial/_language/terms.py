@@ -6,21 +6,15 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
-
-from ..._base.errors import EValueError
-from ..._base.inputs import Floats, show
+from ..._base.errors import EValueError, warn
 from ..._regression.formula import reading
-from .expr import MISSING, TRUE, Expr, fold, name, where
-from .scope import Scope, Value
+from ..._regression.spelling import respelled
+from .expr import TRUE, Expr, fold, name
+from .factors import MOST_COLUMNS, Category, Values, coded, inner
+from .scope import Scope
 from .syntax import check_length, parse
-
-_MOST_COLUMNS = 2000
-# An expression's values on the rows that a model is fitted on.
-Values: TypeAlias = Callable[[Expr], Floats]
 
 
 class Formula(NamedTuple):
@@ -31,19 +25,23 @@ class Formula(NamedTuple):
     def resolved(self, scope: Scope) -> list[Expr]:
         """What its factors are made from."""
         factors = (expr for term in self.terms for expr in term.values())
-        return [scope.resolve(f.args[0] if f.op in ("C", "ns") else f).expr for f in factors]
+        return [scope.resolve(inner(factor)).expr for factor in factors]
 
 
 def read_formula(text: object, *, with_outcome: bool) -> Formula:
     if not isinstance(text, str):
         raise EValueError(f"a formula must be text; got {text!r:.80}")
-    return _read(text, with_outcome)
+    check_length(text)
+    found = parsed_formula(text, with_outcome)
+    for doubt in respelled(text).doubts:
+        warn(doubt)
+    return found
 
 
 @functools.lru_cache(256)
-def _read(text: str, with_outcome: bool) -> Formula:
-    check_length(text)
-    outside = text
+def parsed_formula(text: str, with_outcome: bool) -> Formula:
+    """As `read_formula`, for text that it has checked."""
+    outside = spelled = respelled(text).text
     while (bare := re.sub(r"`[^`]*`|\w\([^()]*\)", "x", outside)) != outside:
         outside = bare
     powers = re.findall(r"(?:\*\*|\^)\s*(\d+)", outside)
@@ -53,7 +51,7 @@ def _read(text: str, with_outcome: bool) -> Formula:
     ):
         raise EValueError("it crosses too many terms; for a power, write I(x ** 2)")
     with reading(text) as formulaic:
-        parsed = formulaic.Formula(text)
+        parsed = formulaic.Formula(spelled)
         left, right = (
             (getattr(parsed, side, None) for side in ("lhs", "rhs"))
             if with_outcome
@@ -100,72 +98,53 @@ def product(factors: tuple[Expr, ...]) -> Expr:
     return fold("*", factors) if factors else TRUE
 
 
-def levels_in(value: Value, found: Floats, scope: Scope) -> dict[str, float]:
-    """The labels and codes of the levels among those `found`, in order."""
-    present = np.unique(found).tolist()
-    if len(present) > _MOST_COLUMNS:
-        raise EValueError(
-            f"a category has {len(present):,} levels; is it a number or an identifier?"
-        )
-    if value.levels is None:
-        return {show(code): code for code in present}
-    labels, is_text = value.levels
-    known = {label if is_text else show(label): scope.code(label, is_text) for label in labels}
-    ordered = {label: code for label, code in known.items() if code in present}
-    return ordered | {show(code): code for code in present if code not in known.values()}
+def _codings(categories: list[str], spanned: set[frozenset[str]]) -> list[dict[str, bool]]:
+    """The products of a term's `categories` that add to what is `spanned`, which they then join.
+
+    Each says of its categories whether they have all their levels. One that has them all also
+    spans the product without it, so two products that differ only by it become one, as in
+    statsmodels.
+    """
+    subsets = (
+        subset
+        for size in range(len(categories) + 1)
+        for subset in itertools.combinations(categories, size)
+    )
+    found = [dict.fromkeys(subset, False) for subset in subsets if frozenset(subset) not in spanned]
+    spanned.update(map(frozenset, found))
+    while pair := next(filter(_differ_by_one, itertools.combinations(found, 2)), None):
+        short, long = pair
+        long.update(dict.fromkeys(long.keys() - short.keys(), True))
+        found.remove(short)
+    return found
 
 
-def _indicators(label: str, value: Value, levels: dict[str, float], full: bool) -> dict[str, Expr]:
-    if len(levels) < 2:
-        raise EValueError(f"{label} is constant on the model's rows")
-    tests = {key: value.expr.equals(code) for key, code in levels.items()}
-    keys = list(tests)[not full :]
-    # A level that was never fitted must not pass for the reference.
-    tests[keys[0]] = where(fold("+", list(tests.values())), tests[keys[0]], MISSING)
-    return {f"{label}[{key}]" if full else f"{label}[T.{key}]": tests[key] for key in keys}
-
-
-def _spline(
-    label: str, x: Expr, knots: tuple[float, ...], low: float, high: float
-) -> dict[str, Expr]:
-    """A natural cubic spline's truncated powers (Hastie, Tibshirani and Friedman, eq. 5.4)."""
-    if not (low < high and all(low < knot < high for knot in knots)):
-        raise EValueError(f"{label} needs its knots strictly between {show(low)} and {show(high)}")
-    unit = (x - low) / (high - low)
-
-    def cube(knot: float) -> Expr:
-        return fold("*", [Expr("max", unit - knot, 0)] * 3)
-
-    places = [0.0, *((knot - low) / (high - low) for knot in knots)]
-    *bends, last = ((cube(place) - cube(1)) / (1 - place) for place in places)
-    return {f"{label}[{i}]": part for i, part in enumerate([unit, *(b - last for b in bends)], 1)}
+def _differ_by_one(pair: tuple[dict[str, bool], dict[str, bool]]) -> bool:
+    short, long = pair
+    return len(long) == len(short) + 1 and short.items() <= long.items()
 
 
 def design(formula: Formula, scope: Scope, values: Values) -> Design:
     """As in R, a category loses its first level if the term without it is in the model."""
     values = functools.cache(values)
-    found, present = Design([], []), [set(term) for term in formula.terms]
+    found = Design([], [])
+    # For each product of numbers, the products of categories that it has been crossed with.
+    spanned: dict[frozenset[str], set[frozenset[str]]] = {}
     for term in formula.terms:
-        bases = []
-        for label, factor in term.items():
-            inner = factor.args[0] if factor.op in ("C", "ns") else factor
-            value = scope.resolve(inner)
-            if factor.op == "ns":
-                x, (knots, bounds) = scope.number(inner), factor.value
-                bases.append(
-                    _spline(label, x, knots, *bounds or (values(x).min(), values(x).max()))
-                )
-            elif factor.op == "C" or value.levels:
-                full = set(term) - {label} not in present
-                present += [set()] if len(term) == 1 else []
-                bases.append(
-                    _indicators(label, value, levels_in(value, values(value.expr), scope), full)
-                )
-            else:
-                bases.append({label: value.expr})
-        if len(found.names) + math.prod(map(len, bases)) > _MOST_COLUMNS:
-            raise EValueError(f"it has over {_MOST_COLUMNS:,} columns, which is the limit")
-        for parts in itertools.product(*(basis.items() for basis in bases)):
-            found.names.append(":".join(label for label, _ in parts) or "Intercept")
-            found.factors.append(tuple(expr for _, expr in parts))
+        factors = {label: coded(label, factor, scope, values) for label, factor in term.items()}
+        categories = [label for label, one in factors.items() if isinstance(one, Category)]
+        if 2 ** len(categories) > MOST_COLUMNS:
+            raise EValueError("it crosses too many categories")
+        earlier = spanned.setdefault(frozenset(term) - set(categories), set())
+        for coding in _codings(categories, earlier):
+            bases = [
+                one.indicators(coding[label]) if isinstance(one, Category) else one
+                for label, one in factors.items()
+                if label in coding or label not in categories
+            ]
+            if len(found.names) + math.prod(map(len, bases)) > MOST_COLUMNS:
+                raise EValueError(f"it has over {MOST_COLUMNS:,} columns, which is the limit")
+            for parts in itertools.product(*(basis.items() for basis in bases)):
+                found.names.append(":".join(label for label, _ in parts) or "Intercept")
+                found.factors.append(tuple(expr for _, expr in parts))
     return found

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._base import notebook
-from ..._base.errors import EValueError, listing, suggestion
+from ..._base.errors import EValueError
 from ..._base.extras import Axes
-from ..._base.inputs import Floats, fraction
 from ..._effects.records import Estimate
 from ..._prose.paragraphs import Prose, counted, plain
-from ..._prose.reportable import Reportable
 from . import reports
+from .compared import Compared
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,49 +27,19 @@ def competing_notes(column: str | None) -> list[str]:
     ]
 
 
-def percentiles(replicates: Floats, alpha: object) -> Floats:
-    """The lower and the upper limits, from the replicates that have a value.
-
-    Of B values, rank (B + 1) p leaves a share p of their distribution below it on average. NumPy's
-    default rank would make a 95% interval from 100 replicates a 93% one, and none of its methods
-    interpolates towards an infinite ratio.
-    """
-    tail = fraction("alpha", alpha) / 2
-    if not len(replicates):
-        return np.full((2, *replicates.shape[1:]), np.nan)
-    count = np.maximum((~np.isnan(replicates)).sum(axis=0), 1)
-    ranks = np.clip(np.multiply.outer([tail, 1 - tail], count + 1), 1, count)
-    ordered = np.sort(replicates, axis=0)
-    below, above = (
-        np.take_along_axis(ordered, whole(ranks).astype(int) - 1, axis=0)
-        for whole in (np.floor, np.ceil)
-    )
-    with np.errstate(invalid="ignore"):
-        return np.where(below == above, below, below + ranks % 1 * (above - below))
-
-
-def place_of(label: object, known: tuple[Any, ...], what: str) -> int:
-    try:
-        return known.index(label)
-    except ValueError:
-        shown = listing(map(repr, known[:40]))
-        raise EValueError(
-            f"there is no {what} {label!r}{suggestion(label, known)}; there are {shown}"
-        ) from None
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Risks(Reportable):
+class Risks(Compared):
     """The risk under each strategy by the end of each period.
 
     Methods take a strategy's label. A `time` of None is the last, and a `reference` of None is the
-    first strategy. Intervals are bootstrap percentiles with error rate `alpha`, and NaN without
-    replicates.
+    first strategy. Intervals have error rate `alpha`. They are bootstrap percentiles, or else
+    come from each person's influence where the design has that, or else are NaN.
 
     Attributes
     ----------
     coefficients : DataFrame
-        ``model``, ``when``, ``term`` and ``estimate``, for every fitted model.
+        ``model``, ``when``, ``term`` and ``estimate``, for every fitted model. After
+        `sequential_trials`, also the ``std_error`` of the outcome model's terms.
     diagnostics : DataFrame
         After weighting: ``people``, ``events``, ``mean_weight``, ``max_weight`` and
         ``effective_size``, by ``strategy`` and ``time``. After the g-formula: the natural course's
@@ -92,22 +59,7 @@ class Risks(Reportable):
     5.45
     """
 
-    coefficients: pd.DataFrame
-    diagnostics: pd.DataFrame
-    seed: int
-    notes: tuple[str, ...]
-    _labels: tuple[Any, ...]
-    _times: range
-    _clock: str
-    # By strategy and time; and the same for each replicate.
-    _risks: Floats
-    _replicates: Floats
-    _method: reports.Method
-
     _CHOICES = ("time", "reference")
-
-    def _strategy(self, label: object) -> int:
-        return place_of(label, self._labels, "strategy")
 
     def _time(self, time: Any) -> int:
         if time is None:
@@ -116,12 +68,6 @@ class Risks(Reportable):
             span = f"{self._times[0]} to {self._times[-1]}"
             raise EValueError(f"time must be a whole number from {span}; got {time!r:.80}")
         return self._times.index(time)
-
-    def _estimate(self, measure: str, of: Callable[[Floats], Any], alpha: float) -> Estimate[float]:
-        with np.errstate(all="ignore"):
-            point, values = float(of(self._risks)), of(self._replicates)
-        lower, upper = percentiles(values[:0] if np.isnan(point) else values, alpha).tolist()
-        return Estimate(measure, point, lower, upper)._at(alpha)
 
     def risk(self, strategy: Any, time: int | None = None, alpha: float = 0.05) -> Estimate[float]:
         """The risk by the end of period `time`.
@@ -161,15 +107,27 @@ class Risks(Reportable):
         Estimate
         """
         s, t = self._strategy(strategy), self._time(time)
-        return self._estimate("restricted mean", lambda r: (1 - r[..., s, : t + 1]).sum(-1), alpha)
+        return self._estimate(
+            "restricted mean",
+            lambda risks: (1 - risks[..., s, : t + 1]).sum(-1),
+            alpha,
+            lambda changes: changes[..., s, : t + 1].sum(-1),
+        )
 
     def _contrast(
         self, measure: str, strategy: Any, reference: Any, time: Any, alpha: float
     ) -> Estimate[float]:
         s, t = self._strategy(strategy), self._time(time)
         base = 0 if reference is None else self._strategy(reference)
-        compare = np.divide if measure == "RR" else np.subtract
-        return self._estimate(measure, lambda r: compare(r[..., s, t], r[..., base, t]), alpha)
+        if measure == "RD":
+            return self._estimate(measure, lambda r: r[..., s, t] - r[..., base, t], alpha)
+        own, other = self._estimates[[s, base], t]
+        return self._estimate(
+            measure,
+            lambda risks: np.divide(risks[..., s, t], risks[..., base, t]),
+            alpha,
+            lambda changes: changes[..., s, t] / own - changes[..., base, t] / other,
+        )
 
     def risk_ratio(
         self, strategy: Any, reference: Any = None, time: int | None = None, alpha: float = 0.05
@@ -229,11 +187,11 @@ class Risks(Reportable):
         """
         import pandas as pd
 
-        lower, upper = percentiles(self._replicates, alpha)
+        lower, upper = self._limits("risk", alpha)
         labels = [label for label in self._labels for _ in self._times]
         keys = {"strategy": labels, "time": np.tile(self._times, len(self._labels))}
         return pd.DataFrame(
-            keys | {"risk": self._risks.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
+            keys | {"risk": self._estimates.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
         )
 
     def summary(
@@ -294,16 +252,14 @@ class Risks(Reportable):
         """
         from ..._plots import risks, style
 
-        limits = percentiles(self._replicates, alpha)
+        limits = self._limits("risk", alpha)
         x = f"End of period ({self._clock})"
-        return risks.curves(
-            self._times,
-            self._labels,
-            self._risks,
-            limits,
-            style.names(exposure, outcome).of_risks(x, "Risk", "Strategy"),
-            ax,
-        )
+        titles = style.names(exposure, outcome).of_risks(x, "Risk", "Strategy")
+        if self._clock is None:
+            return risks.levels(
+                self._labels, np.r_[self._estimates.T, limits[..., 0]], *titles[1:], ax
+            )
+        return risks.curves(self._times, self._labels, self._estimates, limits, titles, ax)
 
     def plot_contrast(
         self,
@@ -334,70 +290,56 @@ class Risks(Reportable):
         from ..._plots import risks, style
 
         values = self.summary(time, alpha).to_numpy()[:, 6:].T
-        at = f"{self._clock} {self._times[self._time(time)]}"
+        at = f", at {self._clock} {self._times[self._time(time)]}" if self._clock else ""
         _, risk, x = style.names(exposure, outcome).of_risks("", "risk", "Strategy")
-        title = f"Difference in {risk} from {self._labels[0]}, at {at}"
+        title = f"Difference in {risk} from {self._labels[0]}{at}"
         return risks.contrast(self._labels, values, title, x, ax)
 
-    def plot_diagnostics(self, *, ax: Any = None) -> Any:
-        """The ``diagnostics``, in an array of Axes, as `ax` may be. Needs the ``plot`` extra.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            Where to draw. By default, a new figure.
-
-        Returns
-        -------
-        array of matplotlib Axes
-        """
-        from ..._plots import risks
-
-        return risks.diagnostics(self.diagnostics, f"Period ({self._clock})", ax)
+    def _only_contrast(self) -> Estimate[float]:
+        """What an E-value function takes this result for."""
+        if len(self._labels) != 2:
+            raise EValueError("say which strategies to compare, as in result.risk_ratio(a, b)")
+        return self.risk_ratio(self._labels[1])
 
     def _describe_risks(self, prose: Prose, time: Any, reference: Any) -> None:
         level, base = prose.chosen_level, 0 if reference is None else self._strategy(reference)
-        form = 'under the strategy "{}"' if self._method.of_strategies else 'in the group "{}"'
-        lead = f"by the end of {plain(self._clock)} {self._times[self._time(time)]}, the risk"
+        period = self._times[self._time(time)]
+        lead = (
+            f"by the end of {plain(self._clock)} {period}, the risk" if self._clock else "the risk"
+        )
         for label in dict.fromkeys((self._labels[base], *self._labels)):
-            risk, own = self.risk(label, time, 1 - level), form.format(plain(label))
+            risk, own = self.risk(label, time, 1 - level), self._method.under(prose, label)
             if np.isnan(risk.point):
                 prose.say(f"{lead} {own} could not be estimated")
                 continue
-            found = prose.interval(reports.limits(risk), level, show=prose.percent)
+            found = prose.interval(risk._limits.values(), level, show=prose.percent)
             prose.say(f"{lead} {own} was {found}")
             lead = "the risk"
             ratio, difference = (
                 self._contrast(k, label, reference, time, 1 - level) for k in ("RR", "RD")
             )
             if label != self._labels[base] and not np.isnan(ratio.point):
-                points = prose.interval(reports.limits(difference), name="", show=prose.points)
-                found = prose.interval(reports.limits(ratio), name="")
+                points = prose.interval(difference._limits.values(), name="", show=prose.points)
+                found = prose.interval(ratio._limits.values(), name="")
                 prose.say(
-                    f'against "{plain(self._labels[base])}", the difference in percentage points '
-                    f"was {points}, and the risk ratio was {found}",
+                    f"{self._method.against(self._labels[base])}the difference in percentage "
+                    f"points was {points}, and the risk ratio was {found}",
                     reports.evalues(prose, ratio),
                 )
 
     def _describe(self, prose: Prose) -> None:
         self._method.describe(prose)
-        kinds = ("strategy", "strategies") if self._method.of_strategies else ("group", "groups")
-        of = f" for {prose.exposure}" if prose.exposure_name else ""
-        prose.say(
-            f"follow-up ran for {counted(len(self._times), 'period')}, from {plain(self._clock)} "
-            f"{self._times[0]} to {self._times[-1]}, with {counted(len(self._labels), *kinds)}{of}"
-        )
+        if self._clock:
+            prose.say(
+                f"follow-up ran for {counted(len(self._times), 'period')}, from "
+                f"{plain(self._clock)} {self._times[0]} to {self._times[-1]}"
+                + self._method.among(prose, len(self._labels))
+            )
         self._describe_risks(prose, prose.choices.get("time"), prose.choices.get("reference"))
-        reports.close(prose, self._method, self.seed, self._replicates, self._risks)
+        self._close(prose)
 
     def _shown(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
-        table = self.summary()
-        when = f"Risks are by the end of {self._clock} {self._times[-1]}."
-        return table if len(self._replicates) else table.iloc[:, ::3], (when, *self.notes)
-
-    def __repr__(self) -> str:
-        table, notes = self._shown()
-        return "\n".join([table.to_string(float_format="{:.3f}".format), *notes])
-
-    def _repr_html_(self) -> str:
-        return notebook.page(*self._shown())
+        table, notes = self.summary(), self.notes
+        if self._clock:
+            notes = (f"Risks are by the end of {self._clock} {self._times[-1]}.", *notes)
+        return table if self._has_intervals else table.iloc[:, ::3], notes

@@ -72,6 +72,11 @@ impl<'a> Runner<'a> {
         Runner { pool, watch: &|_| true, watched: Cell::new(None) }
     }
 
+    /// On the same threads, for a short pass that cannot be interrupted.
+    pub fn quietly(&self) -> Runner<'static> {
+        Runner { pool: self.pool.clone(), watch: &|_| true, watched: Cell::new(None) }
+    }
+
     #[cfg(test)]
     pub(crate) fn unwatched(threads: usize) -> Self {
         Runner::new(Pool::new(threads), &|_| true)

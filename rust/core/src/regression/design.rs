@@ -43,6 +43,13 @@ pub fn product(a: &Column, b: &Column) -> Column {
     products
 }
 
+#[inline(always)]
+pub fn add_scaled(sums: &mut Column, scale: f64, values: &Column) {
+    for i in 0..ROWS {
+        sums[i] += scale * values[i];
+    }
+}
+
 /// Several sums at once, as one alone waits on its own additions.
 #[inline(always)]
 fn dots<const N: usize>(a: &Column, others: &[Column; N]) -> [f64; N] {

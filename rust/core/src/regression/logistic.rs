@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::design::{Column, Design, ROWS, add_dots, column_of, predictors, product};
-use super::newton::{Likelihood, Loss};
+use super::design::{Column, Design, ROWS, add_dots, column_of, dot, predictors, product};
+use super::newton::{Likelihood, Loss, flat_start};
 use crate::exec::simd::vectorised;
 use crate::numeric::elementary::{decay, log};
 
@@ -50,6 +50,52 @@ pub fn losses(predictors: &Column, [cases, others]: &[Column; 2], loss: &mut Los
     loss.add(&losses, &sizes);
 }
 
+impl Logistic<'_> {
+    /// For orthonormal columns over that many `rows`.
+    pub fn start(&self, rows: usize) -> DVector<f64> {
+        let ones = &[1.0; ROWS];
+        let mut sums = DVector::zeros(self.width());
+        for block in self.design.blocks.chunks(self.width()) {
+            add_dots(sums.as_mut_slice(), ones, block);
+        }
+        let total = |side: usize| self.weights.iter().map(|own| dot(&own[side], ones)).sum::<f64>();
+        flat_start(sums / rows as f64, total(0) / (total(0) + total(1)))
+    }
+
+    /// As `refit_loosely`. A third of a resample's rows have no weight, and it pays to copy the rest
+    /// if their products are many.
+    pub fn refit_resample(&self, start: &DVector<f64>) -> Option<DVector<f64>> {
+        const WIDE: usize = 10;
+        let width = self.width();
+        if width < WIDE {
+            return self.refit_loosely(start);
+        }
+        let mut rows = vec![(0, 0); self.weights.len() * ROWS + 1];
+        let mut count = 0;
+        for (block, [cases, others]) in self.weights.iter().enumerate() {
+            for lane in 0..ROWS {
+                // Always written, as a branch would be mispredicted.
+                rows[count] = (block, lane);
+                count += usize::from(cases[lane] + others[lane] > 0.0);
+            }
+        }
+        let gather = |columns: &[Column], width: usize| {
+            let mut found = vec![[0.0; ROWS]; count.div_ceil(ROWS) * width];
+            for (out, rows) in found.chunks_mut(width).zip(rows[..count].chunks(ROWS)) {
+                for (j, out) in out.iter_mut().enumerate() {
+                    for (out, &(block, lane)) in out.iter_mut().zip(rows) {
+                        *out = columns[block * width + j][lane % ROWS];
+                    }
+                }
+            }
+            found
+        };
+        let design = &Design { width, blocks: gather(&self.design.blocks, width) };
+        let weights = gather(self.weights.as_flattened(), 2);
+        Logistic { design, weights: weights.as_chunks().0 }.refit_loosely(start)
+    }
+}
+
 impl Likelihood for Logistic<'_> {
     fn width(&self) -> usize {
         self.design.width
@@ -77,6 +123,20 @@ impl Likelihood for Logistic<'_> {
         );
         information.fill_lower_triangle_with_upper_triangle();
         (gradient, information)
+    }
+
+    fn gradient(&self, beta: &DVector<f64>) -> DVector<f64> {
+        let mut gradient = DVector::zeros(self.design.width);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (block, weights) in self.design.blocks.chunks(self.width()).zip(self.weights) {
+                    let (errors, _) = residuals(&predictors(block, beta.as_slice()), weights);
+                    add_dots(gradient.as_mut_slice(), &errors, block);
+                }
+            },
+        );
+        gradient
     }
 
     fn loss(&self, beta: &DVector<f64>) -> Loss {

@@ -6,7 +6,7 @@ use super::basis::Basis;
 use super::design::{Column, Design, ROWS, add_dots, column_of, predictors, product};
 use super::logistic::{Logistic, chances};
 use super::multinomial::{Multinomial, shares};
-use super::newton::{Likelihood, solve_loosely};
+use super::newton::{Likelihood, factor_loosely};
 use crate::error::{Error, Failure, Result, ensure};
 use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
@@ -98,7 +98,10 @@ impl Model {
                     model.least_squares(&sums).ok_or(Error::Fit(Failure::NotConverged))?;
                 return Ok(model);
             }
-            Family::Logistic => (Logistic { design, weights: sums.as_chunks().0 }.fit(&check)?, 1),
+            Family::Logistic => {
+                let logistic = Logistic { design, weights: sums.as_chunks().0 };
+                (logistic.fit_from(logistic.start(firsts.len()), &check)?, 1)
+            }
             Family::Multinomial(levels) => {
                 (Multinomial { design, levels, weights: &sums }.fit(&check)?, levels - 1)
             }
@@ -137,6 +140,12 @@ impl Model {
 
     /// As a step from the central fit, which is kept wherever the weights say nothing.
     fn least_squares(&self, sums: &[Column]) -> Option<DVector<f64>> {
+        let (gradient, squares) = self.normal_equations(sums);
+        Some(&self.central + factor_loosely(squares)?.solve(&gradient))
+    }
+
+    /// The columns' sums with the central fit's residuals, and their sums of products.
+    fn normal_equations(&self, sums: &[Column]) -> (DVector<f64>, DMatrix<f64>) {
         let width = self.design.width;
         let (mut gradient, mut squares) = (DVector::zeros(width), DMatrix::zeros(width, width));
         vectorised(
@@ -159,7 +168,35 @@ impl Model {
             },
         );
         squares.fill_lower_triangle_with_upper_triangle();
-        Some(&self.central + solve_loosely(squares, &gradient)?)
+        (gradient, squares)
+    }
+
+    /// How far each row moves, through the central fit, a quantity with this `gradient` in the
+    /// given columns' coefficients.
+    pub fn influences(&self, gradient: &[f64]) -> Result<Vec<f64>> {
+        let design = &self.design;
+        let known = matches!(self.family, Family::Linear | Family::Logistic);
+        ensure(known && gradient.len() == design.width, "the gradient does not fit the model")?;
+        let sums = self.sums(None);
+        let (_, information) = match self.family {
+            Family::Linear => self.normal_equations(&sums),
+            _ => Logistic { design, weights: sums.as_chunks().0 }.slopes(&self.central),
+        };
+        let factors = information.cholesky().ok_or(Error::Fit(Failure::NotConverged))?;
+        let gradient = self.basis.to_given.tr_mul(&DVector::from_column_slice(gradient));
+        let leverages = self.predictors(&factors.solve(&gradient));
+        let fitted = self.predictors(&self.central);
+        let mean = |value| if self.family == Family::Linear { value } else { chances(value).0 };
+        let influence = |(pattern, response, _): (usize, f64, f64)| {
+            (response - mean(fitted[pattern])) * leverages[pattern]
+        };
+        Ok(self.rows(None).map(influence).collect())
+    }
+
+    /// For each distinct row.
+    fn predictors(&self, beta: &DVector<f64>) -> Vec<f64> {
+        let blocks = self.design.blocks.chunks(self.design.width);
+        Vec::from_iter(blocks.map(|block| predictors(block, beta.as_slice()))).into_flattened()
     }
 
     /// The central fit, or that of a resample with `counts` of each person.
@@ -169,7 +206,7 @@ impl Model {
             (None, _) => start.clone(),
             (Some(sums), Family::Linear) => self.least_squares(&sums)?,
             (Some(sums), Family::Logistic) => {
-                Logistic { design, weights: sums.as_chunks().0 }.refit_loosely(start)?
+                Logistic { design, weights: sums.as_chunks().0 }.refit_resample(start)?
             }
             (Some(sums), Family::Multinomial(levels)) => {
                 Multinomial { design, levels, weights: &sums }.refit_loosely(start)?
@@ -179,13 +216,11 @@ impl Model {
             DMatrix::from_column_slice(design.width, beta.len() / design.width, beta.as_slice());
         let mut parameters: Vec<f64> = (&self.basis.to_given * by_level).data.into();
         if self.family == Family::Linear {
-            let means =
-                design.blocks.chunks(design.width).map(|block| predictors(block, beta.as_slice()));
-            let means = Vec::from_iter(means);
+            let means = self.predictors(&beta);
             let (mut squares, mut size, mut least, mut most) =
                 (0.0, 0.0, f64::INFINITY, f64::NEG_INFINITY);
             for (pattern, response, weight) in self.rows(counts).filter(|row| row.2 > 0.0) {
-                squares += weight * (response - means.as_flattened()[pattern]).powi(2);
+                squares += weight * (response - means[pattern]).powi(2);
                 (size, least, most) = (size + weight, least.min(response), most.max(response));
             }
             parameters.extend([(squares / size).sqrt(), least, most]);

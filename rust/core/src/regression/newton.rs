@@ -4,6 +4,7 @@ use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 use super::design::{Column, ROWS, dot};
 use crate::error::Result;
+use crate::numeric::elementary::log;
 
 /// A step this small, on orthonormal columns, leaves an error of about its square.
 const SETTLED: f64 = 1e-5;
@@ -11,6 +12,17 @@ const SETTLED: f64 = 1e-5;
 const DEPENDENT: f64 = 1e-12;
 /// A step that promises this little is a thousandth of a standard error, and leaves far less.
 const NO_GAIN: f64 = 1e-6;
+
+/// After a step that gained less than this, the information has barely changed, and serves again.
+const NEAR: f64 = 1.0;
+/// It serves for as long as each step gains at most this share of the one before.
+const BRISK: f64 = 0.01;
+/// Such steps end once they leave this little to gain, about what a last full step would.
+const LEFT: f64 = 1e-13;
+/// A step this short, on orthonormal columns, is too short to overshoot.
+const SAFE: f64 = 0.02;
+/// A predictor beyond this is a risk that has run off to 0 or 1.
+const RUN_OFF: f64 = 20.0;
 
 /// Why there is no maximum.
 #[derive(Debug, PartialEq)]
@@ -55,14 +67,20 @@ fn factor(information: &DMatrix<f64>, size: usize) -> Option<Cholesky<f64, Dyn>>
     (0..size).all(own).then_some(factor)
 }
 
-/// Solves with a ridge too slight to matter, but for directions that have no information.
-pub fn solve_loosely(
-    mut information: DMatrix<f64>,
-    gradient: &DVector<f64>,
-) -> Option<DVector<f64>> {
+/// With a ridge too slight to matter, but for directions that have no information.
+pub fn factor_loosely(mut information: DMatrix<f64>) -> Option<Cholesky<f64, Dyn>> {
     let ridge = 1e-11 * information.diagonal().mean() + 1e-12;
     information.set_diagonal(&information.diagonal().add_scalar(ridge));
-    Some(information.cholesky()?.solve(gradient))
+    information.cholesky()
+}
+
+/// Where a logistic fit starts: at the logit of the `share` of cases, as a rare event's fit would
+/// take several steps to get there. `ones` are the coefficients nearest to a predictor of 1, on
+/// orthonormal columns.
+pub fn flat_start(ones: DVector<f64>, share: f64) -> DVector<f64> {
+    let is_spanned = (ones.norm_squared() - 1.0).abs() < 1e-6;
+    let logit = log(share / (1.0 - share));
+    ones * if is_spanned && logit.is_finite() { logit } else { 0.0 }
 }
 
 /// A step uphill where the likelihood curves the wrong way: Newton's, with each curvature's size.
@@ -83,13 +101,27 @@ pub trait Likelihood {
     /// The log likelihood's gradient, and the information matrix.
     fn slopes(&self, beta: &DVector<f64>) -> (DVector<f64>, DMatrix<f64>);
 
+    /// Worth its own pass where the information is most of the work.
+    fn gradient(&self, beta: &DVector<f64>) -> DVector<f64> {
+        self.slopes(beta).0
+    }
+
     fn loss(&self, beta: &DVector<f64>) -> Loss;
 
-    /// From 0, halving any step that lowers the likelihood. `check` is called between steps.
+    /// From 0.
     fn fit(&self, check: &dyn Fn() -> Result<()>) -> Result<Result<Maximum, Stuck>> {
+        self.fit_from(DVector::zeros(self.width()), check)
+    }
+
+    /// Halves any step that lowers the likelihood. `check` is called between steps.
+    fn fit_from(
+        &self,
+        mut beta: DVector<f64>,
+        check: &dyn Fn() -> Result<()>,
+    ) -> Result<Result<Maximum, Stuck>> {
         let width = self.width();
-        let mut beta = DVector::zeros(width);
-        let (mut state, mut last) = (self.loss(&beta), beta.clone());
+        let mut state = self.loss(&beta);
+        let mut last = DVector::zeros(width);
         let negligible = 1e-9 * state.value.min(1.0);
         for iteration in 0..80 {
             check()?;
@@ -120,6 +152,10 @@ pub trait Likelihood {
                 return Ok(Err(Stuck::Running(step)));
             }
             last = step;
+            if Self::CONCAVE && last.norm() < SAFE && state.largest < RUN_OFF {
+                beta += &last;
+                continue;
+            }
             let mut tries = (0..40).map(|halvings| &beta + &last / (1u64 << halvings) as f64);
             let no_worse = |next| {
                 let found = self.loss(&next);
@@ -130,7 +166,7 @@ pub trait Likelihood {
             (beta, state) = next;
         }
         // Under separation the steps never shrink, and some fitted risks run off to 0 or 1.
-        let far = if Self::CONCAVE { 20.0 } else { 8.0 };
+        let far = if Self::CONCAVE { RUN_OFF } else { 8.0 };
         Ok(Err(if state.largest > far { Stuck::Running(last) } else { Stuck::Lost }))
     }
 
@@ -141,7 +177,8 @@ pub trait Likelihood {
             let (mut beta, mut promised) = (start.clone(), f64::INFINITY);
             for _ in 0..60 {
                 let (gradient, information) = self.slopes(&beta);
-                let Some(mut step) = solve_loosely(information, &gradient) else { break };
+                let Some(factors) = factor_loosely(information) else { break };
+                let mut step = factors.solve(&gradient);
                 let gain = step.dot(&gradient);
                 if gain < NO_GAIN {
                     return Some(beta + step);
@@ -157,10 +194,37 @@ pub trait Likelihood {
                 } else if gain > promised {
                     break;
                 }
-                (beta, promised) = (beta + step, gain);
+                beta += step;
+                promised = gain;
+                if !guarded && gain < NEAR && self.coast(&mut beta, &factors, gain) {
+                    return Some(beta);
+                }
             }
         }
         None
+    }
+
+    /// Takes steps with the same `information` while they converge briskly, after one that had
+    /// this `gain`. Gives whether they reached the maximum.
+    fn coast(
+        &self,
+        beta: &mut DVector<f64>,
+        information: &Cholesky<f64, Dyn>,
+        mut gain: f64,
+    ) -> bool {
+        loop {
+            let gradient = self.gradient(beta);
+            let step = information.solve(&gradient);
+            let share = step.dot(&gradient) / gain;
+            if share > BRISK || share.is_nan() {
+                return false;
+            }
+            *beta += step;
+            gain *= share;
+            if gain * share < LEFT {
+                return true;
+            }
+        }
     }
 
     /// From a nearby fit, where plain steps almost always do.

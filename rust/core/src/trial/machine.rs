@@ -201,8 +201,12 @@ impl Machine {
             #[inline(always)]
             || {
                 self.advance_lags(program, period);
-                let schedule = if period == 0 { 0 } else { 1 + usize::from(F::STEADY) };
-                for &place in &program.schedules[schedule] {
+                let schedule = match period {
+                    0 => &program.schedules.first,
+                    _ if F::STEADY => &program.schedules.steady,
+                    _ => &program.schedules.later,
+                };
+                for &place in schedule {
                     let nature = &program.natures[place];
                     // Twice, so that each length is a constant.
                     if !nature.uniform {
@@ -247,7 +251,8 @@ impl Machine {
         parameters: &[f64],
         feed: &F,
     ) {
-        let (natures, own) = (&program.natures, program.natures[place].slot);
+        let natures = &program.natures;
+        let own = natures[place].slot;
         let (before, rest) = self.registers.split_at_mut(own);
         let Some((register, after)) = rest.split_first_mut() else { return };
         let whole = &mut register.0;
@@ -257,6 +262,7 @@ impl Machine {
             Op::Constant(value) => out.fill(value),
             Op::Time => out.fill(period as f64),
             Op::Parameter(place) => out.fill(parameters[place]),
+            Op::Timed(first) => out.fill(*parameters.get(first + period).unwrap_or(&f64::NAN)),
             Op::Input(column) => feed.input(column, period, whole),
             Op::Noise(noise) => feed.noise(noise, period, whole),
             Op::Lag { .. } => {}

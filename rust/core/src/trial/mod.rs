@@ -1,8 +1,13 @@
 //! Effects from person-time records: expressions, simulated paths, weights and pooled hazards.
 
+mod hazards;
 pub mod machine;
 pub mod observed;
 pub mod panel;
 pub mod paths;
 pub mod pooled;
 pub mod program;
+pub mod sandwich;
+pub mod targeted;
+pub mod terms;
+pub mod weights;

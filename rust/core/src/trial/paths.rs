@@ -67,13 +67,15 @@ impl Paths<'_> {
 
     /// For each run, its outputs' means, period by period.
     pub fn means(&self, runs: &[Run], runner: &Runner) -> Result<Vec<Vec<f64>>> {
-        let (people, periods) =
-            (self.columns.first().map_or(0, |c| c.len()), runs.iter().map(|run| run.periods).max());
+        let people = self.columns.first().map_or(0, |column| column.len());
+        let periods = runs.iter().map(|run| run.periods).max().unwrap_or(0);
         runs.iter().try_for_each(|run| run.program.check(self.columns, people, run.parameters))?;
         ensure(self.people.len() == self.weights.len(), "each path needs a weight")?;
         let mut noises = vec![];
         for noise in runs.iter().flat_map(|run| run.program.noises()) {
-            noises.extend((!noises.contains(&noise)).then_some(noise));
+            if !noises.contains(&noise) {
+                noises.push(noise);
+            }
         }
         let zeros = || {
             Vec::from_iter(
@@ -81,7 +83,7 @@ impl Paths<'_> {
             )
         };
         let scratch = || {
-            let space = |&noise| (noise, vec![[0.0; ROWS]; periods.unwrap_or(0)]);
+            let space = |&noise| (noise, vec![[0.0; ROWS]; periods]);
             (Machine::default(), Vec::from_iter(noises.iter().map(space)))
         };
         let blocks = self.people.len().div_ceil(ROWS);
@@ -105,7 +107,8 @@ impl Paths<'_> {
                 }
                 Ok(sums)
             })?;
-        let (mut means, total) = (zeros(), self.weights.iter().sum::<f64>());
+        let total: f64 = self.weights.iter().sum();
+        let mut means = zeros();
         for (run, means) in means.iter_mut().enumerate() {
             for part in &parts {
                 means.iter_mut().zip(&part[run]).for_each(|(mean, sum)| *mean += sum);
@@ -118,7 +121,8 @@ impl Paths<'_> {
 
 impl Run<'_> {
     fn add(&self, machine: &mut Machine, feed: &Drawn, weights: &Column, sums: &mut [f64]) {
-        let (outputs, paths) = (&self.program.outputs, feed.baselines.people.len());
+        let outputs = &self.program.outputs;
+        let paths = feed.baselines.people.len();
         for (period, sums) in sums.chunks_mut(outputs.len().max(1)).enumerate() {
             machine.step(self.program, period, self.parameters, feed);
             for (output, sum) in sums.iter_mut().enumerate() {

@@ -57,6 +57,8 @@ pub enum Op {
     Input(usize),
     /// One of a run's numbers, which are the same for everyone.
     Parameter(usize),
+    /// The first of a run's numbers that give a value for each period; NaN past the last.
+    Timed(usize),
     Noise(Noise),
     Unary(Unary, usize),
     Binary(Binary, [usize; 2]),
@@ -85,6 +87,7 @@ impl Op {
             | Op::Time
             | Op::Input(_)
             | Op::Parameter(_)
+            | Op::Timed(_)
             | Op::Noise(_)
             | Op::Lag { .. } => &[],
         }
@@ -117,14 +120,21 @@ pub(super) struct Lag {
     pub takes: bool,
 }
 
+/// The operations to run.
+pub(super) struct Schedules {
+    pub first: Vec<usize>,
+    pub later: Vec<usize>,
+    /// In later periods, if the inputs are steady.
+    pub steady: Vec<usize>,
+}
+
 pub struct Program {
     pub(super) ops: Vec<Op>,
     pub(super) natures: Vec<Nature>,
     pub outputs: Vec<usize>,
     pub(super) slots: usize,
     pub(super) lags: Vec<Lag>,
-    /// The operations to run: in the first period, later, and later if the inputs are steady.
-    pub(super) schedules: [Vec<usize>; 3],
+    pub(super) schedules: Schedules,
     /// Whether any lag's source is a lag.
     pub(super) chained: bool,
     inputs: usize,
@@ -137,13 +147,15 @@ fn allocate(ops: &[Op], outputs: &[usize], natures: &mut [Nature]) -> usize {
     for (place, op) in ops.iter().enumerate() {
         op.operands().iter().for_each(|&i| last_reads[i] = last_reads[i].max(place));
         if let Op::Lag { source, .. } = *op {
-            (last_reads[place], last_reads[source]) = (KEPT, KEPT);
+            last_reads[place] = KEPT;
+            last_reads[source] = KEPT;
         }
         if natures[place].steady || natures[place].uniform || outputs.contains(&place) {
             last_reads[place] = KEPT;
         }
     }
-    let (mut free, mut slots) = (vec![], 0);
+    let mut free = vec![];
+    let mut slots = 0;
     for (place, op) in ops.iter().enumerate() {
         let reused = if last_reads[place] == KEPT { None } else { free.pop() };
         natures[place].slot = reused.unwrap_or(slots);
@@ -160,13 +172,15 @@ fn allocate(ops: &[Op], outputs: &[usize], natures: &mut [Nature]) -> usize {
 
 impl Program {
     pub fn new(ops: Vec<Op>, outputs: Vec<usize>) -> Result<Program> {
-        let (mut natures, mut inputs, mut parameters) = (Vec::<Nature>::new(), 0, 0);
+        let mut natures = Vec::<Nature>::new();
+        let mut inputs = 0;
+        let mut parameters = 0;
         let mut spread = outputs.clone();
         for op in &ops {
             ensure(op.operands().iter().all(|&i| i < natures.len()), "an operand comes too late")?;
             let all = |has: fn(&Nature) -> bool| op.operands().iter().all(|&i| has(&natures[i]));
             let (uniform, steady) = match op {
-                Op::Time => (true, false),
+                Op::Time | Op::Timed(_) => (true, false),
                 Op::Input(_) => (false, true),
                 Op::Noise(_) | Op::Lag { .. } => (false, false),
                 Op::Constant(_)
@@ -181,7 +195,7 @@ impl Program {
                 Op::Parameter(place) => parameters = parameters.max(place + 1),
                 Op::Predict { first, terms } => parameters = parameters.max(first + terms.len()),
                 Op::Lag { source, .. } => spread.push(*source),
-                Op::Constant(_) | Op::Time | Op::Noise(_) | Op::Unary(..) => {}
+                Op::Constant(_) | Op::Time | Op::Timed(_) | Op::Noise(_) | Op::Unary(..) => {}
                 // A binary operation, and a choice's test, read a uniform value as it is.
                 Op::Binary(..) => {}
                 Op::Where([_, values @ ..]) => spread.extend(values.iter().filter(|_| !uniform)),
@@ -207,11 +221,24 @@ impl Program {
         let lags = ops.iter().zip(&natures).filter_map(lag).collect();
         let is_lag = |place: usize| matches!(ops[place], Op::Lag { .. });
         let chained = ops.iter().any(|op| matches!(*op, Op::Lag { source, .. } if is_lag(source)));
-        let skips: [fn(Nature) -> bool; 3] =
-            [|_| false, |own| own.steady && own.uniform, |own| own.steady];
-        let schedules =
-            skips.map(|skip| (0..ops.len()).filter(|&i| !is_lag(i) && !skip(natures[i])).collect());
+        let without = |skip: fn(Nature) -> bool| {
+            (0..ops.len()).filter(|&i| !is_lag(i) && !skip(natures[i])).collect()
+        };
+        let schedules = Schedules {
+            first: without(|_| false),
+            later: without(|own| own.steady && own.uniform),
+            steady: without(|own| own.steady),
+        };
         Ok(Program { ops, natures, outputs, slots, lags, schedules, chained, inputs, parameters })
+    }
+
+    /// Whether an output is the same in every period, if the inputs are.
+    pub(super) fn is_steady(&self, output: usize) -> bool {
+        self.natures[self.outputs[output]].steady
+    }
+
+    pub(super) fn is_all_steady(&self) -> bool {
+        self.schedules.steady.is_empty() && self.lags.is_empty()
     }
 
     /// Fails unless there are enough columns, each of `len`, and enough parameters.

@@ -2,53 +2,28 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...._base.errors import EValueError
-from ...._base.frames import as_pandas, column
 from ...._base.inputs import Floats
-from ...._regression.storage import plain
 from ..._fitting.pooled import Panel
-from ..._records.cohort import events, whole_numbers
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ..._records.columns import events, whole_numbers
+from ..._records.people import Rows
 
 UNEXPOSED, EXPOSED = "unexposed", "exposed"
 
 
-class People:
+class People(Rows):
     def __init__(self, df: Any, onset: str, end: str, event: tuple[str, str]) -> None:
         """`event` is the column, and the argument that names it."""
-        self.data: pd.DataFrame = as_pandas(df, "df")
+        super().__init__(df)
         self.onset = whole_numbers(self.data, onset, "onset", missing=True)
         self.end = whole_numbers(self.data, end, "end")
         self.event = events(self.data, *event) == 1
-        if not len(self.data):
-            raise EValueError("df has no rows")
         self.refuse(self.onset > self.end, f"the onset {onset!r} is after the end {end!r}")
-
-    def refuse(self, bad: NDArray[np.bool_], what: str) -> None:
-        if count := np.count_nonzero(bad):
-            first = self.data.index[bad][:1].tolist()[0]
-            raise EValueError(
-                f"{what}, in {count:,} row{'s' if count > 1 else ''}; the first is row {first!r}"
-            )
-
-    def categories(
-        self, key: str, role: str, needed: NDArray[np.bool_]
-    ) -> tuple[NDArray[np.intp], list[Any]]:
-        """Each needed row's place among a column's levels, and those."""
-        import pandas as pd
-
-        series = column(self.data, key, role)
-        self.refuse(series.isna().to_numpy() & needed, f"the {role} {key!r} is missing")
-        places = np.full(len(series), -1)
-        places[needed], labels = pd.factorize(plain(series[needed]), sort=True)
-        return places, labels.tolist()
 
     def groups(self, key: str, exposed: NDArray[np.bool_]) -> tuple[NDArray[np.intp], list[Any]]:
         """As `categories`, for the kinds of exposure."""

@@ -9,6 +9,7 @@ import numpy as np
 from .... import _core
 from ...._base.errors import EValueError, listing
 from ...._base.inputs import Floats
+from ...._regression.bases import Fitted
 from ..._fitting.fits import Fit
 from ..._fitting.pooled import Hazards, Vocabulary, hazards
 from ..._fitting.resampling import Sample
@@ -119,7 +120,7 @@ class Models:
         with about(label := f"the cause_model {text!r:.200}"):
             self.words.check(formula := read_formula(text, with_outcome=False))
             try:
-                terms = design(formula, self.scope, values)
+                terms = design(formula, self.scope, lambda expr: Fitted(values(expr)))
             except EValueError as error:
                 raise EValueError(f"{error}, which are those of the events") from None
             matrix = np.array(list(map(values, terms.columns, terms.names)))

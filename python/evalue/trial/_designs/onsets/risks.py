@@ -15,7 +15,9 @@ from ...._prose.paragraphs import Prose, plain
 from ...._prose.reportable import Reportable
 from ..._fitting.pooled import Tally, diagnostics
 from ..._results import reports
-from ..._results.risks import Risks, percentiles, place_of
+from ..._results.compared import place_of
+from ..._results.intervals import percentiles
+from ..._results.risks import Risks
 
 if TYPE_CHECKING:
     import pandas as pd

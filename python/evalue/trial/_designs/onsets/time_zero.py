@@ -64,7 +64,7 @@ class Standardising(Portable):
     def estimate(self, sample: Sample) -> Floats:
         """By start, cause, group and time since the first start."""
         entries, first = self.entries, self.entries.starts[0]
-        counts = np.ones(self.people) if sample.counts is None else sample.counts
+        counts = sample.of(self.people)
         weights = None if sample.counts is None else entries.panel.core.counted(counts)
         parameters = refitted(self.core_fit, weights) if self.core_fit else []
         parameters += self.causes.fitted(sample.counts)[0] if self.causes else []
@@ -253,7 +253,8 @@ def time_zero_risks(
     remarks = [
         f"at each time zero, the unexposed were those {'never' if never else 'not yet'} exposed"
     ]
-    remarks += ["in a full cohort, that comparison looks into the future and is biased"] * never
+    if never:
+        remarks.append("in a full cohort, that comparison looks into the future and is biased")
     if entries.survivors:
         remarks.append(
             f"those exposed before the first time zero ({entries.survivors:,}) were left out"
@@ -273,5 +274,7 @@ def time_zero_risks(
         risks,
         replicates,
         tallies,
-        Method(f"from a common time zero by {method}", "smith2022", *size, False, remarks, assumed),
+        Method(
+            f"from a common time zero by {method}", "smith2022", *size, "group", remarks, assumed
+        ),
     )

@@ -1,0 +1,1 @@
+"""One treatment, given once, with a row per person."""

@@ -1,0 +1,1 @@
+"""A trial that starts in every period."""
