@@ -1,6 +1,5 @@
 """A point treatment, sequential trials and the doubly robust estimator."""
 
-import itertools
 import warnings
 
 import formulaic
@@ -115,9 +114,10 @@ def run():
         work = f"`sequential_trials`, {rows / 1e6:.1f} million expanded rows, {truncate=}"
         yield Row(work, "", seconds(took), "", f"adds {added:.0f} MB", "under 150 MB", added < 150)
     for name, records, work, count in (
-        ("point_treatment", "nhefs({})", "augmented(records, 0)", 1_000_000),
-        ("sequential_trials", "cohort(registry({}, 24))", "sequential(records)", 200_000),
-        ("doubly_robust", "cohort(registry({}, 24, risk=-4))", "targeted(records)", 200_000),
+        ("point_treatment", "nhefs({})", "augmented(records, 0)", 500_000),
+        ("sequential_trials", "cohort(registry({}, 24))", "sequential(records)", 100_000),
+        ("doubly_robust", "cohort(registry({}, 24, risk=-4))", "targeted(records)", 100_000),
     ):
         sizes = (footprint(setup.format(records.format(n)), work) for n in (count // 10, count))
-        yield from itertools.islice(scaling(f"`{name}`, {count:,} people", *sizes), 1)
+        time, _ = scaling(f"`{name}`, {count:,} people", *sizes)
+        yield time

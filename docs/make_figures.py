@@ -28,7 +28,8 @@ def after(page):
 
 
 def trials():
-    page = after("target-trials.md")
+    yield "balance", after("target-trials.md")["risks"].plot_balance()
+    page = after("strategies.md")
     _, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
     page["simulated"].plot(ax=axes[0]).set_title("G-formula", loc="right")
     yield "trial", page["weighted"].plot(ax=axes[1]).set_title("Weighting", loc="right")

@@ -50,6 +50,19 @@ def regressions():
     strategies, models = {1: trial.assign("x", 1)}, [trial.Logistic(f"y ~ {terms}")]
     found = trial.g_formula(cohort, models, strategies, bootstrap=4, seed=1)
     yield from (found.coefficients.estimate, found.to_frame().iloc[:, 2:])
+    weights, asked = (
+        [trial.Logistic("x ~ a", when="time == 0")],
+        {"treatment": "x", "eligible": "1"},
+    )
+    rules = {1: trial.assign("x", 1, when="time == 0")}
+    for found in (
+        trial.doubly_robust(cohort, weights, rules, outcome_model=terms),
+        trial.sequential_trials(
+            cohort, weights, **asked, effect="per protocol", outcome_model="strategy + b"
+        ),
+    ):
+        yield found.to_frame().risk
+        yield found._influences
     step = qba.ExposureMisclassification(0.9, 0.95)
     yield qba.logistic(people, f"y ~ {terms}", step, exposure="x").odds_ratio.point
 

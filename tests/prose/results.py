@@ -70,6 +70,12 @@ def _trials():
     models = [trial.Logistic("a ~ 1", when="time == 0")]
     plans = {key: trial.assign("a", a, when="time == 0") for a, key in enumerate(plans)}
     yield "cloned", trial.clone_censor_weight(cohort, models, plans, bootstrap=40, seed=1)
+    terms = {"treatment": "a", "outcome": "died", "treatment_model": "1"}
+    yield "point", trial.point_treatment(people, **terms, outcome_model="a", estimand="ATT", seed=1)
+    yield "means", trial.point_treatment(people, **terms, continuous=True, seed=1)
+    yield "targeted", trial.doubly_robust(cohort, models, plans, outcome_model="a", seed=1)
+    terms = {"treatment": "a", "eligible": "1", "outcome_model": "strategy", "seed": 1}
+    yield "sequential", trial.sequential_trials(cohort, [], effect="per protocol", **terms)
     born = {"ill": [0, 0, None, None, None, None], "end": [0, 1, 0, 1, 1, 1], "born": [1] * 6}
     asked = {"onset": "ill", "end": "end", "comparison": "not yet", "starts": [0], "horizon": 1}
     yield "time zero", trial.time_zero_risks(born, event="born", **asked)

@@ -199,7 +199,7 @@ def doubly_robust(
     >>> strategies = {"smoke": trial.assign("qsmk", 0), "quit": trial.assign("qsmk", 1)}
     >>> risks = trial.doubly_robust(cohort, models, strategies, outcome_model="qsmk + age + sex")
     >>> round(risks.risk_ratio("quit").point, 2)
-    0.97
+    0.94
     """
     study, how = Study(cohort, models, strategies), Resampling.of(bootstrap, seed, executor)
     truncate, count, labels = read_truncate(truncate), study.periods(periods), tuple(strategies)

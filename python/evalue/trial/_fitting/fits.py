@@ -71,6 +71,11 @@ class Fit(Portable):
             raise EValueError(f"in {self.label}: {explain(failure, self.names)}") from None
         return self.core
 
+    def settle(self) -> None:
+        """Makes the central fit, and frees the columns, which only another process would need."""
+        self.start(None)
+        self.columns, self.response = [], np.empty(0)
+
     def fitted(self, counts: Floats | None, *, chances: bool = False) -> tuple[list[float], Floats]:
         """The parameters and, if asked, the probability of each row's response."""
         if (found := self.core.fitted(counts, chances)) is None:

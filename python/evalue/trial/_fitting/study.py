@@ -310,8 +310,11 @@ class Study:
                     "first period, and without that the term is constant."
                 )
             terms = terms.only(kept)
-            named = zip(terms.columns, kept, terms.names, strict=True)
-            columns = [self.finite(expr, found[j], rows, term) for expr, j, term in named]
+            columns = [found[j] for j in kept]
+            del found
+            # One at a time, so that all are never held twice.
+            for j, (expr, term) in enumerate(zip(terms.columns, terms.names, strict=True)):
+                columns[j] = self.finite(expr, columns[j], rows, term)
             response, levels = self.finite(name(key), self.scope.values(key), rows, repr(key)), {}
             if model._FAMILY == "multinomial":
                 levels = levels_in(self.scope.resolve(name(key)), response, self.scope)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.errors import EValueError, listing, suggestion
 from ..._base.frames import column
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, aligned
 from ..._regression.storage import is_categorical, is_missing, misread, plain
 from .expr import HISTORY, TIME, TRUE, Expr, fold, lag, name, number, walk
 from .syntax import about, parse
@@ -96,7 +96,7 @@ class Scope:
         if key not in self._columns:
             series = column(self.data, key, "a name")
             if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiub":
-                self._columns[key] = series.to_numpy(np.float64, copy=True), None
+                self._columns[key] = aligned(series.to_numpy(np.float64)), None
                 return self._columns[key]
             present = ~is_missing(series)
             known, values, levels = plain(series[present]), np.full(len(series), np.nan), None

@@ -131,7 +131,13 @@ class Compared(Reportable):
         """
         from ..._plots import risks
 
-        return risks.diagnostics(self.diagnostics, f"Period ({self._clock or 'time'})", ax)
+        return risks.diagnostics(self.diagnostics, self._period[0].upper() + self._period[1:], ax)
+
+    @property
+    def _period(self) -> str:
+        """What an axis of time calls a period."""
+        clock = self._clock or "time"
+        return clock if clock.endswith(" period") else f"period ({clock})"
 
     def _strategy(self, label: object) -> int:
         return place_of(label, self._labels, "strategy")

@@ -253,7 +253,7 @@ class Risks(Compared):
         from ..._plots import risks, style
 
         limits = self._limits("risk", alpha)
-        x = f"End of period ({self._clock})"
+        x = f"End of {self._period}"
         titles = style.names(exposure, outcome).of_risks(x, "Risk", "Strategy")
         if self._clock is None:
             return risks.levels(

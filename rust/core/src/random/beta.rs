@@ -19,6 +19,26 @@ pub struct Beta {
     scale: f64,
 }
 
+/// The share of a beta below `x`, over x^a (1 - x)^b / B(a, b), by Lentz's method (DLMF 8.17.22). It
+/// is quick for x below (a + 1) / (a + b + 2).
+fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
+    let (mut value, mut upper, mut lower) = (1.0, 1.0, 0.0);
+    for m in (0..100_000).map(f64::from) {
+        let odd = -(a + m) * (a + b + m) * x / ((a + 2.0 * m) * (a + 2.0 * m + 1.0));
+        let even = (m + 1.0) * (b - m - 1.0) * x / ((a + 2.0 * m + 1.0) * (a + 2.0 * m + 2.0));
+        let before = value;
+        for term in [odd, even] {
+            lower = 1.0 / (1.0 + term * lower);
+            upper = 1.0 + term / upper;
+            value *= upper * lower;
+        }
+        if (value / before - 1.0).abs() < 1e-14 {
+            break;
+        }
+    }
+    1.0 / (a * value)
+}
+
 impl Beta {
     pub fn new(a: f64, b: f64) -> Self {
         Beta { a, b, scale: a.ln_beta(b) }
@@ -32,11 +52,16 @@ impl Beta {
         }
         let Beta { a, b, scale } = *self;
         let (x, y) = (1.0 / (1.0 + exp(-logit)), 1.0 / (1.0 + exp(logit)));
-        let (sign, tail) = match x <= 1e-6 || x <= a / (a + b) && y > 1e-6 {
-            true => (1.0, x.inc_beta(a, b, scale)),
+        let density = exp(a * log(x) + b * log(y) - scale);
+        // The library's series takes about 36 / min(x, y) terms here, which can be seconds.
+        let is_slow = a.min(b) < 0.1 && a.max(b) > 1e4 && (1e-12..1e-3).contains(&x.min(y));
+        let (sign, tail) = match is_slow {
+            true if x * (b + 1.0) < y * (a + 1.0) => (1.0, density * continued_fraction(a, b, x)),
+            true => (-1.0, density * continued_fraction(b, a, y)),
+            false if x <= 1e-6 || x <= a / (a + b) && y > 1e-6 => (1.0, x.inc_beta(a, b, scale)),
             false => (-1.0, y.inc_beta(b, a, scale)),
         };
-        let (rest, density) = ((1.0 - tail).max(0.0), exp(a * log(x) + b * log(y) - scale));
+        let rest = (1.0 - tail).max(0.0);
         (sign * log(tail / rest).clamp(-800.0, 800.0), density / (tail * rest))
     }
 

@@ -7,6 +7,9 @@ use super::newton::{Likelihood, Loss, flat_start};
 use crate::exec::simd::vectorised;
 use crate::numeric::elementary::{decay, log};
 
+/// From this many columns on, their products are most of the work of a pass.
+const WIDE: usize = 10;
+
 pub struct Logistic<'a> {
     pub design: &'a Design,
     /// For each block of rows, the weights of its cases and of its non-cases.
@@ -65,7 +68,6 @@ impl Logistic<'_> {
     /// As `refit_loosely`. A third of a resample's rows have no weight, and it pays to copy the rest
     /// if their products are many.
     pub fn refit_resample(&self, start: &DVector<f64>) -> Option<DVector<f64>> {
-        const WIDE: usize = 10;
         let width = self.width();
         if width < WIDE {
             return self.refit_loosely(start);
@@ -125,7 +127,10 @@ impl Likelihood for Logistic<'_> {
         (gradient, information)
     }
 
-    fn gradient(&self, beta: &DVector<f64>) -> DVector<f64> {
+    fn cheap_gradient(&self, beta: &DVector<f64>) -> Option<DVector<f64>> {
+        if self.width() < WIDE {
+            return None;
+        }
         let mut gradient = DVector::zeros(self.design.width);
         vectorised(
             #[inline(always)]
@@ -136,7 +141,7 @@ impl Likelihood for Logistic<'_> {
                 }
             },
         );
-        gradient
+        Some(gradient)
     }
 
     fn loss(&self, beta: &DVector<f64>) -> Loss {

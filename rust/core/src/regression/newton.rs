@@ -18,7 +18,7 @@ const NEAR: f64 = 1.0;
 /// It serves for as long as each step gains at most this share of the one before.
 const BRISK: f64 = 0.01;
 /// Such steps end once they leave this little to gain, about what a last full step would.
-const LEFT: f64 = 1e-13;
+const LEFT: f64 = 1e-16;
 /// A step this short, on orthonormal columns, is too short to overshoot.
 const SAFE: f64 = 0.02;
 /// A predictor beyond this is a risk that has run off to 0 or 1.
@@ -101,9 +101,9 @@ pub trait Likelihood {
     /// The log likelihood's gradient, and the information matrix.
     fn slopes(&self, beta: &DVector<f64>) -> (DVector<f64>, DMatrix<f64>);
 
-    /// Worth its own pass where the information is most of the work.
-    fn gradient(&self, beta: &DVector<f64>) -> DVector<f64> {
-        self.slopes(beta).0
+    /// The gradient alone, if that is far less work than with the information.
+    fn cheap_gradient(&self, _beta: &DVector<f64>) -> Option<DVector<f64>> {
+        None
     }
 
     fn loss(&self, beta: &DVector<f64>) -> Loss;
@@ -213,7 +213,7 @@ pub trait Likelihood {
         mut gain: f64,
     ) -> bool {
         loop {
-            let gradient = self.gradient(beta);
+            let Some(gradient) = self.cheap_gradient(beta) else { return false };
             let step = information.solve(&gradient);
             let share = step.dot(&gradient) / gain;
             if share > BRISK || share.is_nan() {

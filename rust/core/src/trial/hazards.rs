@@ -6,7 +6,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::machine::{Baselines, Machine};
-use super::panel::{Block, COMPETING, EVENT, Panel};
+use super::panel::{Block, COMPETING, EVENT, Panel, longest};
 use super::terms::{Slopes, Sums, Terms};
 use super::weights::{Reader, Weights};
 use crate::exec::runner::Runner;
@@ -181,7 +181,7 @@ impl Walk<'_> {
     fn sums(&mut self, stretch: Stretch, beta: &[f64], weigh: &impl Weigh) -> Slopes {
         let terms = self.hazards.terms;
         let blocks = self.enter(stretch.arm, beta);
-        let mut sums = Sums::new(terms.size(), blocks[stretch.blocks.start].longest());
+        let mut sums = Sums::new(terms.size(), longest(&blocks[stretch.blocks.clone()]));
         for place in stretch.blocks {
             let mut totals = ([0.0; ROWS], [0.0; ROWS]);
             for period in 0..blocks[place].longest() {

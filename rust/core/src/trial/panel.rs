@@ -17,6 +17,8 @@ pub struct Arm<'a> {
 pub const EVENT: u8 = 1;
 pub const COMPETING: u8 = 2;
 pub const LOST: u8 = 3;
+/// People are sorted by their length only among this many, so that a block's data lie near together.
+const NEIGHBOURS: usize = 64 * ROWS;
 
 /// People of one arm who are followed for about as long, the longest first. A spare lane has a
 /// length of 0.
@@ -44,6 +46,10 @@ impl Block {
     }
 }
 
+pub(super) fn longest(blocks: &[Block]) -> usize {
+    blocks.iter().map(Block::longest).max().unwrap_or(0)
+}
+
 pub struct Panel {
     pub(super) arms: Vec<Vec<Block>>,
     pub(super) people: usize,
@@ -58,7 +64,9 @@ impl Arm<'_> {
         let next_start = |end: &mut usize, &len| Some(std::mem::replace(end, *end + len as usize));
         let starts = Vec::from_iter(lengths.iter().scan(0, next_start));
         let mut order = Vec::from_iter(0..people.len());
-        order.sort_by_key(|&i| std::cmp::Reverse(lengths[i]));
+        for neighbours in order.chunks_mut(NEIGHBOURS) {
+            neighbours.sort_by_key(|&i| std::cmp::Reverse(lengths[i]));
+        }
         let block = |chosen: &[usize]| Block {
             people: chosen.iter().map(|&i| people[i]).collect(),
             lengths: from_fn(|lane| chosen.get(lane).map_or(0, |&i| lengths[i])),
@@ -76,6 +84,6 @@ impl Panel {
     }
 
     pub(super) fn periods(&self, arm: usize) -> usize {
-        self.arms[arm].first().map_or(0, Block::longest)
+        longest(&self.arms[arm])
     }
 }

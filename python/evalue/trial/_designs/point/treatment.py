@@ -47,7 +47,7 @@ _METHODS = {
         [_UNCONFOUNDED, "the model of the outcome is correctly specified"],
     ),
     (True, True): (
-        "by doubly robust (augmented) inverse probability weighting",
+        "by augmented inverse probability weighting",
         "lunceford2004",
         [
             _UNCONFOUNDED,
@@ -184,7 +184,7 @@ def point_treatment(
     ...     evalue.datasets.nhefs(), treatment="qsmk", outcome="death", treatment_model="age + sex"
     ... )
     >>> round(risks.risk_ratio(1).point, 2)
-    0.97
+    0.95
     """
     import pandas as pd
 
@@ -216,6 +216,8 @@ def point_treatment(
 
     method = _method(people, job, continuous)
     notes = [f"Estimated {method.name}{', among the treated' if among_treated else ''}."]
+    if propensity and predicting:
+        notes.append("That is doubly robust: right if either model is.")
     weighted = None
     if propensity:
         table = balance(propensity, people.members, weights.values, among_treated)

@@ -34,11 +34,12 @@ from ..._language.program import Portable, compiled
 from ..._language.syntax import about
 from ..._language.terms import Design, read_formula
 from ..._records.cohort import EVENT, Cohort
-from ..._results.reports import Method, weighting_remarks
+from ..._results.reports import EXCHANGEABLE, MODELLED, Method, weighting_remarks
 from ..._results.risks import Risks, competing_notes
 from .entries import STRATEGIES, AtEntry, Entries, check_before
 from .weights import Weighing, weighing
 
+_CLOCK = "elapsed period"
 _EFFECTS = ("intention to treat", "per protocol")
 _VARIANCE = (
     "a sandwich variance that allows for each person's repeated entries, and takes any weights "
@@ -105,6 +106,7 @@ def _method(
     if never := len(cohort._ids) - entrants:
         notes.append(f"Never eligible, and so left out: {counted(never, 'person', 'people')}.")
     remarks = [f'there were {size}, with strategy "1" if treated at entry and "0" if not']
+    assumed = [EXCHANGEABLE, MODELLED]
     if censors and treatment not in study.models:
         notes.append(
             f"{treatment!r} has no model, so those who change it are censored with no weights. "
@@ -113,6 +115,7 @@ def _method(
         remarks.append(
             "entries were censored when their treatment changed, with no weighting for that"
         )
+        assumed.append("changing treatment is unrelated to the risk")
     elif censors:
         remarks.append("entries were censored when their treatment changed, and weighted for that")
     # An entry that deviates in a person's last row does not reach their event.
@@ -121,7 +124,13 @@ def _method(
         events[entries.people[members[endings == EVENT]]] = True
     name = f"{effect if censors else 'by ' + effect} in a sequence of emulated trials"
     found = Method(
-        name, "hernan2008", entrants, int(events.sum()), remarks=remarks, variance=_VARIANCE
+        name,
+        "hernan2008",
+        entrants,
+        int(events.sum()),
+        remarks=remarks,
+        assumed=assumed,
+        variance=_VARIANCE,
     )
     return found, notes
 
@@ -219,13 +228,13 @@ def sequential_trials(
         adjusted = scope.read_by(formula.resolved(scope))
         check_before(study, treatment, adjusted, f"use strategy, or lag({treatment})")
         design, model = standardising(label, formula, entries.panel, scope.words, cohort._competes)
-    weights = weighing(study, entries, treatment, numerators, adjusted, truncate)
-    resampling.start(weights.fits)
+    travels = how.executor is not None
+    weights = weighing(study, entries, treatment, numerators, adjusted, truncate, travels)
     job = Trials(len(cohort._ids), weights, model, count)
     risks, influences, errors = job.central(design, scope.words)
 
     method, notes = _method(study, entries, treatment, censors)
-    notes += study.notes + unfollowed(STRATEGIES, entries.panel, range(count), "elapsed", True)
+    notes += study.notes + unfollowed(STRATEGIES, entries.panel, range(count), _CLOCK, True)
     warn_of_unseen_levels(STRATEGIES, risks)
     replicates, said = resampling.run(job, risks, how, _VARIANCE)
     rows = [row for fit in weights.fits for row in fit.coefficients()]
@@ -240,7 +249,7 @@ def sequential_trials(
         (*notes, *said, *competing_notes(cohort._events.get("competing"))),
         STRATEGIES,
         range(count),
-        "elapsed",
+        _CLOCK,
         risks,
         replicates,
         method._replace(remarks=[*method.remarks, *remarks]),

@@ -94,8 +94,9 @@ def weighing(
     numerators: Any,
     adjusted: list[Expr],
     truncate: float | None,
+    travels: bool,
 ) -> Weighing:
-    """`adjusted` is what the outcome's model reads."""
+    """`adjusted` is what the outcome's model reads. It `travels` if an executor may pickle it."""
     lost = study.cohort._events.get("lost", "")
     above = study.conditioned(numerators, "numerators")
     known = set(walk(adjusted, lambda key: study.fixed(key) or FALSE))
@@ -123,7 +124,10 @@ def weighing(
             if model._FAMILY == "linear":
                 raise EValueError(f"weighting needs {treatment!r} to have a Logistic model")
             if (own := rows & entries.reached).any():
-                found.append((study.fit(model, own)[1], own))
+                _, fit = study.fit(model, own)
+                if not travels:
+                    fit.settle()
+                found.append((fit, own))
         return found
 
     def ratio(key: str) -> Ratio:

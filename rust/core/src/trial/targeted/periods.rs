@@ -61,10 +61,11 @@ impl Records<'_> {
         runner: &Runner,
     ) -> Result<Period> {
         let width = self.columns[0].len();
-        let design = || Design { width, blocks: vec![] };
+        let blocks = people.len().div_ceil(ROWS);
+        let design = || Design { width, blocks: Vec::with_capacity(blocks * width) };
         let mut fitted = design();
         let mut given = [design(), design()];
-        let mut rows = vec![];
+        let mut rows = Vec::with_capacity(blocks);
         let mut rules = vec![vec![]; self.rules.len()];
         let mut unlost = 0;
         for block in people.chunks(ROWS) {
