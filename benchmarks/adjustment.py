@@ -28,7 +28,8 @@ def our_table():
     return qba.simulate(table, *steps, draws=DRAWS, seed=1).summary()
 
 
-def numpy_table():
+def numpy_table(counted=4):
+    """Of rates, only the first two cells are `counted`, and so resampled."""
     generator = np.random.default_rng(1)
     shapes = *CONFOUNDER, *SELECTED, *ACCURACY
     p1, p0, r, sa, sb, sc, sd, se, sp = (generator.triangular(*shape, DRAWS) for shape in shapes)
@@ -42,8 +43,21 @@ def numpy_table():
         ratios = (a * d / (b * c) * factor)[(a >= 0) & (b >= 0) & (c >= 0) & (d >= 0)]
         return np.quantile(ratios, [0.5, 0.025, 0.975])
 
-    resampled = (generator.standard_gamma(count + 0.5, DRAWS) for count in CELLS)
-    return [summarise(*CELLS), summarise(*resampled)]
+    resampled = (generator.standard_gamma(count + 0.5, DRAWS) for count in CELLS[:counted])
+    return [summarise(*CELLS), summarise(*resampled, *CELLS[counted:])]
+
+
+def our_rates():
+    *prevalence, strength = (dist.triangular(*shape) for shape in CONFOUNDER)
+    names = (*NAMES[:2], "exposed_time", "unexposed_time")
+    chances = {n: dist.triangular(*s) for n, s in zip(names, SELECTED, strict=True)}
+    steps = (
+        qba.Confounding(tuple(prevalence), risk_ratio=strength),
+        qba.Selection(**chances),
+        RECALL,
+    )
+    table = qba.RateTable(**dict(zip(names, CELLS, strict=True)))
+    return qba.simulate(table, *steps, draws=DRAWS, seed=1).summary()
 
 
 def records(size):
@@ -116,6 +130,9 @@ def refits(df, kind, step, peer, peer_fits):
 
 
 def run():
+    np.testing.assert_allclose(our_rates().iloc[1:], numpy_table(2), rtol=0.01)
+    work = "`qba.simulate(...).summary()`, rates, 3 steps, 1 million draws"
+    yield race(work, "vectorised NumPy", our_rates, lambda: numpy_table(2), 4)
     np.testing.assert_allclose(our_table()[1:], numpy_table(), rtol=0.005)
     work = "`qba.simulate(...).summary()`, 3 steps, 1 million draws"
     yield race(work, "vectorised NumPy", our_table, numpy_table, 4)

@@ -38,12 +38,16 @@ def parameters(line):
     return {a.arg: (place, default and ast.unparse(default)) for a, place, default in named} | rest
 
 
+# None still means the odds ratio wherever that was accepted, as tests/qba/test_rates.py checks.
+WIDENED = "measure", "'OR'", "None"
+
+
 @pytest.mark.parametrize("released", LISTED)
 def test_released_calls_still_work(released):
     old, new = parameters(released), parameters(TODAY[released.partition("(")[0]])
     for name, (place, default) in old.items():
         assert place in (None, new[name][0])
-        assert default in (None, new[name][1])
+        assert default in (None, new[name][1]) or (name, default, new[name][1]) == WIDENED
     assert all(new[name][1] is not None for name in new.keys() - old.keys())
 
 

@@ -11,13 +11,13 @@ from ._prose import citations
 from ._prose.paragraphs import Prose, Style
 from ._prose.reportable import Reportable
 from ._tables.output import methods
-from .qba import _weighting
+from .qba._records import weighting
 
 # By the key that a returned DataFrame has in its `attrs`.
 _FRAMES: dict[str, Callable[[Prose, Any], None]] = {
     "method": lambda prose, table: methods.write(prose, table.attrs["method"]),
     "meta": meta.write,
-    "weighting": _weighting.describe,
+    "weighting": weighting.describe,
 }
 
 

@@ -4,20 +4,25 @@
 2.0
 """
 
+import dataclasses
+import functools
 import math
 import secrets
 
 from ._base.errors import EValueError
 from ._base.inputs import require, scalar
 from ._random.distribution import Distribution, Link, as_distribution, build
-from ._random.shapes import Beta, LogNormal, Normal, Trapezoid
+from ._random.shapes import Beta, Logit, LogNormal, Normal, Trapezoid
 
 __all__ = [
     "Distribution",
     "beta",
     "correlated",
+    "logitlogistic",
+    "logitnormal",
     "lognormal",
     "normal",
+    "shared",
     "trapezoidal",
     "triangular",
     "uniform",
@@ -176,6 +181,91 @@ def beta(a: float, b: float, low: float = 0, high: float = 1) -> Distribution:
     return build("beta", Beta, a=a, b=b, low=low, high=high)
 
 
+def logitnormal(location: float, scale: float, low: float = 0, high: float = 1) -> Distribution:
+    """A share whose logit is normal, stretched to run from `low` to `high`.
+
+    Parameters
+    ----------
+    location, scale : float
+        Those of the logit. The scale is above 0.
+    low, high : float
+        The least and the greatest value.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
+    R: ``0.5 + 0.5 * plogis(rnorm(n, 0, 0.8))``
+
+    >>> evalue.dist.logitnormal(0, 0.8, low=0.5).ppf(0.5)
+    0.75
+    """
+    shape = functools.partial(Logit, is_normal=True)
+    return build("logitnormal", shape, location=location, scale=scale, low=low, high=high)
+
+
+def logitlogistic(location: float, scale: float, low: float = 0, high: float = 1) -> Distribution:
+    """A share whose logit is logistic, stretched to run from `low` to `high`.
+
+    Parameters
+    ----------
+    location, scale : float
+        Those of the logit. The scale is above 0.
+    low, high : float
+        The least and the greatest value.
+
+    Returns
+    -------
+    Distribution
+        For a bias parameter.
+
+    Examples
+    --------
+    R: ``0.5 + 0.5 * plogis(rlogis(n, 0, 0.8))``
+
+    >>> evalue.dist.logitlogistic(0, 0.8, low=0.5).ppf(0.5)
+    0.75
+    """
+    shape = functools.partial(Logit, is_normal=False)
+    return build("logitlogistic", shape, location=location, scale=scale, low=low, high=high)
+
+
+def _needed(name: str, value: object) -> Distribution:
+    if (distribution := as_distribution(name, value)) is None:
+        raise EValueError(f"{name} must be a distribution; got {value!r:.80}")
+    return distribution
+
+
+def shared(distribution: object) -> Distribution:
+    """A distribution that has the same draws wherever one call uses it.
+
+    Without this, each use is drawn independently. Use it for one unknown that stands in several
+    strata, steps or parameters.
+
+    Parameters
+    ----------
+    distribution : distribution
+        Ours, a frozen one of SciPy's, or one member of a correlated pair.
+
+    Returns
+    -------
+    Distribution
+        Give it to each parameter that is that one unknown.
+
+    Examples
+    --------
+    >>> both = evalue.dist.shared(evalue.dist.uniform(1, 3))
+    >>> drawn = evalue.simulate(evalue.confounding(), evalue.RR(2), RRAUc=both, RRUcY=both)
+    >>> drawn.parameters.RRAUc.equals(drawn.parameters.RRUcY)
+    True
+    """
+    given = _needed("distribution", distribution)
+    return dataclasses.replace(given, _shared=given._shared or secrets.randbits(128) + 1)
+
+
 def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:
     """Two distributions joined by a Gaussian copula.
 
@@ -201,10 +291,5 @@ def correlated(first: object, second: object, rho: float) -> tuple[Distribution,
     rho, pair = scalar("rho", rho), secrets.randbits(128)
     require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
 
-    def member(name: str, value: object) -> Distribution:
-        distribution = as_distribution(name, value)
-        if distribution is None:
-            raise EValueError(f"{name} must be a distribution; got {value!r:.80}")
-        return distribution._joined(Link(pair, name == "second", rho))
-
-    return member("first", first), member("second", second)
+    lead, follower = _needed("first", first), _needed("second", second)
+    return lead._joined(Link(pair, False, rho)), follower._joined(Link(pair, True, rho))

@@ -57,6 +57,17 @@ def _adjustments():
     yield "draws", qba.simulate(TABLE, lost, unsure, draws=1000, seed=7)
     yield "logistic", qba.logistic(RECORDS, "y ~ x", qba.ByStratum("sex", {"f": RECALL}), **roles)
     yield "weighted", qba.weight_records(RECORDS, RECALL, outcome="y", **roles)
+    rates = qba.RateTable(
+        exposed_cases=77, unexposed_cases=87, exposed_time=1e4, unexposed_time=2e4
+    )
+    modifier = qba.ModifyingConfounding((0.4, 0.2), risk_difference=(0.002, 0.001))
+    missed = qba.OutcomeMisclassification(0.9, false_positive_rate=0.0005)
+    yield (
+        "rates",
+        qba.adjust(rates, modifier, missed, qba.ExposureMisclassification((0.8, 0.9), 0.95)),
+    )
+    misread = qba.CovariateMisclassification(dist.shared(dist.logitnormal(0, 1, 0.55, 0.7)), 0.95)
+    yield "strata", qba.simulate(qba.example("berry"), misread, draws=1000, seed=1)
     yield "pooled", qba.mantel_haenszel([TABLE, TABLE])
     yield "weights", lost.weights()
 

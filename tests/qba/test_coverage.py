@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.qba import coverage_of_rates
 from tests.qba.coverage import CHAINS, ROUTES, intervals
 
 
@@ -20,3 +21,13 @@ def test_tables(chain, route):
 
 def test_records():
     assert 0.93 < covered(CHAINS, ROUTES[-1:], 50).mean() < 0.97
+
+
+@pytest.mark.parametrize("route", ["adjust", "simulate"])
+def test_rates_strata_and_modifiers(route):
+    found = [
+        coverage_of_rates.covered(chain, route, scale, 2, 70)
+        for chain in coverage_of_rates.CHAINS
+        for scale in ("RR", "RD")
+    ]
+    assert 0.93 < np.mean(found) < 0.97

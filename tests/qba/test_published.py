@@ -145,7 +145,7 @@ def levels(prevalence, ratios=(2, 3)):
             "first step",
         ),
         (lambda: adjust_estimate(2, BINARY), "est must be RR(x)"),
-        (lambda: adjust_estimate(Estimate("RD", 0.1, 0, 0.2), BINARY), "est must be RR(x)"),
+        (lambda: adjust_estimate(Estimate("risk", 0.1, 0, 0.2), BINARY), "est must be RR(x)"),
         (lambda: adjust_estimate(Estimate("OR", 2, 1, 3), SELECTED, lo=1), "its own interval"),
         (lambda: adjust_estimate(OR(2, rare=[True, False]), BINARY), "needs the odds_ratio"),
         (lambda: adjust_estimate(RR(2), Confounding(0.1, odds_ratio=2)), "needs the risk_ratio"),

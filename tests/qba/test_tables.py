@@ -198,7 +198,7 @@ def adjusting(*steps):
         (lambda: Confounding((0.1, 0.2)), "or else prevalence and odds_ratio"),
         (lambda: table(1, 2, 3, -4), "unexposed_noncases must be a finite count"),
         (lambda: qba.adjust([[1, 2], [3, 4]]), "must be a qba.Table"),
-        (lambda: qba.simulate(TABLE, STEPS[-1]), "pass measure='RR'"),
+        (lambda: qba.simulate(TABLE, STEPS[-1], measure="OR"), "pass measure='RR'"),
         (lambda: qba.simulate(TABLE, ExposureMisclassification([0.7, 0.8, 0.9], 1)), "an array"),
         (
             lambda: qba.simulate(TABLE, ExposureMisclassification(1, dist.uniform(0.5, 0.6))),

@@ -12,11 +12,17 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._base.errors import EValueError
-from . import bounds, example, sweeps, table
+from . import adjust, bounds, example, sweeps, table
 from .options import REPORTING
 from .output import note
 
-_COMMANDS = (*bounds.COMMANDS, *sweeps.COMMANDS, *table.COMMANDS, *example.COMMANDS)
+_COMMANDS = (
+    *bounds.COMMANDS,
+    *sweeps.COMMANDS,
+    *adjust.COMMANDS,
+    *table.COMMANDS,
+    *example.COMMANDS,
+)
 _STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
 
 

@@ -119,8 +119,8 @@ def add_parameters(parser: argparse.ArgumentParser, value: str) -> None:
     parser.add_argument("parameters", nargs="*", metavar="NAME=VALUE", help=text)
 
 
-def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
-    """The NAME=VALUE arguments, under their proper names, each value passed through `read`."""
+def assignments(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
+    """The NAME=VALUE arguments, each value passed through `read`."""
     values: dict[str, Any] = {}
     for argument in options.parameters:
         name, equals, text = (part.strip() for part in argument.partition("="))
@@ -132,6 +132,12 @@ def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[
             values[name] = read(text)
         except EValueError as error:
             raise EValueError(f"{name}: {error}") from None
+    return values
+
+
+def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
+    """The `assignments`, under the proper names of the biases' parameters."""
+    values = assignments(options, read)
     return biases(options)._match(values)
 
 

@@ -23,6 +23,8 @@ from .options import Command, number
 from .output import note, plotting, print_records, standard_output
 
 _DISTRIBUTIONS = ("uniform", "triangular", "trapezoidal", "normal", "lognormal", "beta")
+# These take no abbreviation, so that "log" still means lognormal.
+_OF_LOGITS = ("logitnormal", "logitlogistic")
 
 
 def _range(text: str) -> Floats:
@@ -83,7 +85,8 @@ def _distribution(text: str) -> Any:
     call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
     if not call:
         return number(text)
-    make = getattr(dist, choice("the distribution", call[1], _DISTRIBUTIONS))
+    name = call[1] if call[1] in _OF_LOGITS else choice("the distribution", call[1], _DISTRIBUTIONS)
+    make = getattr(dist, name)
     names = make.__code__.co_varnames[: make.__code__.co_argcount]
     arguments = [part.rpartition("=") for part in call[2].split(",")]
     keys = [key.strip() or "".join(names[i : i + 1]) for i, (key, _, _) in enumerate(arguments)]

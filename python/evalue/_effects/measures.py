@@ -336,7 +336,7 @@ def read_estimate(
 
 def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
     """An estimate and its limits, where `rare` may repeat the estimate's own, as R allows."""
-    if isinstance(est, Estimate) and est.measure in ("OR", "HR"):
+    if isinstance(est, Estimate) and est._read_as in ("OR", "HR"):
         return wrap(OR if est.measure == "OR" else HR, est, lo, hi, rare=rare)
     if isinstance(est, OR | HR) and est.baseline is not None:
         raise EValueError(RARE_OR_BASELINE)
@@ -369,15 +369,18 @@ def _not_convertible(est: object) -> EValueError:
             "evalues.RD(n11, n10, n01, n00), or the risk among the unexposed, as "
             "RD(difference, baseline=...)"
         )
-    if isinstance(est, Estimate) and est.measure not in ("OR", "HR"):
+    if getattr(est, "measure", None) == "IRD":
+        return EValueError("a rate difference has no E-value; use the rate ratio")
+    if isinstance(est, Estimate) and est._read_as not in ("OR", "HR"):
         return EValueError(
             f"a {est.measure} is no contrast; an E-value is for a risk_ratio() "
             "or a mean_difference()"
         )
     if isinstance(est, Estimate):
         return EValueError(
-            f"an {est.measure} needs rare=True or rare=False: evalues.{est.measure}(est, rare=...) "
-            f"takes it with its interval, and {est.measure}(est.point, rare=...) works anywhere"
+            f"an {est.measure} needs rare=True or rare=False: "
+            f"evalues.{est._read_as}(est, rare=...) takes it with its interval, and "
+            f"{est._read_as}(est.point, rare=...) works anywhere"
         )
     x = repr(est) if isinstance(est, int | float) else "x"
     return EValueError(
@@ -388,7 +391,7 @@ def _not_convertible(est: object) -> EValueError:
 
 def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[Any, Any, Any]:
     """`est` as a `kind`, with its limits, for functions whose name says the measure."""
-    if isinstance(est, Estimate) and est.measure == kind.__name__:
+    if isinstance(est, Estimate) and est._read_as == kind.__name__:
         if lo is not None or hi is not None:
             raise EValueError("this estimate brings its own interval; leave out lo and hi")
         measure = kind(est.point, **fields)

@@ -23,9 +23,12 @@ MEASURE_NAMES = {
     "OR": "odds ratio",
     "HR": "hazard ratio",
     "RD": "risk difference",
+    "IRR": "rate ratio",
+    "IRD": "rate difference",
     "MD": "standardised mean difference",
     "OLS": "regression coefficient",
 }
+RATIOS = ("RR", "OR", "HR", "IRR")
 T_co = TypeVar("T_co", covariant=True)
 
 
@@ -51,7 +54,7 @@ class Estimate(Reportable, Generic[N]):
     Parameters
     ----------
     measure : str
-        ``"RR"``, ``"OR"``, ``"HR"`` or ``"RD"``.
+        ``"RR"``, ``"OR"``, ``"HR"`` or ``"RD"``; or for rates, ``"IRR"`` or ``"IRD"``.
     point, lower, upper : float or array
         The estimate and its confidence limits.
 
@@ -87,6 +90,11 @@ class Estimate(Reportable, Generic[N]):
     @property
     def _name(self) -> str:
         return MEASURE_NAMES.get(self.measure, str(self.measure))
+
+    @property
+    def _read_as(self) -> str:
+        """The measure that E-values take it for."""
+        return "HR" if self.measure == "IRR" else self.measure
 
     @property
     def _limits(self) -> dict[str, Any]:

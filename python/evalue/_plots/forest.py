@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import EValueError
 from .._base.extras import Axes, optional
 from .._base.printing import rounded
-from .._effects.records import MEASURE_NAMES
+from .._effects.records import MEASURE_NAMES, RATIOS
 from .._prose.paragraphs import Prose
 from . import style
 
@@ -88,7 +88,7 @@ def _rows(
     size = (3.4 + (_width(names) + sum(widths)) / 72, 1.15 + pitch * len(names))
     ax = style.axes(ax, "", "", (size[0], size[1] + 0.2 * bool(topic)))
     ax.set_xlabel(style.wrapped(title + topic, 3))
-    if measure in ("RR", "OR", "HR"):
+    if measure in RATIOS:
         _draw_intervals(ax, ratios, also)
     else:
         ax.hlines(range(len(names)), *ratios[1:], color="black", linewidth=1)
@@ -145,5 +145,5 @@ def compared(rows: Mapping[str, Sequence[Any]], measure: str, names: style.Names
     )
     labels = [f"{own}: {name}" if len(values) > 1 else name for own in index for name in rows]
     ax = _rows(labels, np.reshape(values, (-1, 3)).T, {}, names.topic, ax, measure=measure)
-    ax.axvline(int(measure in ("RR", "OR", "HR")), **style.GUIDE)
+    ax.axvline(int(measure in RATIOS), **style.GUIDE)
     return ax

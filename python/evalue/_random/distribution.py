@@ -32,6 +32,8 @@ _WORDS = {
     "sd": "standard deviation",
     "meanlog": "log-scale mean",
     "sdlog": "log-scale standard deviation",
+    "location": "location",
+    "scale": "scale",
     "a": "first shape",
     "b": "second shape",
 }
@@ -71,6 +73,8 @@ class Distribution:
     _link: Link | None = None
     # As a paper would name it.
     _words: str = dataclasses.field(default="", compare=False)
+    # All that have the same number have the same draws. It is a number, to survive pickling.
+    _shared: int | None = None
 
     def ppf(self, q: N) -> N:
         """The quantile at each probability in `q`.
@@ -141,12 +145,17 @@ class Distribution:
             )
 
     def _joined(self, link: Link) -> Distribution:
+        if self._shared is not None:
+            raise EValueError(
+                f"{self!r} cannot be correlated; correlate it first, and then share it"
+            )
         if self._link is not None:
             raise EValueError(f"{self!r} is already one of a correlated pair")
         return dataclasses.replace(self, _link=link)
 
     def __repr__(self) -> str:
-        return self._label + (f" (correlated, rho={show(self._link.rho)})" if self._link else "")
+        label = self._label if self._shared is None else f"shared({self._label})"
+        return label + (f" (correlated, rho={show(self._link.rho)})" if self._link else "")
 
 
 def in_words(value: Distribution | float) -> str:
@@ -157,6 +166,8 @@ def in_words(value: Distribution | float) -> str:
     if value._foreign is not None:
         median, lower, upper = (f"{float(value.ppf(q)):.3g}" for q in (0.5, 0.025, 0.975))
         text += f" with median {median} and a central 95% from {lower} to {upper}"
+    if value._shared is not None:
+        text += ", with one draw for all its uses"
     link = value._link
     return f"{text}, one of a pair with correlation {exact(link.rho)}" if link else text
 
@@ -170,12 +181,12 @@ def materialise(source: _core.Source | Floats | float, n: int) -> Floats:
 def build(name: str, shape: Callable[..., Shape], **given: object) -> Distribution:
     """The distribution `name`, with its arguments checked."""
     values = {key: scalar(key, value) for key, value in given.items()}
-    truncated = name.endswith("normal")
+    truncated = name in ("normal", "lognormal")
     for key, value in values.items():
         if not (truncated and key in ("low", "high")):
             most = 1e9 if key in ("a", "b") else 1e150
             require(key, value, abs(value) <= most, f"must be finite, and at most {most:g} in size")
-        if key in ("sd", "sdlog", "a", "b"):
+        if key in ("sd", "sdlog", "scale", "a", "b"):
             require(key, value, value > 0, "must be above 0")
     ordered = [key for key in ("low", "mode", "mode_low", "mode_high", "high") if key in values]
     for earlier, later in itertools.pairwise(ordered):
@@ -187,7 +198,7 @@ def build(name: str, shape: Callable[..., Shape], **given: object) -> Distributi
     require("low", low, low >= 0 or name != "lognormal", "must be at least 0 (it is no logarithm)")
     shown = (f"{key}={show(value)}" for key, value in values.items() if math.isfinite(value))
     said = listing(f"{_WORDS[k]} {exact(v)}" for k, v in values.items() if math.isfinite(v))
-    words = f"a {name} distribution with {said}"
+    words = f"a {name.replace('logit', 'logit-')} distribution with {said}"
     return Distribution(f"{name}({', '.join(shown)})", shape(**values), _words=words)
 
 

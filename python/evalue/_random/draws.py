@@ -47,19 +47,28 @@ class Draws:
 
     def sources(self) -> list[Input]:
         """An input for a kernel, for each parameter."""
-        firsts = self._firsts()
-        return [
-            value
-            if isinstance(value, float)
-            else value._source(self.count, self.seed, i, firsts[i])
-            for i, value in enumerate(self.parameters.values())
-        ]
+        streams, found = self._streams(), list[Input]()
+        firsts = self._firsts(streams)
+        for i, value in enumerate(self.parameters.values()):
+            if isinstance(value, float):
+                found.append(value)
+            elif streams[i] < i:
+                found.append(found[streams[i]])
+            else:
+                found.append(value._source(self.count, self.seed, i, firsts[i]))
+        return found
 
-    def _firsts(self) -> list[int | None]:
+    def _streams(self) -> list[int]:
+        """Each parameter's own position, or for a shared distribution that of its first use."""
+        earliest: dict[int, int] = {}
+        keys = (getattr(value, "_shared", None) for value in self.parameters.values())
+        return [i if key is None else earliest.setdefault(key, i) for i, key in enumerate(keys)]
+
+    def _firsts(self, streams: list[int]) -> list[int | None]:
         """The stream that each parameter is correlated with. Uses of a pair are matched in turn."""
         uses: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for stream, value in enumerate(self.parameters.values()):
-            if isinstance(value, Distribution) and value._link:
+            if isinstance(value, Distribution) and value._link and streams[stream] == stream:
                 uses[value._link.pair][value._link.second].append(stream)
         firsts: list[int | None] = [None] * len(self.parameters)
         for leads, followers in filter(all, uses.values()):

@@ -49,5 +49,18 @@ class Beta(NamedTuple):
         return _core.Distribution.beta(*self)
 
 
-Shape: TypeAlias = Trapezoid | Normal | LogNormal | Beta
+class Logit(NamedTuple):
+    location: float
+    scale: float
+    low: float
+    high: float
+    # Whether its logit is normal, or else logistic.
+    is_normal: bool
+
+    @property
+    def core(self) -> _core.Distribution:
+        return _core.Distribution.logit(*self)
+
+
+Shape: TypeAlias = Trapezoid | Normal | LogNormal | Beta | Logit
 UNIT = Trapezoid(low=0.0, mode_low=0.0, mode_high=1.0, high=1.0)

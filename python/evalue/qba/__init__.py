@@ -1,8 +1,8 @@
 """Quantitative bias analysis: the adjusted estimate, when the bias parameters can be estimated.
 
 List the steps in the order in which the biases arose; they are undone in reverse. `adjust` and
-`simulate` take a `Table`, `weight_records` and `logistic` take individual records, and
-`adjust_estimate` takes a published ratio.
+`simulate` take a `Table`, a `RateTable` or `Strata`. `weight_records` and `logistic` take
+individual records, and `adjust_estimate` takes a published estimate.
 
 >>> table = evalue.qba.Table(exposed_cases=40, unexposed_cases=60,
 ...                          exposed_noncases=25, unexposed_noncases=75)
@@ -11,22 +11,33 @@ List the steps in the order in which the biases arose; they are undone in revers
 1.47
 """
 
-from ._adjust import Adjustment, adjust
-from ._confounders import CategoricalConfounding, Confounding, ContinuousConfounding
-from ._fractions import selection_fractions
-from ._logistic import LogisticFit, logistic
+from ._counts.adjust import adjust
+from ._counts.adjusted import Adjustment, RateAdjustment
+from ._counts.examples import example
+from ._counts.fractions import selection_fractions
+from ._counts.rates import RateTable
+from ._counts.simulate import simulate
+from ._counts.strata import Strata
+from ._counts.table import Table, mantel_haenszel
+from ._limits import confounder_prevalence, confounding_limits, m_bias_limits
 from ._published import adjust_estimate
-from ._simulation import Simulation, simulate
-from ._steps import (
-    AscertainmentWeights,
-    ByStratum,
-    ExposureMisclassification,
-    IncompleteAscertainment,
-    OutcomeMisclassification,
-    Selection,
+from ._records.logistic import LogisticFit, logistic
+from ._records.weighting import weight_records
+from ._simulation import Simulation
+from ._steps.ascertainment import AscertainmentWeights, IncompleteAscertainment
+from ._steps.base import ByStratum
+from ._steps.confounders import (
+    CategoricalConfounding,
+    Confounding,
+    ContinuousConfounding,
+    ModifyingConfounding,
 )
-from ._table import Table, mantel_haenszel
-from ._weighting import weight_records
+from ._steps.misclassification import (
+    CovariateMisclassification,
+    ExposureMisclassification,
+    OutcomeMisclassification,
+)
+from ._steps.selection import Selection
 
 __all__ = [
     "Adjustment",
@@ -35,16 +46,25 @@ __all__ = [
     "CategoricalConfounding",
     "Confounding",
     "ContinuousConfounding",
+    "CovariateMisclassification",
     "ExposureMisclassification",
     "IncompleteAscertainment",
     "LogisticFit",
+    "ModifyingConfounding",
     "OutcomeMisclassification",
+    "RateAdjustment",
+    "RateTable",
     "Selection",
     "Simulation",
+    "Strata",
     "Table",
     "adjust",
     "adjust_estimate",
+    "confounder_prevalence",
+    "confounding_limits",
+    "example",
     "logistic",
+    "m_bias_limits",
     "mantel_haenszel",
     "selection_fractions",
     "simulate",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -13,31 +12,30 @@ from .. import _core
 from .._base import notebook
 from .._base.errors import EValueError, warn
 from .._base.extras import Axes
-from .._base.inputs import Floats, choice, fraction, read_only
-from .._effects.records import MEASURE_NAMES
+from .._base.inputs import Floats, fraction, read_only
+from .._effects.records import MEASURE_NAMES, RATIOS
 from .._prose.paragraphs import Prose, counted
 from .._prose.reportable import Reportable
 from .._random.draws import Draws, quantiles, summary_frame
-from . import _wording
-from ._plan import TablePlan
-from ._steps import Step
-from ._table import Table, cells_of
+from ._steps import wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-# The share of draws whose loss moves no limit enough to warn of.
-_FEW = 0.001
-_ERRORS = {"resample": "by resampling the counts", "added": "from the observed standard error"}
+ERRORS = {
+    "resample": "by resampling the counts",
+    "added": "from the observed standard error",
+    "own": "from each fit's standard error",
+}
 
 
-def _missing(values: Floats) -> int:
+def missing(values: Floats) -> int:
     return int(np.count_nonzero(np.isnan(values)))
 
 
 def _kept(values: Floats) -> Floats:
-    return read_only(values[~np.isnan(values)]) if _missing(values) else values
+    return read_only(values[~np.isnan(values)]) if missing(values) else values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,9 +63,11 @@ class Simulation(Reportable):
     _totals: Floats
     # The observed estimate and its standard error, of the logarithm for a ratio.
     _observed: tuple[float, float]
-    _steps: _wording.Steps
+    _steps: wording.Steps
     # How random error was added.
     _error: str
+    # A sentence on how the estimate was made, if there is more to say.
+    _method: str = ""
 
     @property
     def seed(self) -> int:
@@ -92,7 +92,7 @@ class Simulation(Reportable):
     @property
     def dropped_from_total(self) -> int:
         """The number of draws that are in `systematic`, but have no value with random error."""
-        return _missing(self._totals) - self.discarded
+        return missing(self._totals) - self.discarded
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -146,21 +146,21 @@ class Simulation(Reportable):
         if not np.isnan(self._totals).all():
             series["With random error"] = self._totals
         title = f"Adjusted {MEASURE_NAMES[self.measure]}{style.names(exposure, outcome).topic}"
-        ratio = self.measure != "RD"
+        ratio = self.measure in RATIOS
         return draws.plot(series, title, (self._observed[0], float(ratio)), level, ax, ratio=ratio)
 
     def _describe(self, prose: Prose, method: str = "") -> None:
         level, name = prose.chosen_level, MEASURE_NAMES[self.measure]
         kinds = ("CI", "simulation interval", "simulation interval")
         observed, systematic, total = (
-            _wording.measured(prose, self.measure, row, level, kind)
+            wording.measured(prose, self.measure, row, level, kind)
             for row, kind in zip(self.summary(level).to_numpy().tolist(), kinds, strict=True)
         )
         prose.say(f"the observed {name}{prose.topic} was {observed}")
-        _wording.adjusted_for(prose, self._steps)
+        wording.adjusted_for(prose, self._steps, measure=self.measure)
         lost = f"{self.discarded:,} ({prose.percent(self.discarded / self.draws)})"
         prose.say(
-            *filter(None, [method]),
+            *filter(None, [method, self._method]),
             f"of {counted(self.draws, 'random draw')} with seed {self.seed}, "
             f"{lost if self.discarded else 'none'} gave no possible result and had to be discarded",
             f"the median adjusted {name} was {systematic}",
@@ -168,7 +168,7 @@ class Simulation(Reportable):
         )
         if dropped := self.dropped_from_total:
             prose.say(f"that leaves out a further {counted(dropped, 'draw')} with no such value")
-        prose.assume(_wording.assumptions(self._steps))
+        prose.assume(wording.assumptions(self._steps, self.measure))
 
     @property
     def _note(self) -> str:
@@ -196,93 +196,3 @@ def first_discarded(drawn: Draws, estimates: Floats) -> list[float]:
     """The parameters of the first draw that has no estimate."""
     shortened = dataclasses.replace(drawn, count=int(np.argmax(np.isnan(estimates))) + 1)
     return [float(values[-1]) for values in shortened.columns()]
-
-
-def simulate(
-    table: Table[float],
-    *steps: Step,
-    draws: int = 100_000,
-    seed: int | None = None,
-    measure: str = "OR",
-    error: str = "resample",
-) -> Simulation:
-    """Undo the `steps` once for each draw of their parameters, which may be distributions.
-
-    Impossible draws are discarded, with a warning.
-
-    Parameters
-    ----------
-    table : Table
-        The observed counts.
-    *steps : steps of `evalue.qba`
-        The biases, in the order in which they arose.
-    draws : int
-        How many times to draw the parameters.
-    seed : int, optional
-        The same seed gives the same draws, on any number of threads. By default one is drawn, and
-        recorded.
-    measure : {"OR", "RR", "RD"}
-        The measure of association.
-    error : {"resample", "added"}
-        For ``total``, each draw resamples the observed counts before the steps are undone.
-        ``"added"`` instead adds the observed estimate's normal error afterwards, as Howards et al.
-        do; that is too narrow under misclassification, and for a risk difference under selection.
-
-    Returns
-    -------
-    Simulation
-        The adjusted estimate in each draw.
-
-    Examples
-    --------
-    episensr: ``probsens``, ``probsens.sel`` and ``probsens_conf``
-
-    >>> table = evalue.qba.Table(exposed_cases=239, unexposed_cases=690,
-    ...                          exposed_noncases=1477, unexposed_noncases=6297)
-    >>> recall = evalue.qba.ExposureMisclassification(evalue.dist.uniform(0.8, 1), 0.98)
-    >>> evalue.qba.simulate(table, recall, seed=1).summary().round(1)
-                median  lower  upper
-    observed       1.5    1.3    1.7
-    systematic     1.5    1.5    1.6
-    total          1.5    1.3    1.8
-    """
-    cells, plan = cells_of(table, single=True), TablePlan(steps)
-    plan.refuse_arrays()
-    measure, error = plan.measure(measure), choice("error", error, ("resample", "added"))
-    observed = _core.association(measure).one((*cells, 0.05))
-    if observed is None:
-        raise EValueError("the table has no exposed people, or no unexposed people")
-    point, *_, spread = observed
-    drawn = Draws.of(plan.values, draws, seed, kept=3)
-    inputs = plan.inputs(cells, drawn.sources())
-    if error == "resample":
-        estimates, totals = drawn.run(plan.core.resampling(measure), [*inputs, drawn.keys()])
-        lack = "they are impossible once the counts are resampled, so its interval may be off"
-    else:
-        (estimates,) = drawn.run(plan.core.kernel([measure], False), inputs)
-        totals, lack = _with_added_error(drawn, estimates, spread, measure)
-    if discarded := _missing(estimates):
-        flaw = plan.flaw(plan.inputs(cells, first_discarded(drawn, estimates)))
-        cause = flaw or f"zero cells leave the {measure} undefined"
-        report_discarded(discarded, drawn.count, f"in the first, {cause}")
-    result = Simulation(
-        measure, discarded, drawn, estimates, totals, (point, spread), steps, _ERRORS[error]
-    )
-    if (dropped := result.dropped_from_total) == drawn.count - discarded:
-        warn(f"total is NaN, as no draw is left: {lack}")
-    elif dropped >= _FEW * drawn.count:
-        warn(f"dropped {dropped:,} of {drawn.count:,} draws from total alone: {lack}")
-    return result
-
-
-def _with_added_error(
-    drawn: Draws, estimates: Floats, spread: float, measure: str
-) -> tuple[Floats, str]:
-    """The estimates with normal error, and why any has none."""
-    if not math.isfinite(spread):
-        lack = f"a zero cell leaves the observed {measure} without a standard error"
-        return np.full(drawn.count, np.nan), lack
-    if measure != "RD":
-        estimates = np.where((estimates == 0) | np.isinf(estimates), np.nan, estimates)
-    lack = f"an adjusted cell of 0 leaves the {measure} with no logarithm to add error to"
-    return drawn.with_error(estimates, spread, ratio=measure != "RD"), lack

@@ -28,6 +28,7 @@ PROBABILITY = Range(False, 1, "must be above 0 and at most 1")
 SHARE = Range(True, 1, "must be between 0 and 1")
 RATIO = Range(False, math.inf, "must be above 0 and finite")
 COUNT = Range(True, math.inf, "must be a finite count, at least 0")
+RATE = Range(True, math.inf, "must be a finite rate, at least 0")
 DIFFERENCE = Range(False, math.inf, "must be finite", low=-math.inf)
 
 

@@ -33,7 +33,11 @@ impl Scale {
 
 pub fn measure_named(name: &str) -> PyResult<Association> {
     use Association::*;
-    named(name, &[("OR", OddsRatio), ("RR", RiskRatio), ("RD", RiskDifference)])
+    let rates = [("IRR", RateRatio), ("IRD", RateDifference)];
+    named(
+        name,
+        &[&[("OR", OddsRatio), ("RR", RiskRatio), ("RD", RiskDifference)][..], &rates].concat(),
+    )
 }
 
 #[pyfunction]

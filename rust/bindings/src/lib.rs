@@ -31,7 +31,8 @@ mod _core {
         meta::{PyStudies, parametric},
         numeric::{copy_by_column, quantiles},
         qba::{
-            Fit, Model, Plan, Step, ascertainment_weights, mantel_haenszel, selection_fractions,
+            Fit, Model, Plan, Step, ascertainment_weights, confounder_prevalence,
+            confounding_limits, m_bias_limits, mantel_haenszel, selection_fractions,
         },
         random::{Distribution, identity, resample, with_error},
         regression::{Regression, aliases},

@@ -4,14 +4,17 @@ use evalue_core::effects::two_by_two::Cells;
 use evalue_core::qba::adjustment::{Adjustment, Interval, Resampling};
 use evalue_core::qba::ascertainment::{self, Ascertainment};
 use evalue_core::qba::bias::Classes;
-use evalue_core::qba::confounding::{Confounder, Confounding, Level};
+use evalue_core::qba::confounding::{Confounder, Confounding, Level, Modifier, Standard};
+use evalue_core::qba::covariate::Covariate;
+use evalue_core::qba::events::Events;
 use evalue_core::qba::logistic::{self, Analysis, Method};
 use evalue_core::qba::misclassification::{Form, Misclassification, Variable};
 use evalue_core::qba::patterns::{Patterns, Rows};
 use evalue_core::qba::plan::{self, Flaw, Transfer};
-use evalue_core::qba::published::Published;
+use evalue_core::qba::published::{Published, PublishedDifference};
 use evalue_core::qba::selection::Selection;
-use evalue_core::qba::{step, tables};
+use evalue_core::qba::strata::Pooling;
+use evalue_core::qba::{limits, step, tables};
 use pyo3::prelude::*;
 
 use crate::call::{Array, Output, Progress, detached, guarded, named, slices, writable};
@@ -40,13 +43,35 @@ impl Step {
 impl Step {
     #[staticmethod]
     fn categorical(measure: &str, levels: Vec<(Pair, usize)>) -> PyResult<Self> {
-        let levels = levels.into_iter().map(|(prevalence, ratio)| Level { prevalence, ratio });
+        let levels = levels.into_iter().map(|(prevalence, effect)| Level { prevalence, effect });
         Self::confounded(measure, Confounder::Categorical(levels.collect()))
     }
 
     #[staticmethod]
-    fn continuous(measure: &str, mean_difference: usize, ratio: usize) -> PyResult<Self> {
-        Self::confounded(measure, Confounder::Continuous { mean_difference, ratio })
+    fn continuous(measure: &str, mean_difference: usize, effect: usize) -> PyResult<Self> {
+        Self::confounded(measure, Confounder::Continuous { mean_difference, effect })
+    }
+
+    /// With no `standard`, the effect is everyone's.
+    #[staticmethod]
+    fn modifying(
+        measure: &str,
+        prevalence: Pair,
+        effects: Pair,
+        standard: Option<usize>,
+    ) -> PyResult<Self> {
+        let standard = standard.map_or(Standard::Everyone, Standard::Prevalence);
+        Self::confounded(measure, Confounder::Modifying(Modifier { prevalence, effects, standard }))
+    }
+
+    #[staticmethod]
+    fn events(sensitivity: Pair, falsity: Pair, predictive: bool) -> Self {
+        Step(step::Step::Events(Events { sensitivity, falsity, predictive }))
+    }
+
+    #[staticmethod]
+    fn covariate(sensitivity: Pair, specificity: Pair) -> Self {
+        Step(step::Step::Covariate(Covariate { sensitivity, specificity }))
     }
 
     #[staticmethod]
@@ -90,9 +115,14 @@ pub struct Plan(plan::Plan);
 #[pymethods]
 impl Plan {
     #[new]
-    fn new(steps: Vec<Bound<Step>>, values: usize) -> PyResult<Self> {
+    fn new(steps: Vec<Bound<Step>>, values: usize, pooling: &str) -> PyResult<Self> {
+        use Pooling::*;
+        let pooling = named(
+            pooling,
+            &[("single", Single), ("pooled", MantelHaenszel), ("exposed", Exposed)],
+        )?;
         let steps = steps.iter().map(|step| step.get().0.clone()).collect();
-        guarded(|| plan::Plan::new(steps, values)).map(Plan)
+        guarded(|| plan::Plan::new(steps, values, pooling)).map(Plan)
     }
 
     fn kernel(&self, measures: Vec<String>, tables: bool) -> PyResult<Kernel> {
@@ -102,6 +132,17 @@ impl Plan {
 
     fn published(&self, scale: &Scale) -> PyResult<Kernel> {
         guarded(|| Published::new(self.0.clone(), scale.0)).map(Kernel::of)
+    }
+
+    fn published_difference(&self, of_risks: bool) -> PyResult<Kernel> {
+        guarded(|| PublishedDifference::new(self.0.clone(), of_risks)).map(Kernel::of)
+    }
+
+    fn flaw(&self, strata: Vec<Classes>, values: Vec<f64>) -> PyResult<Option<Flaw>> {
+        guarded(|| match strata[..] {
+            [present, absent] => Ok(self.0.flaw([present, absent], &values)),
+            _ => Ok(self.0.flaw([strata[0]], &values)),
+        })
     }
 
     fn resampling(&self, measure: &str) -> PyResult<Kernel> {
@@ -220,4 +261,19 @@ pub fn selection_fractions(from_odds_ratio: bool) -> Kernel {
 #[pyfunction]
 pub fn ascertainment_weights() -> Kernel {
     Kernel::of(ascertainment::kernel())
+}
+
+#[pyfunction]
+pub fn confounding_limits(ratios: usize, has_prevalence: bool) -> Kernel {
+    Kernel::of(limits::confounding(ratios, has_prevalence))
+}
+
+#[pyfunction]
+pub fn m_bias_limits() -> Kernel {
+    Kernel::of(limits::m_bias())
+}
+
+#[pyfunction]
+pub fn confounder_prevalence() -> Kernel {
+    Kernel::of(limits::prevalences())
 }

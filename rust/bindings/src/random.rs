@@ -39,6 +39,11 @@ impl Distribution {
         Self::of(Shape::Beta { a, b }, low, high)
     }
 
+    #[staticmethod]
+    fn logit(location: f64, scale: f64, low: f64, high: f64, is_normal: bool) -> Self {
+        Self::of(Shape::Logit { location, scale, is_normal }, low, high)
+    }
+
     fn quantiles(&self) -> Kernel {
         Kernel::of(self.0)
     }

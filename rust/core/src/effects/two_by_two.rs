@@ -8,7 +8,8 @@ use crate::numeric::elementary::exp;
 use crate::numeric::normal;
 use crate::numeric::number::Number;
 
-/// Exposed cases, unexposed cases, exposed non-cases, unexposed non-cases.
+/// Exposed cases, unexposed cases, exposed non-cases, unexposed non-cases. For rates, the last two
+/// are person-time.
 pub type Cells = [f64; 4];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,13 +17,70 @@ pub enum Association {
     OddsRatio,
     RiskRatio,
     RiskDifference,
+    RateRatio,
+    RateDifference,
 }
+
+/// Runs `$work` with `$constant` as the `$measure`, so that each gets a loop with no branch.
+macro_rules! with_measure {
+    ($measure:expr, |$constant:ident| $work:expr) => {
+        $crate::effects::two_by_two::with_measure!($measure, $constant, $work;
+            OddsRatio RiskRatio RiskDifference RateRatio RateDifference)
+    };
+    ($measure:expr, $constant:ident, $work:expr; $($each:ident)+) => {
+        match $measure {
+            $(Association::$each => {
+                const $constant: Association = Association::$each;
+                $work
+            })+
+        }
+    };
+}
+pub(crate) use with_measure;
 
 impl Association {
     #[inline(always)]
+    pub fn is_difference(self) -> bool {
+        matches!(self, Self::RiskDifference | Self::RateDifference)
+    }
+
+    #[inline(always)]
+    pub fn is_of_rates(self) -> bool {
+        matches!(self, Self::RateRatio | Self::RateDifference)
+    }
+
+    /// Its value when there is no association.
+    #[inline(always)]
+    pub fn null(self) -> f64 {
+        if self.is_difference() { 0.0 } else { 1.0 }
+    }
+
+    /// One over the other, or less the other.
+    #[inline(always)]
+    pub fn compare<N: Number>(self, one: N, other: N) -> N {
+        if self.is_difference() { one - other } else { one / other }
+    }
+
+    /// What `compare` undoes.
+    #[inline(always)]
+    pub fn combine(self, one: f64, other: f64) -> f64 {
+        if self.is_difference() { one + other } else { one * other }
+    }
+
+    /// What each of the exposed and the unexposed has its cases divided by.
+    #[inline(always)]
+    pub fn denominators<N: Number>(self, [a, b, c, d]: [N; 4]) -> [N; 2] {
+        match self {
+            Self::RiskRatio | Self::RiskDifference => [a + c, b + d],
+            Self::OddsRatio | Self::RateRatio | Self::RateDifference => [c, d],
+        }
+    }
+
+    #[inline(always)]
     pub fn point<N: Number>(self, [a, b, c, d]: [N; 4]) -> N {
         match self {
-            Self::OddsRatio => (a * d) / (b * c),
+            Self::OddsRatio | Self::RateRatio => (a * d) / (b * c),
+            Self::RateDifference => a / c - b / d,
             Self::RiskRatio => (a * (b + d)) / (b * (a + c)),
             Self::RiskDifference => a / (a + c) - b / (b + d),
         }
@@ -33,6 +91,8 @@ impl Association {
     pub fn standard_error(self, [a, b, c, d]: Cells) -> f64 {
         let variance = match self {
             Self::OddsRatio => 1.0 / a + 1.0 / b + 1.0 / c + 1.0 / d,
+            Self::RateRatio => 1.0 / a + 1.0 / b,
+            Self::RateDifference => a / (c * c) + b / (d * d),
             Self::RiskRatio => c / (a * (a + c)) + d / (b * (b + d)),
             Self::RiskDifference => a * c / (a + c).powi(3) + b * d / (b + d).powi(3),
         };
@@ -49,8 +109,10 @@ impl Association {
     pub fn within(self, point: f64, error: f64, critical: f64) -> [f64; 4] {
         let half = if error.is_finite() { critical * error } else { f64::NAN };
         match self {
-            Self::RiskDifference => [point, point - half, point + half, error],
-            Self::OddsRatio | Self::RiskRatio => {
+            Self::RiskDifference | Self::RateDifference => {
+                [point, point - half, point + half, error]
+            }
+            Self::OddsRatio | Self::RiskRatio | Self::RateRatio => {
                 [point, point / exp(half), point * exp(half), error]
             }
         }
@@ -74,7 +136,6 @@ impl Kernel for Wald {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        use Association::*;
         macro_rules! each {
             ($measure:expr) => {
                 vectorwise(
@@ -92,11 +153,7 @@ impl Kernel for Wald {
         }
         let [point, lower, upper, error] = outputs else { unreachable!() };
         let first: &mut [&mut [f64]] = &mut [point, lower, error];
-        match self.0 {
-            OddsRatio => each!(OddsRatio).block(inputs, first),
-            RiskRatio => each!(RiskRatio).block(inputs, first),
-            RiskDifference => each!(RiskDifference).block(inputs, first),
-        }?;
+        with_measure!(self.0, |MEASURE| each!(MEASURE).block(inputs, first))?;
         // The lower limits' place holds each tail, and then its z, which is seldom more than one.
         match lower.iter().fold(true, |same, &tail| same & (tail == lower[0])) {
             true => {

@@ -1,144 +1,42 @@
 //! Kernels that undo a plan on tables: as they were observed, or as they might have been.
+//!
+//! Their inputs start with each stratum's cells and the two counts of terminated cases among them,
+//! and go on to the plan's values.
 
 use std::array::from_fn;
 
 use rand_distr::{Distribution, Gamma};
 
-use super::bias::{Bias, Classes, cells};
-use super::misclassification::{Form, Misclassification, Variable};
+use super::bias::{Classes, cells};
+use super::blocks::{Block, CLASSES, adjust, classes_of, row};
 use super::plan::Plan;
-use super::step::{Step, with_bias};
+use super::step::{Step, is_finite};
+use super::strata::Pooling;
 use crate::effects::two_by_two::Association;
 use crate::error::{Fault, Result};
-use crate::exec::kernel::{BLOCK, Kernel};
-use crate::exec::simd::vectorised;
+use crate::exec::kernel::Kernel;
 use crate::numeric::dual::Dual;
 use crate::numeric::normal;
 use crate::random::draws::generator;
 
-type Block = [[f64; BLOCK]; 6];
-
-#[inline(always)]
-fn row(classes: &Block, i: usize) -> Classes {
-    from_fn(|j| classes[j][i])
-}
-
-/// From a kernel's first inputs: the cells, and the two counts of terminated cases among them.
-#[inline(always)]
-fn classes_of(inputs: &[&[f64]]) -> Block {
-    let mut classes = [[0.0; BLOCK]; 6];
-    for (class, input) in classes.iter_mut().zip(inputs) {
-        class[..input.len()].copy_from_slice(input);
+impl Plan {
+    /// How many inputs are counts.
+    fn counts(&self) -> usize {
+        CLASSES * self.pooling.strata()
     }
-    for (cases, terminated) in classes.iter_mut().zip(&inputs[4..6]) {
-        for (cases, &terminated) in cases.iter_mut().zip(*terminated) {
-            *cases = if terminated <= *cases { *cases - terminated } else { f64::NAN };
+
+    /// Calls `work` with the strata and the values among a kernel's inputs.
+    #[inline(always)]
+    fn with_strata(&self, inputs: &[&[f64]], work: impl FnOnce(&mut [Block], &[&[f64]])) {
+        let values = &inputs[self.counts()..];
+        match self.pooling {
+            Pooling::Single => work(&mut [classes_of(inputs)], values),
+            _ => work(&mut [classes_of(inputs), classes_of(&inputs[CLASSES..])], values),
         }
     }
-    classes
 }
 
-/// Inlined once for each kind of step, which makes each a vector loop.
-#[inline(always)]
-fn undo_each<B: Bias>(bias: impl Fn(usize) -> B, classes: &mut Block, len: usize) {
-    for i in 0..len.min(BLOCK) {
-        let earlier = bias(i).undo(row(classes, i));
-        // Zero times anything that is not finite is NaN, which then spoils every class.
-        let spoiled = 0.0 * earlier.iter().sum::<f64>();
-        classes.iter_mut().zip(earlier).for_each(|(class, count)| class[i] = count + spoiled);
-    }
-}
-
-#[inline(always)]
-fn undo_all(step: &Step<usize>, values: &[&[f64]], classes: &mut Block, len: usize) {
-    use {Form::*, Variable::*};
-    let column = |place: usize| &values[place][..len];
-    macro_rules! each {
-        ($bias:expr) => {{
-            let columns = $bias.map(column);
-            undo_each(
-                #[inline(always)]
-                |i| columns.map(|column| column[i]),
-                classes,
-                len,
-            )
-        }};
-    }
-    match step {
-        Step::Confounding(bias) => {
-            for i in 0..len {
-                let spoiler = bias.spoiler(cells(row(classes, i)), |place| values[place][i]);
-                classes.iter_mut().for_each(|class| class[i] += spoiler);
-            }
-        }
-        Step::Selection(bias) => each!(bias),
-        Step::Ascertainment(bias) => each!(bias),
-        // Each arm restates the kind as constants, which keeps branches out of its loop.
-        Step::Misclassification(bias) => match (bias.of, bias.form) {
-            (Exposure, Sensitivity) => {
-                each!(Misclassification { of: Exposure, form: Sensitivity, ..*bias })
-            }
-            (Exposure, Predictive) => {
-                each!(Misclassification { of: Exposure, form: Predictive, ..*bias })
-            }
-            (Outcome, Sensitivity) => {
-                each!(Misclassification { of: Outcome, form: Sensitivity, ..*bias })
-            }
-            (Outcome, Predictive) => {
-                each!(Misclassification { of: Outcome, form: Predictive, ..*bias })
-            }
-        },
-    }
-}
-
-#[inline(always)]
-fn measure_all(measure: Association, classes: &Block, out: &mut [f64]) {
-    for (i, out) in out.iter_mut().enumerate().take(BLOCK) {
-        *out = measure.point(cells(row(classes, i)));
-    }
-}
-
-/// Writes the `measures`, and to any further outputs the cells after each step is undone.
-fn adjust(
-    plan: &Plan,
-    measures: &[Association],
-    classes: &mut Block,
-    values: &[&[f64]],
-    outputs: &mut [&mut [f64]],
-) {
-    use Association::*;
-    let len = outputs[0].len();
-    let (outputs, tables) = outputs.split_at_mut(measures.len());
-    let mut tables = tables.chunks_mut(4);
-    vectorised(
-        #[inline(always)]
-        || {
-            for step in plan.steps.iter().rev() {
-                undo_all(step, values, classes, len);
-                for (cell, out) in tables.next().into_iter().flatten().enumerate() {
-                    for (i, out) in out.iter_mut().enumerate() {
-                        *out = cells(row(classes, i))[cell];
-                    }
-                }
-            }
-            for (&measure, out) in measures.iter().zip(outputs) {
-                match measure {
-                    OddsRatio => measure_all(OddsRatio, classes, out),
-                    RiskRatio => measure_all(RiskRatio, classes, out),
-                    RiskDifference => measure_all(RiskDifference, classes, out),
-                }
-                if let Some(Step::Confounding(_)) = plan.steps.first() {
-                    for (i, out) in out.iter_mut().enumerate() {
-                        *out /= plan.confounding(measure, |place| values[place][i]);
-                    }
-                }
-            }
-        },
-    )
-}
-
-/// Inputs: the cells, the two counts of terminated cases among them, and the plan's values.
-/// Outputs: the `measures`, and with `tables` the cells after each step is undone.
+/// Outputs: the `measures`, and with `tables` each stratum's cells after each step is undone.
 pub struct Adjustment {
     pub plan: Plan,
     pub measures: Vec<Association>,
@@ -147,15 +45,17 @@ pub struct Adjustment {
 
 impl Kernel for Adjustment {
     fn inputs(&self) -> usize {
-        6 + self.plan.values
+        self.plan.counts() + self.plan.values
     }
 
     fn outputs(&self) -> usize {
-        self.measures.len() + if self.tables { 4 * self.plan.steps.len() } else { 0 }
+        let cells = 4 * self.plan.pooling.strata() * self.plan.steps.len();
+        self.measures.len() + if self.tables { cells } else { 0 }
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        adjust(&self.plan, &self.measures, &mut classes_of(inputs), &inputs[6..], outputs);
+        let Adjustment { plan, measures, .. } = self;
+        plan.with_strata(inputs, |strata, values| adjust(plan, measures, strata, values, outputs));
         Ok(())
     }
 
@@ -164,8 +64,8 @@ impl Kernel for Adjustment {
     }
 }
 
-/// Inputs: those of [`Adjustment`], then a random number. Outputs: the measure, and the measure
-/// after each count is replaced by a draw from its posterior under Jeffreys's prior.
+/// Its last input is a random number. Outputs: the measure, and the measure after each count is
+/// replaced by a draw from its posterior under Jeffreys's prior. Person-time is exact.
 pub struct Resampling {
     pub plan: Plan,
     pub measure: Association,
@@ -173,14 +73,20 @@ pub struct Resampling {
 
 impl Resampling {
     /// Each class has its own generator, so that a draw does not depend on how many follow it.
-    fn resample(&self, classes: &mut Block, key: u64, len: usize) {
+    fn resample(&self, strata: &mut [Block], key: u64, len: usize) {
         let split = self.plan.steps.iter().any(|step| matches!(step, Step::Ascertainment(_)));
-        let priors: &[f64] = if split { &[0.25, 0.25, 0.5, 0.5, 0.25, 0.25] } else { &[0.5; 4] };
-        for (class, (counts, prior)) in classes.iter_mut().zip(priors).enumerate() {
-            let mut random = generator(key, class as u64, 0);
-            for run in counts[..len].chunk_by_mut(PartialEq::eq) {
-                if let Ok(gamma) = Gamma::new(run[0] + prior, 1.0) {
-                    run.fill_with(|| gamma.sample(&mut random));
+        let priors: &[f64] = match self.measure.is_of_rates() {
+            true => &[0.5; 2],
+            false if split => &[0.25, 0.25, 0.5, 0.5, 0.25, 0.25],
+            false => &[0.5; 4],
+        };
+        for (stratum, classes) in strata.iter_mut().enumerate() {
+            for (class, (counts, prior)) in classes.iter_mut().zip(priors).enumerate() {
+                let mut random = generator(key, class as u64, stratum as u64);
+                for run in counts[..len].chunk_by_mut(PartialEq::eq) {
+                    if let Ok(gamma) = Gamma::new(run[0] + prior, 1.0) {
+                        run.fill_with(|| gamma.sample(&mut random));
+                    }
                 }
             }
         }
@@ -189,7 +95,7 @@ impl Resampling {
 
 impl Kernel for Resampling {
     fn inputs(&self) -> usize {
-        7 + self.plan.values
+        self.plan.counts() + self.plan.values + 1
     }
 
     fn outputs(&self) -> usize {
@@ -197,12 +103,16 @@ impl Kernel for Resampling {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        let (mut observed, keys) = (classes_of(inputs), inputs[6 + self.plan.values]);
-        let mut resampled = observed;
-        self.resample(&mut resampled, keys[0].to_bits(), keys.len());
+        let Resampling { plan, measure } = self;
+        let keys = inputs[self.inputs() - 1];
         let (systematic, total) = outputs.split_at_mut(1);
-        adjust(&self.plan, &[self.measure], &mut observed, &inputs[6..], systematic);
-        adjust(&self.plan, &[self.measure], &mut resampled, &inputs[6..], total);
+        plan.with_strata(inputs, |strata, values| {
+            adjust(plan, &[*measure], strata, values, systematic)
+        });
+        plan.with_strata(inputs, |strata, values| {
+            self.resample(strata, keys[0].to_bits(), keys.len());
+            adjust(plan, &[*measure], strata, values, total);
+        });
         for (total, systematic) in total[0].iter_mut().zip(&*systematic[0]) {
             *total = if systematic.is_nan() { f64::NAN } else { *total };
         }
@@ -210,17 +120,44 @@ impl Kernel for Resampling {
     }
 }
 
-/// Inputs: those of [`Adjustment`]. Outputs: those of [`Association::wald`], with the variance
-/// from the delta method on the counts.
+/// Outputs: those of [`Association::wald`], with the variance from the delta method on the counts.
 pub struct Interval {
     pub plan: Plan,
     pub measure: Association,
     pub alpha: f64,
 }
 
+impl Interval {
+    /// The estimate and its standard error, from `S` strata with `COUNTS` classes in all.
+    fn estimate<const S: usize, const COUNTS: usize>(
+        &self,
+        observed: [Classes; S],
+        value: impl Fn(usize) -> f64,
+    ) -> (f64, f64) {
+        let Interval { plan, measure, .. } = self;
+        let counts: [f64; COUNTS] = from_fn(|j| observed.as_flattened()[j]);
+        let variables = Dual::variables(counts);
+        let strata: [Classes<_>; S] = from_fn(|s| from_fn(|j| variables[s * CLASSES + j]));
+        let adjusted =
+            plan.steps.iter().rev().fold(strata, |later, step| step.map(&value).undo(later));
+        let mut found = plan.pooling.point(*measure, &adjusted);
+        if let Some(confounder) = plan.confounder() {
+            found = measure.compare(found, confounder.bias(cells(adjusted[0]), &value));
+        }
+        let is_other = plan.confounder().is_some_and(|own| own.measure != *measure);
+        let point = if is_other || !is_finite(&adjusted) { f64::NAN } else { found.value };
+        let unit = if measure.is_difference() { 1.0 } else { found.value };
+        // Of rates, only the cases vary.
+        let random = if measure.is_of_rates() { 2 } else { COUNTS };
+        let terms =
+            counts[..random].iter().zip(found.slopes).map(|(n, slope)| n * (slope / unit).powi(2));
+        (point, terms.sum::<f64>().sqrt())
+    }
+}
+
 impl Kernel for Interval {
     fn inputs(&self) -> usize {
-        6 + self.plan.values
+        self.plan.counts() + self.plan.values
     }
 
     fn outputs(&self) -> usize {
@@ -228,20 +165,20 @@ impl Kernel for Interval {
     }
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
-        let (classes, critical) = (classes_of(inputs), normal::critical(self.alpha));
-        for i in 0..inputs[0].len() {
-            let (counts, value) = (row(&classes, i), |place: usize| inputs[6 + place][i]);
-            let undo = |later, step: &Step<usize>| with_bias!(step.map(value), |b| b.undo(later));
-            let adjusted = self.plan.steps.iter().rev().fold(Dual::variables(counts), undo);
-            let found = self.measure.point(cells(adjusted));
-            let unit = if self.measure == Association::RiskDifference { 1.0 } else { found.value };
-            let terms =
-                counts.iter().zip(found.slopes).map(|(n, slope)| n * (slope / unit).powi(2));
-            let spoiler = 0.0 * adjusted.iter().map(|count| count.value).sum::<f64>();
-            let point = (found.value + spoiler) / self.plan.confounding(self.measure, value);
-            let results = self.measure.within(point, terms.sum::<f64>().sqrt(), critical);
-            outputs.iter_mut().zip(results).for_each(|(output, result)| output[i] = result);
-        }
+        let critical = normal::critical(self.alpha);
+        self.plan.with_strata(inputs, |strata, values| {
+            for i in 0..inputs[0].len() {
+                let value = |place: usize| values[place][i];
+                let (point, error) = match &*strata {
+                    [one, other] => {
+                        self.estimate::<2, { 2 * CLASSES }>([row(one, i), row(other, i)], value)
+                    }
+                    _ => self.estimate::<1, CLASSES>([row(&strata[0], i)], value),
+                };
+                let results = self.measure.within(point, error, critical);
+                outputs.iter_mut().zip(results).for_each(|(output, result)| output[i] = result);
+            }
+        });
         Ok(())
     }
 }

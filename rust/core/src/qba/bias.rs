@@ -7,6 +7,11 @@ use crate::numeric::number::Number;
 /// Those are apart only until incomplete ascertainment has been undone.
 pub type Classes<N = f64> = [N; 6];
 
+pub const CELLS: [&str; 4] =
+    ["exposed_cases", "unexposed_cases", "exposed_noncases", "unexposed_noncases"];
+/// What a covariate is in each of two strata.
+pub const STRATA: [&str; 2] = ["present", "absent"];
+
 /// A count this far below 0, as a share of its group, is a 0 that was rounded.
 pub const ROUNDING: f64 = 1e-13;
 pub const NOT_FINITE: &str = "gives a count that is not finite";

@@ -7,7 +7,6 @@ use super::likelihood::Misread;
 use super::patterns::Patterns;
 use super::plan::Plan;
 use super::weighted::Weighted;
-use crate::effects::two_by_two::Association;
 use crate::error::{Result, ensure};
 use crate::exec::runner::Runner;
 use crate::regression::design::Column;
@@ -79,7 +78,7 @@ impl<'a> Analysis<'a> {
     fn problem(&self, values: &[f64], space: &'a mut Vec<[Column; 2]>) -> Option<Problem<'a>> {
         let Analysis { patterns, plans, .. } = *self;
         Some(match self.method {
-            _ if plans[0].confounding(Association::OddsRatio, |i| values[i]).is_nan() => {
+            _ if plans[0].odds_bias(values).is_nan() => {
                 return None;
             }
             Method::Likelihood => Problem::Misread(Misread::new(patterns, plans, values)?),
@@ -110,7 +109,7 @@ impl<'a> Analysis<'a> {
     fn odds_ratio(&self, solved: &Solved, values: &[f64]) -> (f64, f64) {
         let contrast = DVector::from_column_slice(self.contrast);
         let (log, error) = solved.estimate(self.patterns.basis.to_given.tr_mul(&contrast));
-        let confounding = self.plans[0].confounding(Association::OddsRatio, |i| values[i]);
+        let confounding = self.plans[0].odds_bias(values);
         (libm::exp(log) / confounding, error)
     }
 
@@ -190,7 +189,7 @@ mod tests {
         let (exposed, unexposed) = (&[1.0, 1.0], &[1.0, 0.0]);
         let rows = Rows { exposed, unexposed, propensity: &[1.0], counts, strata: &[0] };
         let patterns = &Patterns::new(rows, &runner).unwrap();
-        let plans = &[Plan::new(vec![], 0).unwrap()];
+        let plans = &[Plan::new(vec![], 0, crate::qba::strata::Pooling::Single).unwrap()];
         for method in [Method::Plain, Method::Weighted, Method::Likelihood] {
             let analysis = Analysis { patterns, method, plans, contrast: &[0.0, 1.0] };
             let (ratio, error) = analysis.fit(&[], &runner).unwrap().unwrap().odds_ratio;

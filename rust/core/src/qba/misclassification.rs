@@ -2,12 +2,9 @@
 
 use std::array::from_fn;
 
-use super::bias::{Bias, Classes, NOT_FINITE, ROUNDING, cells};
+use super::bias::{Bias, CELLS, Classes, NOT_FINITE, ROUNDING, cells};
 use crate::effects::two_by_two::Cells;
 use crate::numeric::number::Number;
-
-const CELLS: [&str; 4] =
-    ["exposed_cases", "unexposed_cases", "exposed_noncases", "unexposed_noncases"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Variable {
@@ -50,7 +47,10 @@ fn by_prediction<N: Number>([yes, no]: [N; 2], [positive, negative]: [N; 2]) -> 
 
 /// As [`by_prediction`].
 #[inline(always)]
-fn by_sensitivity<N: Number>([yes, no]: [N; 2], [sensitivity, specificity]: [f64; 2]) -> [N; 2] {
+pub(super) fn by_sensitivity<N: Number>(
+    [yes, no]: [N; 2],
+    [sensitivity, specificity]: [f64; 2],
+) -> [N; 2] {
     let (all, better) = (yes + no, sensitivity + specificity - 1.0);
     let found = (yes - all * (1.0 - specificity)) / better;
     let (truly, total) = (found.value(), all.value());
@@ -161,26 +161,36 @@ impl Bias for Misclassification<f64> {
             }
         };
         let flaw = |(group, recorded, places, people): (usize, [f64; 2], [usize; 2], &str)| {
-            let accuracy = self.accuracy(group);
-            if accuracy[0] + accuracy[1] - 1.0 <= ROUNDING {
-                let [first, second] = accuracy;
-                return Some(format!(
-                    "needs sensitivity + specificity above 1; among the {people} they are {first} \
-                     and {second}"
-                ));
-            }
-            by_sensitivity(recorded, accuracy)[0].is_nan().then(|| {
-                let shares = recorded.map(|count| count / (recorded[0] + recorded[1]));
-                let low = usize::from(accuracy[1] < shares[1]);
-                format!(
-                    "makes {} negative: among the {people}, {} must be from {:.4} to 1; got {}",
-                    CELLS[places[1 - low]],
-                    ["sensitivity", "specificity"][low],
-                    (shares[low] * 1e4).ceil() / 1e4,
-                    accuracy[low],
-                )
-            })
+            misfit(recorded, self.accuracy(group), places.map(|place| CELLS[place]), people)
         };
-        groups.into_iter().find_map(flaw).unwrap_or(NOT_FINITE.to_owned())
+        let flaws = (self.form == Form::Sensitivity).then(|| groups.into_iter().find_map(flaw));
+        flaws.flatten().unwrap_or(NOT_FINITE.to_owned())
     }
+}
+
+/// Why a sensitivity and specificity cannot have given these `people` their `recorded` positives and
+/// negatives, which have those `names`.
+pub(super) fn misfit(
+    recorded: [f64; 2],
+    accuracy: [f64; 2],
+    names: [&str; 2],
+    people: &str,
+) -> Option<String> {
+    if accuracy[0] + accuracy[1] - 1.0 <= ROUNDING {
+        let [first, second] = accuracy;
+        return Some(format!(
+            "needs sensitivity + specificity above 1; among the {people} they are {first} and {second}"
+        ));
+    }
+    by_sensitivity(recorded, accuracy)[0].is_nan().then(|| {
+        let shares = recorded.map(|count| count / (recorded[0] + recorded[1]));
+        let low = usize::from(accuracy[1] < shares[1]);
+        format!(
+            "makes {} negative: among the {people}, {} must be from {:.4} to 1; got {}",
+            names[1 - low],
+            ["sensitivity", "specificity"][low],
+            (shares[low] * 1e4).ceil() / 1e4,
+            accuracy[low],
+        )
+    })
 }

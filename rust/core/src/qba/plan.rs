@@ -3,9 +3,11 @@
 use std::array::from_fn;
 
 use super::bias::{Bias, Classes, cells};
+use super::confounding::Confounding;
 use super::misclassification::Form;
-use super::step::{Step, with_bias};
-use crate::effects::two_by_two::{Association, Cells};
+use super::step::{Step, is_finite, with_bias};
+use super::strata::Pooling;
+use crate::effects::two_by_two::Cells;
 use crate::error::{Result, ensure};
 use crate::numeric::number::Number;
 
@@ -14,6 +16,7 @@ use crate::numeric::number::Number;
 pub struct Plan {
     pub(super) steps: Vec<Step<usize>>,
     pub(super) values: usize,
+    pub(super) pooling: Pooling,
 }
 
 /// For each class of record, its weight in each adjusted cell.
@@ -28,13 +31,31 @@ fn unit<N: Number, const LEN: usize>(place: usize) -> [N; LEN] {
 }
 
 impl Plan {
-    pub fn new(steps: Vec<Step<usize>>, values: usize) -> Result<Plan> {
+    pub fn new(steps: Vec<Step<usize>>, values: usize, pooling: Pooling) -> Result<Plan> {
         let mut fits = true;
         for step in &steps {
             step.map(|place| fits &= place < values);
+            fits &= match step {
+                Step::Covariate(_) => pooling != Pooling::Single,
+                Step::Confounding(_) => pooling == Pooling::Single,
+                _ => true,
+            };
         }
         ensure(fits, "the parameters do not fit the steps")?;
-        Ok(Plan { steps, values })
+        Ok(Plan { steps, values, pooling })
+    }
+
+    /// Why the values are impossible for one table or two strata, if they are.
+    pub fn flaw<const S: usize>(&self, mut strata: [Classes; S], values: &[f64]) -> Option<Flaw> {
+        for (position, step) in self.steps.iter().enumerate().rev() {
+            let step = step.map(|place| values[place]);
+            let earlier = step.undo(strata);
+            if !is_finite(&earlier) {
+                return Some((position, step.flaw(strata)));
+            }
+            strata = earlier;
+        }
+        None
     }
 
     pub fn transfer<N: Number>(
@@ -46,7 +67,7 @@ impl Plan {
         for (position, step) in self.steps.iter().enumerate().rev() {
             with_bias!(step.map(|place| values[place]), |bias| {
                 let earlier = bias.undo(totals);
-                if !earlier.iter().all(|count| count.value().is_finite()) {
+                if !is_finite(&[earlier]) {
                     return Err((position, bias.flaw(totals.map(N::value))));
                 }
                 weights = weights.map(|part| bias.carry(part, totals));
@@ -74,13 +95,15 @@ impl Plan {
         Some(fates)
     }
 
-    /// What any confounding has multiplied `measure` by. NaN if the step is for another measure.
-    #[inline(always)]
-    pub fn confounding(&self, measure: Association, value: impl Fn(usize) -> f64) -> f64 {
+    pub(super) fn confounder(&self) -> Option<&Confounding<usize>> {
         match self.steps.first() {
-            Some(Step::Confounding(bias)) if bias.measure == measure => bias.factor(value),
-            Some(Step::Confounding(_)) => f64::NAN,
-            _ => 1.0,
+            Some(Step::Confounding(bias)) => Some(bias),
+            _ => None,
         }
+    }
+
+    /// What any confounding has multiplied an odds ratio by.
+    pub(super) fn odds_bias(&self, values: &[f64]) -> f64 {
+        self.confounder().map_or(1.0, |bias| bias.bias_alone(|place| values[place]))
     }
 }

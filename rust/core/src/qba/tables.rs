@@ -23,6 +23,7 @@ pub fn mantel_haenszel(measure: Association, strata: &[Cells], alpha: f64) -> [f
             let spread = |[a, b, c, d]: Cells, n| (a + b) * (a + c) * (b + d) / n - a * b;
             (r / s, sum(&spread) / (r * s))
         }
+        Association::RateRatio | Association::RateDifference => (f64::NAN, f64::NAN),
         Association::RiskDifference => {
             let weight = sum(&|[a, b, c, d], _| (a + c) * (b + d));
             let point = sum(&|[a, b, c, d], _| a * d - b * c) / weight;

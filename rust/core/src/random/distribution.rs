@@ -11,13 +11,31 @@ use crate::numeric::normal;
 /// The caller checks that the arguments are in order. Uniform and triangular are trapezoids.
 #[derive(Debug, Clone, Copy)]
 pub enum Shape {
-    Trapezoid { mode_low: f64, mode_high: f64 },
-    Normal { mean: f64, sd: f64 },
-    LogNormal { mean: f64, sd: f64 },
-    Beta { a: f64, b: f64 },
+    Trapezoid {
+        mode_low: f64,
+        mode_high: f64,
+    },
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    LogNormal {
+        mean: f64,
+        sd: f64,
+    },
+    Beta {
+        a: f64,
+        b: f64,
+    },
+    /// Its logit is normal, or else logistic.
+    Logit {
+        location: f64,
+        scale: f64,
+        is_normal: bool,
+    },
 }
 
-/// A shape on a range: the normal ones are truncated to it, and the others stretched over it.
+/// A shape on a range: the normal and the lognormal are truncated to it, and the others stretched over it.
 #[derive(Debug, Clone, Copy)]
 pub struct Distribution {
     pub shape: Shape,
@@ -47,6 +65,11 @@ impl Distribution {
             Shape::LogNormal { mean, sd } => {
                 truncated(mean, sd, [low, high].map(libm::log)).quantiles(values);
             }
+            Shape::Logit { is_normal: true, .. } => normal::quantiles(values),
+            Shape::Logit { .. } => vectorised(
+                #[inline(always)]
+                || values.iter_mut().for_each(|p| *p = log(*p / (1.0 - *p))),
+            ),
             Shape::Beta { a, b } => {
                 let (beta, inner) = (Beta::new(a, b), |p: &&mut f64| 0.0 < **p && **p < 1.0);
                 values
@@ -84,6 +107,9 @@ impl Distribution {
                 Shape::Normal { mean, sd } => each!(|z| mean + sd * z),
                 Shape::LogNormal { mean, sd } => each!(|z| exp(mean + sd * z)),
                 Shape::Beta { .. } => each!(|logit| self.stretch(1.0 / (1.0 + exp(-logit)))),
+                Shape::Logit { location, scale, .. } => {
+                    each!(|z| self.stretch(1.0 / (1.0 + exp(-location - scale * z))))
+                }
                 Shape::Trapezoid { .. } => {}
             },
         );

@@ -53,9 +53,10 @@ fn route(Distribution { shape, low, high }: Distribution) -> Route {
             let logit = move |z: f64| beta.logit_at(libm::log(share(z) / share(-z)));
             Route::Beta(Curve::new(Box::new(logit), REACH))
         }
-        Shape::Trapezoid { .. } | Shape::Normal { .. } | Shape::LogNormal { .. } => {
-            Route::Quantiles
-        }
+        Shape::Trapezoid { .. }
+        | Shape::Normal { .. }
+        | Shape::LogNormal { .. }
+        | Shape::Logit { .. } => Route::Quantiles,
     }
 }
 
@@ -77,9 +78,13 @@ impl Source {
                 Method::Normal
             }
             (None, Shape::Beta { a, b }) => Method::Beta(Sampler::new(a, b)),
-            (None, Shape::Trapezoid { .. } | Shape::Normal { .. } | Shape::LogNormal { .. }) => {
-                Method::Quantiles
-            }
+            (
+                None,
+                Shape::Trapezoid { .. }
+                | Shape::Normal { .. }
+                | Shape::LogNormal { .. }
+                | Shape::Logit { .. },
+            ) => Method::Quantiles,
         };
         Source { distribution, seed, stream, method }
     }

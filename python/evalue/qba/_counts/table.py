@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from .. import _core
-from .._base import notebook
-from .._base.elementwise import Broadcast
-from .._base.errors import EValueError, warn
-from .._base.inputs import N, choice, fraction
-from .._effects.records import Estimate, frame
-from .._effects.two_by_two import association
-from .._prose.paragraphs import Prose, counted
-from ._columns import Records
-from ._plan import MEASURES
-from ._steps import CELLS
-from ._values import COUNT, checked
-from ._wording import measured
+from ... import _core
+from ..._base import notebook
+from ..._base.elementwise import Broadcast
+from ..._base.errors import EValueError, warn
+from ..._base.inputs import N, choice, fraction
+from ..._effects.records import Estimate, frame
+from ..._effects.two_by_two import association
+from ..._prose.paragraphs import Prose, counted
+from .._columns import Records
+from .._steps.base import CELLS
+from .._steps.plan import MEASURES
+from .._steps.wording import measured
+from .._values import COUNT, checked
 
 if TYPE_CHECKING:
     import pandas as pd
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,23 +130,35 @@ class Table(Generic[N]):
         -------
         DataFrame
         """
-        cells = np.broadcast_arrays(*Broadcast(CELLS, self._cells).operands)
-        return frame(dict(zip(CELLS, cells, strict=True)))
+        return by_row(CELLS, self._cells)
 
     def _repr_html_(self) -> str:
-        import pandas as pd
+        return notebook.page(laid_out(self.summary(), ["cases", "non-cases"]))
 
-        if len(rows := self.summary()) != 1:
-            return notebook.page(rows)
-        cells = rows.to_numpy().reshape(2, 2)
-        return notebook.page(pd.DataFrame(cells, ["cases", "non-cases"], ["exposed", "unexposed"]))
+
+def by_row(names: Sequence[str], cells: Sequence[Any]) -> pd.DataFrame:
+    values = np.broadcast_arrays(*Broadcast(names, cells).operands)
+    return frame(dict(zip(names, values, strict=True)))
+
+
+def laid_out(rows: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
+    """One table's cells with the exposed and the unexposed side by side; several as they are."""
+    import pandas as pd
+
+    if len(rows) != 1:
+        return rows
+    return pd.DataFrame(rows.to_numpy().reshape(-1, 2), list(labels), ["exposed", "unexposed"])
+
+
+def unchecked(kind: type[T], names: Sequence[str], cells: Iterable[Any]) -> T:
+    """A table of the package's own results, which need neither checking nor copying."""
+    table = object.__new__(kind)
+    vars(table).update(zip(names, cells, strict=True))
+    return table
 
 
 def computed(cells: Iterable[Any]) -> Table[Any]:
-    """A table of the package's own results, which need neither checking nor copying."""
-    table: Table[Any] = object.__new__(Table)
-    vars(table).update(zip(CELLS, cells, strict=True))
-    return table
+    return unchecked(Table, CELLS, cells)
 
 
 def cells_of(table: object, *, single: bool = False) -> tuple[Any, ...]:

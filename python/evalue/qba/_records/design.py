@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import EValueError, listing, warn
-from .._base.inputs import Floats
-from .._regression.design import distinct_rows, explain, require_room
-from .._regression.formula import Terms
-from ._columns import coded
-from ._weighting import Weighting
+from ... import _core
+from ..._base.errors import EValueError, listing, warn
+from ..._base.inputs import Floats
+from ..._regression.design import distinct_rows, explain, require_room
+from ..._regression.formula import Terms
+from .._columns import coded
+from .weighting import Weighting
 
 
 class Design:
@@ -61,7 +61,9 @@ class Design:
     def observed(self) -> tuple[float, float]:
         """The odds ratio with no steps, and its logarithm's standard error."""
         try:
-            fit = self.model.fit("plain", [_core.Plan([], 0)] * len(self.weighting.plans), [])
+            fit = self.model.fit(
+                "plain", [_core.Plan([], 0, "single")] * len(self.weighting.plans), []
+            )
         except _core.FitFailure as failure:
             raise self._explain(failure) from None
         assert fit

@@ -5,19 +5,25 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._base.errors import listing
-from .._effects.records import MEASURE_NAMES, Estimate
-from .._prose.paragraphs import Prose, plain
-from .._random.distribution import Distribution, in_words
-from ._confounders import CategoricalConfounding, Confounder, ContinuousConfounding
-from ._steps import (
-    ByStratum,
-    ExposureMisclassification,
-    IncompleteAscertainment,
-    OutcomeMisclassification,
-    Selection,
-    Step,
+from ..._base.errors import listing
+from ..._effects.records import MEASURE_NAMES, RATIOS, Estimate
+from ..._prose.paragraphs import Prose, plain
+from ..._random.distribution import Distribution, in_words
+from .ascertainment import IncompleteAscertainment
+from .base import ByStratum, Step, spec_of
+from .confounders import (
+    CategoricalConfounding,
+    Confounder,
+    ContinuousConfounding,
+    ModifyingConfounding,
 )
+from .misclassification import (
+    CovariateMisclassification,
+    ExposureMisclassification,
+    OutcomeMisclassification,
+)
+from .plan import RATE_MEASURES
+from .selection import Selection
 
 Steps: TypeAlias = Sequence[Step | ByStratum]
 KNOWN = "the bias parameters are known exactly"
@@ -27,6 +33,7 @@ _KINDS = {
     Selection: ("selection bias", "greenland1996"),
     ExposureMisclassification: ("misclassification of {exposure}", "greenland1996"),
     OutcomeMisclassification: ("misclassification of {outcome}", "greenland1996"),
+    CovariateMisclassification: ("misclassification of the covariate", "greenland1996"),
     IncompleteAscertainment: ("incomplete ascertainment of cases", "howards2015"),
     Confounder: ("an unmeasured confounder", "lin1998"),
 }
@@ -35,12 +42,17 @@ _PARAMETERS = {
     "unexposed_cases": "that for unexposed cases",
     "exposed_noncases": "that for exposed non-cases",
     "unexposed_noncases": "that for unexposed non-cases",
+    "exposed_time": "that for exposed person-time",
+    "unexposed_time": "that for unexposed person-time",
+    "false_positive_rate": "the rate of falsely recorded events",
+    "standard": "the prevalence of the confounder in the target population",
     "sensitivity": "the sensitivity for {recorded}",
     "specificity": "the specificity for {recorded}",
     "ppv": "the positive predictive value for {recorded}",
     "npv": "the negative predictive value for {recorded}",
     "prevalence": "the prevalence of {confounder}",
-    "risk_ratio": "the risk ratio between {confounder} and {outcome}",
+    "risk_ratio": "the {risk} ratio between {confounder} and {outcome}",
+    "risk_difference": "the {risk} difference between {confounder} and {outcome}",
     "odds_ratio": "the odds ratio between {confounder} and {outcome}",
     "mean_difference": "the confounder's mean difference between the exposed and the unexposed",
     "diagnosed_terminated": "the number of cases diagnosed prenatally and terminated",
@@ -59,32 +71,44 @@ def _variants(step: Step | ByStratum) -> list[tuple[str, Step]]:
     return [("", step)]
 
 
-def _phrase(prose: Prose, step: Step, label: str) -> str:
+def _groups(step: Step, of_rates: bool) -> tuple[str, str]:
+    """Whom a pair's two values are for."""
+    if isinstance(step, ExposureMisclassification | CovariateMisclassification):
+        return "cases", "the person-time" if of_rates else "non-cases"
+    return "the exposed", "the unexposed"
+
+
+def _phrase(prose: Prose, step: Step, label: str, of_rates: bool) -> str:
     name, *places = re.findall(r"\w+", label)
-    confounder, groups = "the confounder", ("the exposed", "the unexposed")
+    confounder, groups = "the confounder", _groups(step, of_rates)
     if isinstance(step, CategoricalConfounding):
         # The reference is level 1.
         confounder = f"level {int(places.pop()) + 2} of the confounder"
     elif isinstance(step, ContinuousConfounding):
         confounder = "a unit of the confounder"
-    if of_exposure := isinstance(step, ExposureMisclassification):
-        groups = "cases", "non-cases"
-    elif isinstance(step, Confounder) and step._measure == "OR":
+    if name == "prevalence" and spec_of(step, "table").measure == "OR":
         groups = "exposed non-cases", "unexposed non-cases"
-    recorded = prose.exposure if of_exposure else prose.outcome
-    text = _PARAMETERS[name].format(recorded=recorded, confounder=confounder, outcome=prose.outcome)
+    recorded = prose.exposure if isinstance(step, ExposureMisclassification) else prose.outcome
+    text = _PARAMETERS[name].format(
+        recorded="the covariate" if isinstance(step, CovariateMisclassification) else recorded,
+        confounder=confounder,
+        outcome=prose.outcome,
+        risk="rate" if of_rates else "risk",
+    )
     if places:
         return f"{text} among {groups[int(places[0])]}"
     is_shared = step._PARAMETERS[name].pair and not isinstance(step, CategoricalConfounding)
     return f"{text} in both groups" if is_shared else text
 
 
-def _parameters(prose: Prose, steps: Steps) -> Iterator[tuple[str, str, Any]]:
+def _parameters(
+    prose: Prose, steps: Steps, of_rates: bool = False
+) -> Iterator[tuple[str, str, Any]]:
     """Each one's key, phrase and value."""
     for i, step in enumerate(steps):
         for where, own in _variants(step):
             for label, value in dict(own._values()).items():
-                yield f"{i}{where}{label}", where + _phrase(prose, own, label), value
+                yield f"{i}{where}{label}", where + _phrase(prose, own, label, of_rates), value
 
 
 def columns(steps: Steps) -> dict[str, Any]:
@@ -93,7 +117,9 @@ def columns(steps: Steps) -> dict[str, Any]:
     return {key: value for key, _, value in found if not isinstance(value, Distribution)}
 
 
-def adjusted_for(prose: Prose, steps: Steps, row: Mapping[str, float] | None = None) -> None:
+def adjusted_for(
+    prose: Prose, steps: Steps, row: Mapping[str, float] | None = None, measure: str = ""
+) -> None:
     """Names the biases and lists their parameters. `row` has one estimate's share of arrays."""
     if not steps:
         prose.say("no bias was adjusted for")
@@ -104,17 +130,27 @@ def adjusted_for(prose: Prose, steps: Steps, row: Mapping[str, float] | None = N
     order = ", taken to have arisen in that order" if len(steps) > 1 else ""
     cited = prose.cite(*dict.fromkeys(key for _, key in kinds))
     prose.say(f"the analysis was adjusted for {listing(names)}{order}{cited}")
-    found = _parameters(prose, steps)
+    found = _parameters(prose, steps, measure in RATE_MEASURES)
     prose.list_out(f"{text} {in_words((row or {}).get(key, value))}" for key, text, value in found)
+    for step in steps:
+        if isinstance(step, ModifyingConfounding) and isinstance(step.standard, str):
+            whom = step.standard if step.standard == "everyone" else f"the {step.standard}"
+            prose.say(f"the adjusted effect is that among {whom}")
 
 
-def assumptions(steps: Steps) -> list[str]:
+def assumptions(steps: Steps, measure: str = "") -> list[str]:
     confounders = [step for step in steps if isinstance(step, Confounder)]
+    is_uniform = any(not isinstance(step, ModifyingConfounding) for step in confounders)
+    effect = "ratio with" if measure in ("", *RATIOS) else "effect on"
+    misses_events = any(isinstance(step, OutcomeMisclassification) for step in steps)
     found = {
-        "each confounder's ratio with the outcome is the same in both exposure groups": confounders,
+        f"each confounder's {effect} the outcome is the same in both exposure groups": is_uniform,
+        "errors in the outcome leave the person-time as it is": misses_events
+        and measure in RATE_MEASURES,
         "the confounders are independent of each other": len(confounders) > 1,
         "a continuous confounder is normal, with one variance in both groups": any(
-            isinstance(step, ContinuousConfounding) for step in steps
+            isinstance(step, ContinuousConfounding) and step.risk_difference is None
+            for step in steps
         ),
     }
     return [*(text for text, applies in found.items() if applies), "there is no other bias"]
@@ -125,6 +161,8 @@ def measured(
 ) -> str:
     if math.isnan(values[0]):
         return "undefined"
+    if measure == "IRD":
+        return prose.interval(values, level, name, "{:.3g}".format) + " per unit of person-time"
     if measure != "RD":
         return prose.interval(values, level, name)
     return prose.in_points(values, level, name)
@@ -137,12 +175,9 @@ class Comparison(NamedTuple):
     steps: Steps
     assumed: Sequence[str] = ()
 
-    def before(self) -> Estimate[Any]:
-        return self.observed
-
-    def describe(self, prose: Prose, adjusted: Estimate[Any], method: str = "") -> None:
+    def describe(self, prose: Prose, adjusted: Estimate[Any], *methods: str) -> None:
         measure, level = adjusted.measure, prose.stated_level(adjusted._level)
-        name = MEASURE_NAMES[measure]
+        name = MEASURE_NAMES.get(measure, measure)
         both = {f"observed {key}": self.observed[key] for key in LIMITS}
         for row in prose.each(both | {key: adjusted[key] for key in LIMITS} | columns(self.steps)):
             before, after = (
@@ -150,6 +185,6 @@ class Comparison(NamedTuple):
                 for lead in ("observed ", "")
             )
             prose.say(f"the observed {name}{prose.topic} was {before}")
-            adjusted_for(prose, self.steps, row)
-            prose.say(*filter(None, [method]), f"the adjusted {name} was {after}")
-            prose.assume([KNOWN, *self.assumed, *assumptions(self.steps)])
+            adjusted_for(prose, self.steps, row, measure)
+            prose.say(*filter(None, methods), f"the adjusted {name} was {after}")
+            prose.assume([KNOWN, *self.assumed, *assumptions(self.steps, measure)])

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .. import _core
-from .._base import notebook
-from .._base.errors import EValueError, warn
-from .._base.extras import Axes
-from .._base.frames import as_pandas
-from .._base.inputs import fraction, read_only
-from .._base.progress import progress
-from .._effects.records import Estimate
-from .._prose.paragraphs import Prose
-from .._prose.reportable import Reportable
-from .._random.distribution import Distribution
-from .._random.draws import Draws
-from .._regression.formula import Terms, split
-from ._design import Design
-from ._plan import Plan
-from ._simulation import Simulation, first_discarded, report_discarded
-from ._steps import ByStratum, Step
-from ._weighting import Weighting
-from ._wording import Comparison, Steps
+from ... import _core
+from ..._base import notebook
+from ..._base.errors import EValueError, warn
+from ..._base.extras import Axes
+from ..._base.frames import as_pandas
+from ..._base.inputs import choice, fraction, read_only
+from ..._base.progress import progress
+from ..._effects.records import Estimate
+from ..._prose.paragraphs import Prose
+from ..._prose.reportable import Reportable
+from ..._random.distribution import Distribution
+from ..._random.draws import Draws
+from ..._regression.formula import Terms, split
+from .._simulation import ERRORS, Simulation, first_discarded, report_discarded
+from .._steps.base import ByStratum, Step
+from .._steps.plan import Plan
+from .._steps.wording import Comparison, Steps
+from .design import Design
+from .weighting import Weighting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,7 +117,7 @@ class LogisticFit(Reportable):
         -------
         matplotlib Axes
         """
-        from .._plots import forest, style
+        from ..._plots import forest, style
 
         if self.simulation:
             return self.simulation.plot(level, exposure=exposure, outcome=outcome, ax=ax)
@@ -148,7 +148,7 @@ class LogisticFit(Reportable):
 
 
 def _simulation(
-    design: Design, central: _core.Fit, drawn: Draws, observed: tuple[float, float]
+    design: Design, central: _core.Fit, drawn: Draws, observed: tuple[float, float], is_added: bool
 ) -> Simulation:
     """A refit for each draw."""
     weighting, ratios, errors = design.weighting, np.empty(drawn.count), np.empty(drawn.count)
@@ -172,8 +172,8 @@ def _simulation(
         if flaw := weighting.attempt(first_discarded(drawn, ratios))[1]:
             causes.append(f"in the first, {flaw}")
         report_discarded(discarded, drawn.count, "; ".join(causes))
-    totals = drawn.with_error(ratios, errors)
-    steps, error = weighting.plan.steps, "from each fit's standard error"
+    totals = drawn.with_error(ratios, observed[1] if is_added else errors)
+    steps, error = weighting.plan.steps, ERRORS["added" if is_added else "own"]
     return Simulation("OR", discarded, drawn, read_only(ratios), totals, observed, steps, error)
 
 
@@ -197,6 +197,7 @@ def logistic(
     draws: int | None = None,
     seed: int | None = None,
     exposure_model: str | None = None,
+    error: Literal["own", "added"] = "own",
 ) -> LogisticFit:
     """Logistic regression that undoes the `steps`, and so adjusts for measured confounders too.
 
@@ -224,6 +225,9 @@ def logistic(
     exposure_model : str, optional
         The terms that predict a misclassified exposure, for the likelihood. By default, the
         formula's other terms and each `ByStratum` column.
+    error : {"own", "added"}
+        With `draws`, the random error in ``total``: each refit's own standard error, or else that
+        of the observed fit, as Howards et al. add it. That is too narrow under misclassification.
 
     Returns
     -------
@@ -240,12 +244,15 @@ def logistic(
     """
     import pandas as pd
 
-    plan, data = Plan(steps), as_pandas(df, "df")
+    plan, data = Plan(steps, "records"), as_pandas(df, "df")
     outcome, terms = split(formula, data)
     exposure_terms = _exposure_terms(exposure_model, (exposure, outcome), data)
+    is_added = choice("error", error, ("own", "added")) == "added"
+    if draws is None and is_added:
+        raise EValueError("error='added' adds random error to each draw, so it needs draws")
     if draws is None:
         plan.refuse_distributions("say how many draws to make, as in draws=1000")
-    if plan.confounded == "RR":
+    if plan.confounded not in (None, "OR"):
         raise EValueError(
             f"a logistic model gives an odds ratio, so {plan.names[0]} needs odds_ratio"
         )
@@ -257,18 +264,18 @@ def logistic(
     central = [float(v.ppf(0.5)) if isinstance(v, Distribution) else v for v in given]
     try:
         fit = design.fit(central)
-    except EValueError as error:
+    except EValueError as failure:
         if central == given:
             raise
-        raise EValueError(f"at the distributions' medians, {error}") from None
+        raise EValueError(f"at the distributions' medians, {failure}") from None
     if exposure_terms and not weighting.models_exposure:
         warn("exposure_model is not used: only a likelihood with a misread exposure has one")
     if weighting.method == "weighted":
         weighting.warn_of_pooling(set(terms.columns) - {exposure})
     try:
         observed = design.observed()
-    except EValueError as error:
-        warn(f"there is no observed odds ratio; without the steps, {error}")
+    except EValueError as failure:
+        warn(f"there is no observed odds ratio; without the steps, {failure}")
         observed = math.nan, math.nan
 
     notes = [_KNOWN, _METHODS[weighting.method]]
@@ -278,7 +285,7 @@ def logistic(
     return LogisticFit(
         Estimate("OR", *_core.wald("OR", *fit.odds_ratio, 0.05)[:3])._at(0.05),
         pd.DataFrame(coefficients, design.names, ["coef", "se"]),
-        _simulation(design, fit, drawn, observed) if drawn else None,
+        _simulation(design, fit, drawn, observed, is_added) if drawn else None,
         tuple(notes),
         {"observed": observed, "adjusted": fit.odds_ratio},
         steps,

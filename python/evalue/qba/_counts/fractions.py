@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._base.elementwise import apply
-from .._base.errors import EValueError, warn
-from ._steps import CELLS, Selection
-from ._table import Table, cells_of
-from ._values import PROBABILITY, paired
+from ... import _core
+from ..._base.elementwise import apply
+from ..._base.errors import EValueError, warn
+from .._steps.base import CELLS
+from .._steps.selection import Selection
+from .._values import PROBABILITY, paired
+from .table import Table, cells_of
 
 
 def selection_fractions(

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import EValueError, listing, warn
-from .._base.frames import column
-from .._prose.paragraphs import Prose
-from . import _wording
-from ._columns import Records, binary, coded
-from ._plan import Plan
-from ._steps import ByStratum, ExposureMisclassification, Step
+from ..._base.errors import EValueError, listing, warn
+from ..._base.frames import column
+from ..._prose.paragraphs import Prose
+from .._columns import Records, binary, coded
+from .._steps import wording
+from .._steps.base import ByStratum, Step
+from .._steps.misclassification import ExposureMisclassification
+from .._steps.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,12 +45,14 @@ class Weighting:
             )
         firsts = np.unique(self.strata, return_index=True)[1]
         self.keys = [{name: _plain(data[name].iloc[row]) for name in columns} for row in firsts]
-        by_stratum = [[_step_for(step, key) for step in plan.steps] for key in self.keys]
-        self.plans = [plan.compile(steps) for steps in by_stratum]
-        used = [step for steps in by_stratum for step in steps]
+        self.plans = [plan.compile(key) for key in self.keys]
+        # Each step's variants that some stratum has.
+        self.used = list(
+            zip(*([one.step for one in plan.within(key)] for key in self.keys), strict=True)
+        )
+        used = [step for variants in self.used for step in variants]
         self.sensitive = [step for step in used if getattr(step, "sensitivity", None) is not None]
-        self.predictive = [step for step in used if getattr(step, "ppv", None) is not None]
-        forwards = not (self.predictive or plan.ascertainments)
+        forwards = not (any(map(_is_predictive, used)) or plan.terminated)
         self.method = "likelihood" if self.sensitive and forwards else "weighted"
         self.models_exposure = self.method == "likelihood" and any(
             isinstance(step, ExposureMisclassification) for step in self.sensitive
@@ -69,9 +72,8 @@ class Weighting:
             )
             return
         ignored: set[str] = set()
-        for step in self.plan.steps:
-            own = step.steps.values() if isinstance(step, ByStratum) else [step]
-            if {id(one) for one in own} & {id(one) for one in self.predictive}:
+        for step, variants in zip(self.plan.steps, self.used, strict=True):
+            if any(map(_is_predictive, variants)):
                 ignored |= set(covariates) - {getattr(step, "column", None)}
         if ignored:
             warn(
@@ -81,7 +83,7 @@ class Weighting:
             )
 
     def _terminated(self) -> Any:
-        named = [step.terminated_cases for step in self.plan.ascertainments]
+        named = self.plan.terminated
         if not named:
             return 0
         if not all(isinstance(name, str) and name == named[0] for name in named):
@@ -108,15 +110,8 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.number | np.bool_) else value
 
 
-def _step_for(step: Step | ByStratum, key: Mapping[str, Any]) -> Step:
-    if not isinstance(step, ByStratum):
-        return step
-    if key[step.column] not in step.steps:
-        raise EValueError(
-            f"ByStratum has no parameters for {step.column} = {key[step.column]!r}; "
-            f"it has {listing(map(repr, step.steps))}"
-        )
-    return step.steps[key[step.column]]
+def _is_predictive(step: Step) -> bool:
+    return getattr(step, "ppv", None) is not None
 
 
 def weight_records(
@@ -157,7 +152,7 @@ def weight_records(
     1       1    1    0.25
     1       0    1    0.75
     """
-    plan = Plan(steps)
+    plan = Plan(steps, "records")
     plan.refuse_distributions("logistic(draws=...) takes those, and weight_records() takes numbers")
     if plan.confounded:
         raise EValueError(
@@ -189,7 +184,7 @@ def weight_records(
     # As `attrs` must be plain data, the steps are kept as sentences, with and without citations.
     drafts = [Prose(*_SLOTS, cites=cites) for cites in (False, True)]
     for draft in drafts:
-        _wording.adjusted_for(draft, steps)
+        wording.adjusted_for(draft, steps)
     result.attrs["weighting"] = [*(draft.paragraphs[0] for draft in drafts), drafts[0].cited]
     return result
 
@@ -200,4 +195,4 @@ def describe(prose: Prose, records: pd.DataFrame) -> None:
     names = str.maketrans(dict(zip(_SLOTS, (prose.exposure, prose.outcome), strict=True)))
     prose.say(*(text[:-1].translate(names) for text in drafts[prose.cites]))
     prose.say(f"the adjustment was made by weighting the records{prose.cite('lyles2010')}")
-    prose.assume([_wording.KNOWN, *_wording.assumptions(())])
+    prose.assume([wording.KNOWN, *wording.assumptions(())])

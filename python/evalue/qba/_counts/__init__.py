@@ -1,0 +1,1 @@
+"""Tables of counts, of rates and of strata, and their adjustment."""

@@ -1,0 +1,1 @@
+"""Weights and fits on individual records."""
