@@ -36,7 +36,7 @@ class RateTable(Generic[N]):
     ...                              exposed_time=10_000, unexposed_time=20_000)
     >>> table.rate_ratio().summary().round(2)
        point  lower  upper
-    0   1.77    1.3    2.4
+    0   1.77    1.3   2.41
     """
 
     exposed_cases: N
