@@ -36,6 +36,23 @@ def newton(y, out):
     return out
 
 
+@numba.njit(parallel=True, fastmath=True, error_model="numpy")
+def newton_with_shares(y, s1, s0, out):
+    """Newton's method on g H1(g) H0(g) x = y, with g = x^2 / (2x - 1), to full precision."""
+    for i in numba.prange(y.size):
+        x = np.sqrt(y[i]) + 0.5
+        for _ in range(50):
+            g = x * x / (2 * x - 1)
+            under, over = 1 + s1 * (g - 1), s0 + (1 - s0) * g
+            slope = 1 / x + (2 / g - s1 / under + (1 - s0) / over) * 2 * g * (g - x) / -(x * x)
+            step = (1 - y[i] * under / (g * g * over * x)) / slope
+            x -= step
+            if abs(step) < 1e-8 * x:
+                break
+        out[i] = x
+    return out
+
+
 def gap(x, y):
     cube, base = x * x * x, 2 * x - 1
     return cube * cube * x / (base * base * base) - y
@@ -71,6 +88,18 @@ def roots():
     yield ratio(work, "SciPy `find_root`", mine, *best_times(lambda: scipy_roots(y), rounds=2), 150)
 
 
+def participation():
+    y, shares = np.random.default_rng(1).uniform(1, 20, SIZE), (0.8, 0.6)
+    known = multi_bias(confounding(), selection(participation=shares), misclassification("outcome"))
+    calls = (
+        lambda: multi_evalue(known, RR(y)).point,
+        lambda: newton_with_shares(y, *shares, np.empty(SIZE)),
+    )
+    np.testing.assert_allclose(calls[0](), calls[1](), rtol=1e-12)
+    work = "`multi_evalue` with `participation`, 4 million"
+    return race(work, "parallel Numba Newton loop", *calls, 4)
+
+
 def bounds():
     arrays = np.random.default_rng(2).uniform(1, 4, (7, SIZE))
     named = dict(zip(BIASES.parameters, arrays, strict=True))
@@ -89,6 +118,7 @@ def bounds():
 
 def run():
     yield from roots()
+    yield participation()
     yield from bounds()
     yield race(
         "one `multi_evalue` with an interval",

@@ -1,11 +1,11 @@
-"""The calibrated meta-analysis, with its bootstrap."""
+"""The calibrated meta-analysis, with its bootstrap, and publication bias."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
-from timing import Row, best_times, race, seconds
+from timing import Row, best_times, footprint, race, scaling, seconds
 
 from evalue import confounded_meta
 
@@ -59,6 +59,16 @@ def growth():
     return Row(work, "itself, a tenth of the size", *cells, many / few <= 13.3)
 
 
+def publication_bias():
+    def measured(count):
+        setup = (
+            f"import evalue, meta\ndat = meta.studies({count})\nevalue.pubbias_svalue(**dat[:30])"
+        )
+        return footprint(setup, "evalue.pubbias_svalue(**dat, cluster=dat.index // 5, q=0.2)")
+
+    return scaling("`pubbias_svalue`, 100,000 studies", measured(10_000), measured(100_000))
+
+
 def run():
     dat = studies(STUDIES)
     y, v = dat.to_numpy().T
@@ -70,3 +80,4 @@ def run():
     work, peer = "`confounded_meta`, 30 studies, 10,000 resamples", "vectorised NumPy bootstrap"
     yield race(work, peer, ours, lambda: numpy_bootstrap(y, v), 3, rounds=15, loops=5)
     yield growth()
+    yield from publication_bias()

@@ -52,6 +52,7 @@ def plots():
     yield "sweep", grid.plot(RR(2.79))[0]
     drawn = dict.fromkeys(HIV.parameters, dist.triangular(1, 2, 4))
     yield "simulation", evalue.simulate(HIV, RR(6.75), 2.79, 16.31, seed=1, **drawn).plot()
+    yield "funnel", after("publication-bias.md")["found"].plot()
     yield "meta-line", evalue.sens_plot("parametric", "line", **POOLED)
     yield "meta-dist", evalue.sens_plot("parametric", "dist", muB=0.3, sigB=0.15, **POOLED)
 

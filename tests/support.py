@@ -10,7 +10,15 @@ from pathlib import Path
 import pytest
 
 from compat.cases import load, replay
-from evalue import EValueError, EValueWarning, confounding, misclassification, multi_bias, selection
+from evalue import (
+    BiasSet,
+    EValueError,
+    EValueWarning,
+    confounding,
+    misclassification,
+    multi_bias,
+    selection,
+)
 
 ROOT = Path(__file__).parent.parent
 ALL_SETS = [replay(case["input"]) for case in load("multi_bias")]
@@ -62,3 +70,14 @@ def plain_bound(biases, values):
 def at_strength(biases, strength):
     """Every parameter at one strength on the risk-ratio scale."""
     return {p: strength**2 if p.startswith("OR") else strength for p in biases.parameters}
+
+
+def with_shares(biases, shares):
+    return multi_bias(
+        *(
+            selection(*bias.options, participation=shares)
+            if bias.kind == "selection"
+            else BiasSet((bias,))
+            for bias in biases._biases
+        )
+    )

@@ -12,10 +12,13 @@ from . import _core, datasets, dist, evalues, multi_evalues, qba, svalues, trial
 from ._base.errors import EValueError, EValueWarning
 from ._base.threads import get_threads, set_threads
 from ._bounds.adjusted import Adjusted
-from ._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
+from ._bounds.biases import BiasSet
 from ._bounds.bound import misclassification_ratio, multi_adjust, multi_bound, tipping_point
+from ._bounds.declaring import confounding, misclassification, multi_bias, selection
 from ._bounds.grid import Sweep, sweep
+from ._bounds.robustness import robustness_value
 from ._bounds.simulation import Simulation, simulate
+from ._bounds.witness import witness
 from ._effects.conversions import toMD, toRR
 from ._effects.measures import HR, MD, OLS, OR, RD, RR
 from ._effects.records import Estimate, summary
@@ -30,7 +33,10 @@ from ._evalues.functions import (
 )
 from ._evalues.result import EValue
 from ._meta.analysis import calib_ests, confounded_meta
+from ._meta.publication import multibias_evalue, multibias_meta, pubbias_meta, pubbias_svalue
+from ._meta.publication_result import PublicationBias
 from ._plots.curves import bias_plot, evalue_curves
+from ._plots.funnel import significance_funnel
 from ._plots.meta import sens_plot
 from ._reports import references, report
 from ._tables.covariates import Benchmark, benchmark
@@ -55,6 +61,7 @@ __all__ = [
     "EValueWarning",
     "Estimate",
     "InteractionEValue",
+    "PublicationBias",
     "Simulation",
     "Sweep",
     "benchmark",
@@ -76,13 +83,19 @@ __all__ = [
     "multi_bound",
     "multi_evalue",
     "multi_evalues",
+    "multibias_evalue",
+    "multibias_meta",
+    "pubbias_meta",
+    "pubbias_svalue",
     "qba",
     "references",
     "report",
+    "robustness_value",
     "selection",
     "selection_evalue",
     "sens_plot",
     "set_threads",
+    "significance_funnel",
     "simulate",
     "summary",
     "svalues",
@@ -94,5 +107,6 @@ __all__ = [
     "toRR",
     "trial",
     "twoXtwoRR",
+    "witness",
     "write_table",
 ]

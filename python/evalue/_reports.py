@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from ._base.errors import EValueError
 from ._base.inputs import choice, is_pandas
+from ._bounds.witness import describe as describe_witness
 from ._meta import report as meta
 from ._prose import citations
 from ._prose.paragraphs import Prose, Style
@@ -17,6 +18,7 @@ from .qba._records import weighting
 _FRAMES: dict[str, Callable[[Prose, Any], None]] = {
     "method": lambda prose, table: methods.write(prose, table.attrs["method"]),
     "meta": meta.write,
+    "witness": describe_witness,
     "weighting": weighting.describe,
 }
 
@@ -38,8 +40,8 @@ def _reportable(result: Any) -> Reportable:
     for key in _FRAMES.keys() & result.attrs.keys():
         return _Frame(result, key)
     raise EValueError(
-        "a DataFrame must be one that evalue_table, confounded_meta or qba.weight_records gave, "
-        "with its attrs, which merging loses"
+        "a DataFrame must be one that evalue_table, confounded_meta, witness or "
+        "qba.weight_records gave, with its attrs, which merging loses"
     )
 
 

@@ -38,6 +38,15 @@ def _bounds():
     asked = {"q": math.log(1.1), "r": 0.2, "muB": math.log(1.5), "tail": "above"}
     yield "meta", evalue.confounded_meta(dat=STUDIES, seed=1, R=200, **asked)
     yield "parametric", evalue.confounded_meta(yr=0.5, vyr=0.01, t2=0.04, vt2=0.001, **asked)
+    known = evalue.selection(participation=(0.8, 0.3))
+    yield "participation", evalue.multi_evalue(known, RR(0.5))
+    yield "witness", evalue.witness(HIV, RR(3))
+    yield "pubbias", evalue.pubbias_meta(**STUDIES, selection_ratio=4, return_worst_meta=True)
+    yield "S-value", evalue.pubbias_svalue(**STUDIES, q=0.2, model_type="fixed")
+    both = STUDIES | {"selection_ratio": 2, "biased": [True, False] * 10}
+    within = {"bias_affirmative": 0.2, "bias_nonaffirmative": 0.1, "return_pubbias_meta": True}
+    yield "multibias", evalue.multibias_meta(**both, **within)
+    yield "internal", evalue.multibias_evalue(**both, assumed_bias_type=evalue.confounding())
     yield "table", evalue.evalue_table({"OR (95% CI)": ["2 (1.5-3)"]}, rare=False, per=2)
 
     def fit(kept):

@@ -135,5 +135,5 @@ def _describe_one(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str,
     )
     wording.past_the_null(prose, biases)
     wording.recoding(prose, biases, row["rr"] < 1)
-    wording.assume(prose, biases)
+    wording.assume(prose, biases, row["rr"] < 1)
     estimates.caveat(prose, given, row)

@@ -22,6 +22,7 @@ _BY_OPTION = {
     "rare_outcome": "the outcome is rare",
     "rare_exposure": "the recorded exposure is rare",
 }
+SHARES_TURN = "the shares selected are given for the original coding, and follow their groups"
 _KEPT = "keeps the original coding, and is the larger ratio of non-cases to cases"
 
 

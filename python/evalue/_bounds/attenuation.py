@@ -12,7 +12,7 @@ from .._base.errors import warn
 from .._base.inputs import Numbers, at
 from .._base.printing import rounded
 from .._effects.measures import ESTIMATE_NAMES, Scale
-from .biases import Factors, Pull
+from .factors import Factors, Pull
 
 PULLS = "Misclassification pulls a ratio toward 1 even if it is not differential"
 _TRUE = ESTIMATE_NAMES.index("true")

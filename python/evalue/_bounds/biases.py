@@ -1,21 +1,22 @@
-"""Declaring biases, and compiling a set of them into the factors of its bound."""
+"""A set of biases, and the factors of its bound."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _core
 from .._base import notebook
 from .._base.errors import EValueError, listing, warn
-from .._base.inputs import choice, flag
+from .._base.inputs import flag
 from .._base.printing import for_some
 from . import assumptions, parameters
+from . import participation as shares
+from .factors import Factors, Pull
 from .parameters import Factor, Parameter
 
 if TYPE_CHECKING:
@@ -23,45 +24,25 @@ if TYPE_CHECKING:
 
 # The greatest risk that counts as rare.
 RARE = 0.15
-_SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
-
-
-class Factors(NamedTuple):
-    """How many factors are g(a, b) and how many one parameter, and if the last is an odds ratio."""
-
-    pairs: int
-    singles: int
-    odds: bool
-
-    @property
-    def core(self) -> _core.Factors:
-        return _core.Factors(*self)
-
-
-class Pull(NamedTuple):
-    """The factors of misclassification, and of general selection that came after it."""
-
-    factors: Factors
-    parameters: tuple[str, ...]
-
-
-def _count(factors: Sequence[Factor]) -> Factors:
-    pairs = sum(len(factor) == 2 for factor in factors)
-    return Factors(pairs, len(factors) - pairs, factors[-1][-1].argument.startswith("OR"))
 
 
 @dataclass(frozen=True)
 class _Bias:
     kind: str
     options: tuple[str, ...] = ()
+    participation: shares.Shares | None = None
+
+    @property
+    def known(self) -> list[str]:
+        return [shares.typed(self.participation)] if self.participation else []
 
     def __repr__(self) -> str:
         typed = (f"{o}=True" if o.startswith("rare_") else repr(o) for o in self.options)
-        return f"{self.kind}({', '.join(typed)})"
+        return f"{self.kind}({', '.join([*typed, *self.known])})"
 
     @property
     def label(self) -> str:
-        options = ", ".join(option.replace("_", " ") for option in self.options)
+        options = ", ".join(option.replace("_", " ") for option in (*self.options, *self.known))
         return f"{self.kind} ({options})" if options else self.kind
 
     @property
@@ -97,7 +78,24 @@ class BiasSet:
 
     @cached_property
     def _spec(self) -> Factors:
-        return _count(self._factors)
+        return Factors.of(self._factors, self._shares)
+
+    @cached_property
+    def _shares(self) -> shares.Shares | None:
+        return next((bias.participation for bias in self._biases if bias.participation), None)
+
+    @property
+    def _has_unequal_shares(self) -> bool:
+        return self._spec.exposed_share != self._spec.unexposed_share
+
+    def _facing(self, ratio: float, null: float) -> BiasSet:
+        """The set whose bound applies to this ratio: below `null`, the shares change places."""
+        if not (self._shares and ratio < null):
+            return self
+        turned = self._shares[1], self._shares[0]
+        return BiasSet(
+            tuple(replace(b, participation=turned) if b.participation else b for b in self._biases)
+        )
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -106,7 +104,10 @@ class BiasSet:
 
     @property
     def n(self) -> int:
-        """With every parameter of strength e, the bound is e^n / (2e - 1)^d."""
+        """With every parameter of strength e, the bound is e^n / (2e - 1)^d.
+
+        That leaves out any ``participation``.
+        """
         return len(self.parameters) + self._spec.odds
 
     @property
@@ -138,12 +139,22 @@ class BiasSet:
         return listing(bias.name for bias in self._biases)
 
     @property
+    def _declared(self) -> assumptions.Declared:
+        return {bias.kind: bias.options for bias in self._biases}
+
+    @property
     def _assumptions(self) -> list[str]:
-        return assumptions.stated({bias.kind: bias.options for bias in self._biases})
+        return assumptions.stated(self._declared)
+
+    @property
+    def _share_assumptions(self) -> list[str]:
+        as_recorded = assumptions.recorded_before_selection(self._declared) == "exposure"
+        return [shares.assumed(self._shares, as_recorded)] if self._shares else []
 
     @property
     def _all_assumptions(self) -> list[str]:
-        return [*self._assumptions, assumptions.harmful(self._kept_coding)]
+        harmful = assumptions.harmful(self._kept_coding)
+        return [*self._assumptions, harmful, *self._share_assumptions]
 
     @property
     def _kept_coding(self) -> str | None:
@@ -157,7 +168,8 @@ class BiasSet:
             return None
         *others, own = self._factors
         factors = [*(factor for factor in others if factor[0].is_recorded), own]
-        return Pull(_count(factors), tuple(p.argument for factor in factors for p in factor))
+        names = tuple(p.argument for factor in factors for p in factor)
+        return Pull(Factors.of(factors, self._shares), names)
 
     @cached_property
     def _options(self) -> frozenset[str]:
@@ -165,7 +177,7 @@ class BiasSet:
 
     @property
     def _is_directed(self) -> bool:
-        """Whether its assumptions or parameters change when the exposure is recoded."""
+        """Whether its assumptions or parameters change their meaning with the exposure's coding."""
         return bool(self._options & {"increased risk", "decreased risk", "outcome", "exposure"})
 
     def _check_rarity(self, est: object) -> None:
@@ -246,10 +258,26 @@ def _compile(biases: tuple[_Bias, ...]) -> tuple[Factor, ...]:
 
 def recoding_notes(biases: BiasSet, ratio: Any, null: Any) -> list[str]:
     """What to say of estimates below `true`, for which a bias with a direction is turned round."""
-    if not biases._is_directed:
+    if not (biases._is_directed or biases._has_unequal_shares):
         return []
     target = "the null" if np.all(np.equal(null, 1)) else "the value that it is moved to"
-    return for_some(np.less(ratio, null), assumptions.recoded(target, biases._kept_coding))
+    said = assumptions.recoded(target, biases._kept_coding)
+    turned = f"; {assumptions.SHARES_TURN}" if biases._has_unequal_shares else ""
+    return for_some(np.less(ratio, null), said + turned)
+
+
+def listed(biases: BiasSet) -> list[list[str]]:
+    """Each bias's kind and then its options, as plain data for a DataFrame's `attrs`."""
+    return [[bias.kind, *bias.options, *bias.known] for bias in biases._biases]
+
+
+def from_listed(biases: Iterable[Sequence[str]]) -> BiasSet:
+    def one(kind: str, *options: str) -> _Bias:
+        if options and options[-1].startswith(shares.PREFIX):
+            return _Bias(kind, options[:-1], shares.parse(options[-1].removeprefix(shares.PREFIX)))
+        return _Bias(kind, options)
+
+    return BiasSet(tuple(one(*bias) for bias in biases))
 
 
 def bias_set(value: object) -> BiasSet:
@@ -261,135 +289,3 @@ def bias_set(value: object) -> BiasSet:
         "biases must come from confounding(), selection(), misclassification() or multi_bias(); "
         f"got {value!r:.80}{hint}"
     )
-
-
-def confounding(*, verbose: bool = False) -> BiasSet:
-    """Declare unmeasured confounding, with parameters ``RRAUc`` and ``RRUcY``.
-
-    Parameters
-    ----------
-    verbose : bool
-        Accepted for R's sake; it prints nothing. Print the result instead.
-
-    Returns
-    -------
-    BiasSet
-        This one bias.
-
-    Examples
-    --------
-    R: ``confounding()``
-
-    >>> evalue.confounding().parameters
-    ('RRAUc', 'RRUcY')
-    """
-    return BiasSet((_Bias("confounding"),))
-
-
-def selection(*options: str, verbose: bool = False) -> BiasSet:
-    """Declare selection bias.
-
-    Parameters
-    ----------
-    *options : str
-        The target is the ``"general"`` population (the default) or the ``"selected"`` one. With the
-        general one, ``"S = U"`` assumes that selection is itself the factor behind it, and
-        ``"increased risk"`` or ``"decreased risk"`` that the outcome is more, or less, likely among
-        the selected in both exposure groups. Unambiguous prefixes work.
-    verbose : bool
-        Accepted for R's sake; it prints nothing. Print the result instead.
-
-    Returns
-    -------
-    BiasSet
-        This one bias.
-
-    Examples
-    --------
-    R: ``selection("general", "increased risk")``
-
-    >>> evalue.selection("general", "increased risk").parameters
-    ('RRUsYA1', 'RRSUsA1')
-    """
-    chosen = {choice("a selection option", option, _SELECTION_OPTIONS) for option in options}
-    if "selected" not in chosen:
-        chosen.add("general")
-    elif others := sorted(chosen - {"selected"}):
-        raise EValueError(f"'selected' cannot be combined with {listing(map(repr, others), 'or')}")
-    if {"increased risk", "decreased risk"} <= chosen:
-        raise EValueError("give only one of 'increased risk' and 'decreased risk'")
-    return BiasSet((_Bias("selection", tuple(o for o in _SELECTION_OPTIONS if o in chosen)),))
-
-
-def misclassification(
-    kind: str, *, rare_outcome: bool = False, rare_exposure: bool = False, verbose: bool = False
-) -> BiasSet:
-    """Declare differential misclassification of the outcome or the exposure.
-
-    Parameters
-    ----------
-    kind : {"outcome", "exposure"}
-        What is misclassified.
-    rare_outcome : bool
-        Whether the outcome is rare. The bound for the exposure holds only if it is.
-    rare_exposure : bool
-        Whether the exposure is rare, which makes its parameter a risk ratio and not an odds ratio.
-    verbose : bool
-        Accepted for R's sake; it prints nothing. Print the result instead.
-
-    Returns
-    -------
-    BiasSet
-        This one bias.
-
-    Examples
-    --------
-    R: ``misclassification("exposure", rare_outcome = TRUE)``
-
-    >>> evalue.misclassification("exposure", rare_outcome=True).parameters
-    ('ORYAa',)
-    """
-    rare_outcome = flag("rare_outcome", rare_outcome)
-    rare_exposure = flag("rare_exposure", rare_exposure)
-    options = [choice("kind", kind, ("outcome", "exposure"))]
-    if options == ["exposure"]:
-        if not rare_outcome:
-            raise EValueError(
-                "exposure misclassification has a bound only if the outcome is rare; "
-                "if it is, pass rare_outcome=True"
-            )
-        options += ["rare_outcome", "rare_exposure"] if rare_exposure else ["rare_outcome"]
-    return BiasSet((_Bias("misclassification", tuple(options)),))
-
-
-def multi_bias(*biases: BiasSet | None, verbose: bool = False) -> BiasSet:
-    """Combine biases.
-
-    Parameters
-    ----------
-    *biases : BiasSet
-        In the order in which they arose. None is skipped.
-    verbose : bool
-        Accepted for R's sake; it prints nothing. Print the result instead.
-
-    Returns
-    -------
-    BiasSet
-        All of them.
-
-    Examples
-    --------
-    R: ``multi_bias(confounding(), selection("general", "increased risk"))``
-
-    >>> hiv = evalue.multi_bias(evalue.confounding(), evalue.selection("increased risk"))
-    >>> hiv.parameters
-    ('RRAUc', 'RRUcY', 'RRUsYA1', 'RRSUsA1')
-    """
-    listed = tuple(bias for part in biases if part is not None for bias in bias_set(part)._biases)
-    if not listed:
-        raise EValueError("multi_bias needs at least one bias")
-    kinds = [bias.kind for bias in listed]
-    for kind in kinds:
-        if kinds.count(kind) > 1:
-            raise EValueError(f"{kind} is listed twice; a bound has one bias of each kind at most")
-    return BiasSet(listed)

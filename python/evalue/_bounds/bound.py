@@ -13,7 +13,8 @@ from .._effects.records import Estimate
 from .._effects.wording import Given
 from . import attenuation
 from .adjusted import Adjusted, Moving
-from .biases import BiasSet, Factors, bias_set
+from .biases import BiasSet, bias_set
+from .factors import Factors
 from .parameters import NAMES, Parameters, match
 
 

@@ -28,6 +28,15 @@ _INSTEAD = (
 )
 
 
+def require_coding(biases: BiasSet, ratio: float, null: float) -> None:
+    """A grid holds the bounds of one coding, so it cannot turn unequal shares round."""
+    if biases._has_unequal_shares and ratio < null:
+        raise EValueError(
+            "this estimate needs the exposure recoded, which a sweep with unequal participation "
+            "cannot do; invert the estimate and swap the two shares"
+        )
+
+
 def results(biases: BiasSet, est: object, lo: object = None, hi: object = None) -> dict[str, Moved]:
     """The columns that an estimate asks for."""
     if est is None:
@@ -36,6 +45,7 @@ def results(biases: BiasSet, est: object, lo: object = None, hi: object = None) 
         return {"bound": None}
     biases._check_rarity(est)
     ratio, lower, upper, _ = one_estimate(est, lo, hi)
+    require_coding(biases, ratio, 1)
     columns: dict[str, Moved] = {"bound": None, "adjusted": (ratio, ratio)}
     if not (is_missing(lower) and is_missing(upper)):
         columns |= {"adjusted_lower": (lower, ratio), "adjusted_upper": (upper, ratio)}

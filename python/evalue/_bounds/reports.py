@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def _close(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float]) -> None:
     wording.past_the_null(prose, biases)
     wording.recoding(prose, biases, row["rr"] < row["null"], estimates.target(prose, row["null"]))
-    wording.assume(prose, biases)
+    wording.assume(prose, biases, row["rr"] < row["null"])
     estimates.caveat(prose, given, row)
 
 
@@ -51,7 +51,7 @@ def sweep(prose: Prose, grid: Summaries) -> None:
     prose.say(f"the bound ranged from a factor of {span}")
     if est is None:
         prose.say(wording.WORST_CASE)
-        wording.assume(prose, biases)
+        wording.assume(prose, biases, is_below=False)
         return
     prose.say(
         f"in {prose.percent(share)} of the combinations it was large enough to "

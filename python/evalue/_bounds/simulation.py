@@ -231,8 +231,13 @@ def simulate(
     ratio, lower, upper, null = one_estimate(est, lo, hi, true)
     error = _log_error(ratio, lower, upper)
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
-    (bound,) = drawn.run(biases._spec.core.bound(), drawn.sources())
-    (adjusted,) = drawn.run(_core.shift(ratio), [bound])
+    # The estimate is explained toward `true`, but adjusted toward 1, which may be the other way.
+    explaining, adjusting = (biases._facing(ratio, goal)._spec for goal in (null, 1))
+    bounds = {
+        factors: drawn.run(factors.core.bound(), drawn.sources())[0]
+        for factors in {explaining, adjusting}
+    }
+    bound, (adjusted,) = bounds[explaining], drawn.run(_core.shift(ratio), [bounds[adjusting]])
     return Simulation(
         biases, bound, adjusted, drawn, ratio, null, error, estimates.one(est, lo, hi, true)
     )

@@ -17,7 +17,7 @@ from .._base.progress import progress
 from .._effects.measures import Measure, one_estimate
 from .._effects.records import Estimate
 from .biases import BiasSet
-from .cells import Cells
+from .cells import Cells, require_coding
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,7 @@ def needed_bound(biases: BiasSet, est: Observed, true: float | None) -> float:
     """The bound that could move `est` to `true`."""
     biases._check_rarity(est)
     ratio, _, _, null = one_estimate(est, true=true)
+    require_coding(biases, ratio, null)
     return _core.distance(ratio, null)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from .._prose.paragraphs import Prose
+from .assumptions import SHARES_TURN
 from .biases import BiasSet
 from .parameters import Parameter
 
@@ -46,8 +47,15 @@ def recoding(prose: Prose, biases: BiasSet, is_below: bool, target: str = "the n
         )
 
 
-def assume(prose: Prose, biases: BiasSet) -> None:
+def assume(prose: Prose, biases: BiasSet, is_below: bool) -> None:
     prose.assume(text.replace(" (S = U)", "") for text in biases._assumptions)
+    assume_shares(prose, biases, is_below)
+
+
+def assume_shares(prose: Prose, biases: BiasSet, is_below: bool) -> None:
+    prose.say(*(f"it also assumes that {text}" for text in biases._share_assumptions))
+    if is_below and biases._has_unequal_shares:
+        prose.say(SHARES_TURN)
 
 
 def past_the_null(prose: Prose, biases: BiasSet) -> None:

@@ -7,8 +7,8 @@ from .._base import printing
 from .._base.errors import EValueError
 from .._base.json import to_json
 from .._bounds.attenuation import PULLS
-from .._bounds.biases import confounding
 from .._bounds.bound import multi_adjust, multi_bound
+from .._bounds.declaring import confounding
 from .._effects import measures
 from .._evalues.functions import multi_evalue
 from . import options as shared

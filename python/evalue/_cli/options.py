@@ -8,7 +8,9 @@ from typing import Any
 
 from .._base.errors import EValueError
 from .._base.inputs import choice
-from .._bounds.biases import BiasSet, confounding, misclassification, multi_bias, selection
+from .._bounds import participation
+from .._bounds.biases import BiasSet
+from .._bounds.declaring import confounding, misclassification, multi_bias, selection
 from .._effects.measures import RR
 from .._prose.paragraphs import STYLES
 
@@ -16,7 +18,9 @@ _BIASES = """\
 biases (repeat --bias, in the order in which they arose; the default is confounding):
   confounding
   selection[:OPTION,...]     general or selected; with general, s=u and one of
-                             increased-risk and decreased-risk
+                             increased-risk and decreased-risk; and last, the share
+                             selected: participation=0.8, or participation=0.8,0.7
+                             for the exposed and the unexposed
   misclassification:outcome
   misclassification:exposure,rare-outcome[,rare-exposure]"""
 
@@ -90,9 +94,12 @@ def observed(options: argparse.Namespace) -> dict[str, Any]:
 def _bias(text: str) -> BiasSet:
     kind, _, rest = text.partition(":")
     kind = choice("--bias", kind, ("confounding", "selection", "misclassification"))
+    rest, has_shares, shares = rest.partition(participation.PREFIX)
+    if has_shares and kind != "selection":
+        raise EValueError(f"participation is an option of selection; got {text!r}")
     words = [word.replace("-", " ").replace("_", " ") for word in rest.split(",") if word.strip()]
     if kind == "selection":
-        return selection(*words)
+        return selection(*words, participation=participation.parse(shares) if has_shares else None)
     if kind == "confounding":
         if words:
             raise EValueError(f"confounding takes no options; got {rest!r}")

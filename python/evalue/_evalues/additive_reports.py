@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._bounds import wording
-from .._bounds.biases import confounding
+from .._bounds.declaring import confounding
 from .._prose.paragraphs import Prose
 from . import report
 
@@ -31,7 +31,7 @@ def difference(prose: Prose, row: Mapping[str, float]) -> None:
     )
     report.meaning(prose, row["point"], row["ci"], goal, target)
     wording.recoding(prose, confounding(), row["rd"] < 0)
-    wording.assume(prose, confounding())
+    wording.assume(prose, confounding(), row["rd"] < 0)
 
 
 class Contrast(NamedTuple):

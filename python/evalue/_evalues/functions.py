@@ -6,7 +6,8 @@ from .._base.elementwise import apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag
 from .._bounds.attenuation import can_matter, correction
-from .._bounds.biases import BiasSet, bias_set, confounding, selection
+from .._bounds.biases import BiasSet, bias_set
+from .._bounds.declaring import confounding, selection
 from .._effects import contrast
 from .._effects.measures import ESTIMATE_NAMES, RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
@@ -97,6 +98,8 @@ def multi_evalue(
     estimate = read_estimate(est, lo, hi, se, true, delta)
     bias_set(biases)._check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
+    if method == "uniroot" and biases._shares:
+        raise EValueError("solver='uniroot' reproduces R, which has no participation; leave it out")
     verbose = verbose is True or flag("verbose", verbose)
     result = _compute(biases, est, estimate, "Multi-bias E-values", verbose, method)
     if biases._pull and can_matter(*estimate) and (said := correction(result._valid)):

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._bounds import wording
 from .._bounds.attenuation import correction
-from .._bounds.biases import BiasSet, confounding
+from .._bounds.biases import BiasSet
+from .._bounds.declaring import confounding
 from .._effects import wording as estimates
 from .._effects.records import MEASURE_NAMES
 from .._effects.wording import Given
@@ -97,7 +98,7 @@ def write(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float])
     else:
         _of_biases(prose, biases, row)
     wording.recoding(prose, biases, row["rr"] < row["null"], target)
-    wording.assume(prose, biases)
+    wording.assume(prose, biases, row["rr"] < row["null"])
     estimates.caveat(prose, given, row)
 
 

@@ -211,7 +211,8 @@ class EValue(Reportable, Generic[N]):
 
         names = style.names(exposure, outcome)
         if self._is_single:
-            return strengths.single(self.biases, self.point, self.ci, None, names, ax)
+            facing = self.biases._facing(self._output(RR), self._output(NULL))
+            return strengths.single(facing, self.point, self.ci, None, names, ax)
         table = self.to_frame()
         return forest.evalues(list(table.index), table, self._output(NULL), names, ax)
 

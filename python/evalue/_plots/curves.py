@@ -6,7 +6,8 @@ import numpy as np
 
 from .._base.extras import Axes
 from .._base.inputs import require, scalar
-from .._bounds.biases import BiasSet, bias_set, confounding
+from .._bounds.biases import BiasSet, bias_set
+from .._bounds.declaring import confounding
 from .._effects import measures
 from .._evalues.functions import multi_evalue, threshold
 from . import strengths, style

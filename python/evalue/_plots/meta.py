@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._base.extras import Axes
 from .._base.inputs import choice, is_missing, require, scalar, vector
-from .._bounds.biases import confounding
 from .._bounds.bound import multi_bound
+from .._bounds.declaring import confounding
 from .._evalues.functions import threshold
 from .._meta.analysis import Analysis, Question, analyse
 from . import style

@@ -1,6 +1,8 @@
 //! Bounds, E-values, and grids with their summaries.
 
 use evalue_core::bounds::attenuation::{Attenuation, Overshoot};
+use evalue_core::bounds::participation::Participation;
+use evalue_core::bounds::robustness::Robustness;
 use evalue_core::bounds::root::Solver;
 use evalue_core::bounds::{adjust, bound, difference, evalue, misclassification, sweep, tipping};
 use pyo3::prelude::*;
@@ -15,8 +17,16 @@ pub struct Factors(bound::Factors);
 #[pymethods]
 impl Factors {
     #[new]
-    fn new(pairs: usize, singles: usize, odds: bool) -> PyResult<Self> {
-        guarded(|| bound::Factors::new(pairs, singles, odds)).map(Factors)
+    fn new(
+        pairs: usize,
+        singles: usize,
+        odds: bool,
+        first: usize,
+        kept: [bool; 2],
+        shares: [f64; 2],
+    ) -> PyResult<Self> {
+        let participation = Participation { first, kept, shares };
+        guarded(|| bound::Factors::new(pairs, singles, odds)?.with(participation)).map(Factors)
     }
 
     fn bound(&self) -> Kernel {
@@ -129,4 +139,9 @@ pub fn risk_difference() -> Kernel {
 pub fn interaction(of_limit: bool, biased: [bool; 2], sharp: bool) -> Kernel {
     let rule = if sharp { difference::Rule::Sharp } else { difference::Rule::R };
     Kernel::of(difference::interaction(of_limit, biased, rule))
+}
+
+#[pyfunction]
+pub fn robustness(invert: bool) -> Kernel {
+    Kernel::of(Robustness { invert })
 }

@@ -23,12 +23,12 @@ mod _core {
     use crate::{
         bounds::{
             Factors, Grid, Tally, interaction, misclassification_ratio, reached, risk_difference,
-            shift,
+            robustness, shift,
         },
         call::{ElementFault, FitFailure},
         effects::{Scale, association, contrast, distance, wald},
         exec::{Kernel, Source, threads},
-        meta::{PyStudies, parametric},
+        meta::{Published, PyStudies, parametric},
         numeric::{copy_by_column, quantiles},
         qba::{
             Fit, Model, Plan, Step, ascertainment_weights, confounder_prevalence,

@@ -22,6 +22,7 @@ def bias_inputs(biases):
         pairs += [("population", one) for one in options & {"general", "selected"}]
         pairs += [("direct", "yes") for _ in options & {"S = U"}]
         pairs += [("risk", one.split()[0]) for one in options if one.endswith("risk")]
+        pairs += zip(("share1", "share0"), bias.participation or (), strict=False)
         for one in options & {"outcome", "exposure"}:
             pairs.append(("misclassified", "rare-exposure" if "rare_exposure" in options else one))
     return pairs

@@ -8,7 +8,7 @@ import pytest
 import evalue
 from compat.cases import assert_prints, load, replay
 from rust.web.checks.support import bias_inputs, is_empty, link, printed_by, same, warned
-from tests.support import ALL_SETS
+from tests.support import ALL_SETS, with_shares
 
 NAMES = [None, None, "smoking", '<b>"{outcome}" & a very long name, of many more words</b>']
 RATIOS = ["RR", "OR", "HR"]
@@ -99,7 +99,9 @@ def test_risk_differences(calculator):
 def test_every_set_of_biases(calculator, seed):
     rng = random.Random(seed)
     assert len(ALL_SETS) == 105
-    for biases in ALL_SETS:
+    for plain in ALL_SETS:
+        shares = rng.choice([None, None, 0.5, (0.85, 0.3), (0, 1)])
+        biases = with_shares(plain, shares) if "general" in repr(plain) else plain
         measure, words = rng.choice([*RATIOS, *RATIOS, "MD", "OLS"]), wording(rng)
         strengths = {name: round(rng.uniform(1, 3), rng.randrange(4)) for name in biases.parameters}
         with warned() as said:
@@ -167,6 +169,11 @@ REFUSED = [
         "RRAUc",
         {"bias": "confounding", "RRAUc": 0.5},
         lambda: evalue.multi_bound(evalue.confounding(), 0.5, 2),
+    ),
+    (
+        "share1",
+        {"bias": "selection", "share1": 80, "share0": 0.5},
+        lambda: evalue.selection(participation=80),
     ),
 ]
 

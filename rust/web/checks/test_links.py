@@ -22,6 +22,9 @@ RELEASED = {
         "evalue": 2,
         "bound": 9,
     },
+    "#v=1&part=biases&measure=OR&est=6.75&rare=rare&bias=confounding&bias=selection"
+    "&population=general&risk=increased&share1=0.8&share0=0.5&RRAUc=2.3&RRUcY=2.5&RRUsYA1=3"
+    "&RRSUsA1=2": {"evalue": 10.754, "bound": 1.621},
 }
 
 

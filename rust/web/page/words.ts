@@ -5,7 +5,16 @@ import { figures } from "./core";
 type Fact = string | boolean;
 export type Facts = Record<string, Fact>;
 export type Values = Record<string, number | string>;
-export type Factors = [pairs: number, singles: number, odds: boolean];
+export type Shares = [exposed: number, unexposed: number];
+export type Factors = [
+  pairs: number,
+  singles: number,
+  odds: boolean,
+  firstOfSelection: number,
+  ofExposed: boolean,
+  ofUnexposed: boolean,
+  ...shares: Shares,
+];
 
 interface Passage {
   facts: [string, Fact[]][];

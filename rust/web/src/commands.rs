@@ -5,6 +5,7 @@ use std::str::{FromStr, Split};
 use evalue_core::bounds::attenuation::{Attenuation, Overshoot};
 use evalue_core::bounds::bound::Factors;
 use evalue_core::bounds::evalue::{EValues, Extent};
+use evalue_core::bounds::participation::Participation;
 use evalue_core::bounds::root::Solver;
 use evalue_core::bounds::{adjust::Adjust, difference, tipping::Tipping};
 use evalue_core::effects::estimate::{Scale, distance};
@@ -28,7 +29,11 @@ impl Words<'_> {
     }
 
     fn factors(&mut self) -> Result<Factors> {
-        Factors::new(self.next()?, self.next()?, self.next()?)
+        Factors::new(self.next()?, self.next()?, self.next()?)?.with(Participation {
+            first: self.next()?,
+            kept: [self.next()?, self.next()?],
+            shares: [self.next()?, self.next()?],
+        })
     }
 
     fn scale(&mut self) -> Result<Scale> {

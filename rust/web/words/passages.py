@@ -8,7 +8,8 @@ from bias_sets import SETS
 from templates import Draft, draft, passage, stand_in, whole_stand_in
 
 from evalue import confounding
-from evalue._bounds import adjusted
+from evalue._bounds import adjusted, wording
+from evalue._bounds.biases import BiasSet, _Bias, listed
 from evalue._effects import wording as estimates
 from evalue._effects.measures import Scale
 from evalue._effects.wording import Given
@@ -26,6 +27,7 @@ _POINTS = ("one", "finite", "infinite")
 _INTERVALS = ("missing", *_POINTS)
 _NAMED = {"exposure": _EITHER, "outcome": _EITHER}
 _STATED = {"level": _EITHER, "per": tuple(_PER), **_NAMED}
+_SHARES: dict[str, Any] = {"shares": ("none", "equal", "unequal"), "recorded": _EITHER}
 _EVALUES = {"point": _POINTS, "ci": _INTERVALS, "shifted": _EITHER}
 
 
@@ -102,6 +104,23 @@ def _adjusted(biases: str, level: bool, limits: str, below: bool) -> list[str]:
     return _after_the_estimate(prose)
 
 
+def _with_shares(shares: str, recorded: bool) -> BiasSet:
+    exposed = stand_in("exposed_share")
+    pairs = {"equal": (exposed, exposed), "unequal": (exposed, stand_in("unexposed_share"))}
+    before = [_Bias("misclassification", ("exposure", "rare_outcome"))] * recorded
+    return BiasSet((*before, _Bias("selection", ("general",), pairs.get(shares))))
+
+
+def _shares(below: bool, **facts: Any) -> list[str]:
+    wording.assume_shares(prose := draft(), _with_shares(**facts), below)
+    return prose.sentences
+
+
+def _share_assumption(**facts: Any) -> list[str]:
+    (prose := draft()).say(*_with_shares(**facts)._share_assumptions)
+    return prose.sentences
+
+
 def _modified(exposure: bool, outcome: bool, level: bool, **facts: Any) -> list[str]:
     report.of_modification(prose := draft(exposure, outcome, level), *_estimate(**facts), False)
     return prose.sentences[:1]
@@ -152,7 +171,7 @@ def _table(level: bool, rare: bool, **present: bool) -> list[str]:
         for measure in sorted(present)
         if present[measure]
     ]
-    method = {"biases": methods.listed(confounding()), "conversions": ways, "level": None}
+    method = {"biases": listed(confounding()), "conversions": ways, "level": None}
     method |= dict.fromkeys(("true", "per", "log"))
     methods.write(prose := draft(False, False, level), method)
     return prose.sentences
@@ -165,6 +184,8 @@ def passages() -> dict[str, Any]:
         "caveat": passage(_caveat, conversion=_CONVERSIONS),
         "evalues": passage(_evalues, biases=sets, valid=_LIMITS, below=_EITHER, **_EVALUES),
         "adjusted": passage(_adjusted, biases=sets, level=_EITHER, limits=_LIMITS, below=_EITHER),
+        "shares": passage(_shares, below=_EITHER, **_SHARES),
+        "shareAssumption": passage(_share_assumption, **_SHARES),
         "modified": passage(_modified, conversion=_RATIOS, limits=_LIMITS, **_STATED),
         "modification": passage(_modification, conversion=_RATIOS, monotonic=_EITHER, **_EVALUES),
         "difference": passage(_difference, limits=_LIMITS, below=_EITHER, **_EVALUES, **_NAMED),

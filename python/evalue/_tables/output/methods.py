@@ -6,7 +6,8 @@ from typing import Any, TypedDict
 
 from ..._base.errors import listing
 from ..._bounds import wording
-from ..._bounds.biases import BiasSet, _Bias, confounding
+from ..._bounds.biases import from_listed
+from ..._bounds.declaring import confounding
 from ..._effects import wording as estimates
 from ..._effects.records import MEASURE_NAMES
 from ..._evalues import report
@@ -40,10 +41,6 @@ def level_in(headers: Iterable[str]) -> float | None:
     return found.pop() if len(found) == 1 else None
 
 
-def listed(biases: BiasSet) -> list[list[str]]:
-    return [[bias.kind, *bias.options] for bias in biases._biases]
-
-
 def _conversions(prose: Prose, method: Method) -> None:
     ways = {how for _, how in method["conversions"]}
     for how, text in _CONVERSIONS.items():
@@ -57,7 +54,7 @@ def _conversions(prose: Prose, method: Method) -> None:
 
 
 def write(prose: Prose, method: Method | Any) -> None:
-    biases = BiasSet(tuple(_Bias(kind, tuple(options)) for kind, *options in method["biases"]))
+    biases = from_listed(method["biases"])
     level, true, per = prose.stated_level(method["level"]), method["true"], method["per"]
     interval = f"{100 * level:g}% confidence interval" if level else "confidence interval"
     target = "the null" if true is None else exact(true)
@@ -82,4 +79,4 @@ def write(prose: Prose, method: Method | Any) -> None:
     elif per is not None:
         prose.say(f"estimates were first rescaled to {estimates.contrast(per)} in {prose.exposure}")
     _conversions(prose, method)
-    wording.assume(prose, biases)
+    wording.assume(prose, biases, is_below=False)

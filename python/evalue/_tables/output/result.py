@@ -10,6 +10,7 @@ import numpy as np
 from ... import _core
 from ..._base.errors import EValueError
 from ..._base.inputs import Floats, is_pandas, scalar
+from ..._bounds.biases import listed
 from ..._prose.paragraphs import Prose
 from ..._prose.reportable import Reportable
 from ..cells import Column
@@ -17,7 +18,7 @@ from ..notes import Notes
 from ..request import Request
 from ..sheet import Sheet
 from . import methods, row_names
-from .methods import Method, listed
+from .methods import Method
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 //! An estimate moved toward the null by as much as a bound allows.
 
-use crate::bounds::bound::Factors;
+use crate::bounds::bound::{Factors, recoded};
 use crate::effects::estimate::{self, Scale};
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
@@ -59,7 +59,8 @@ impl Kernel for Adjust {
         let ratio = &mut [0.0; BLOCK][..point.len()];
         // `true` plays no part here, so it lands where the bound will overwrite it.
         self.scale.block(inputs, &mut [ratio, lower, upper, bound])?;
-        self.factors.bounds(inputs, estimate::INPUTS, bound)?;
+        let recoded = recoded(&self.factors, self.scale, inputs)?;
+        self.factors.bounds_of(&recoded, inputs, estimate::INPUTS, bound)?;
         point.copy_from_slice(ratio);
         let moved = if self.scale.interval == estimate::Interval::Absent { 1 } else { 3 };
         vectorised(

@@ -4,7 +4,7 @@
 //! x <= max(L, tB), where L is the part of B that acts on the recorded variables. The kernels here
 //! take L's factors and parameters, and give NaN where the usual bound needs no correction.
 
-use crate::bounds::bound::Factors;
+use crate::bounds::bound::{Factors, recoded};
 use crate::bounds::tipping::{Tipping, just_below};
 use crate::effects::estimate::{self, Scale};
 use crate::effects::ratios::Ratios;
@@ -57,7 +57,7 @@ impl Kernel for Attenuation {
         for (targets, found) in [point, limit].into_iter().zip(outputs) {
             match targets.iter().all(|target| target.is_nan()) {
                 true => found.fill(f64::NAN),
-                false => self.0.reach(targets, &inputs[estimate::INPUTS..], found)?,
+                false => self.0.reach(targets, inputs, found)?,
             }
         }
         Ok(())
@@ -87,7 +87,8 @@ impl Kernel for Overshoot {
         let found = &mut *outputs[0];
         let distances = &mut [0.0; BLOCK][..found.len()];
         self.scale.distances(inputs, distances)?;
-        self.factors.bounds(inputs, estimate::INPUTS, found)?;
+        let recoded = recoded(&self.factors, self.scale, inputs)?;
+        self.factors.bounds_of(&recoded, inputs, estimate::INPUTS, found)?;
         vectorised(
             #[inline(always)]
             || {

@@ -1,7 +1,10 @@
 //! The multiple-bias bound: a product of at most four factors (Smith 2021, table 3.1).
 
+use super::participation::{Participation, Shrink};
+use crate::effects::estimate::Scale;
+use crate::effects::ratios::Ratios;
 use crate::error::{Fault, Result, ensure};
-use crate::exec::kernel::Kernel;
+use crate::exec::kernel::{BLOCK, Kernel};
 use crate::exec::simd::{AHEAD, LINE, prefetch, vectorised};
 
 /// A compiled bias set. Parameters come in this order: the pairs' members, then the singles.
@@ -13,13 +16,88 @@ pub struct Factors {
     pub singles: usize,
     /// Whether the last single is an odds ratio, which counts as the square of a risk ratio.
     pub odds: bool,
+    pub participation: Option<Participation>,
 }
 
 impl Factors {
     pub fn new(pairs: usize, singles: usize, odds: bool) -> Result<Self> {
         let known = matches!((pairs, singles), (0, 1..=3) | (1, 0..=3) | (2 | 3, 0..=1));
         ensure(known && (singles > 0 || !odds), "no bias set has these factors")?;
-        Ok(Factors { pairs, singles, odds })
+        Ok(Factors { pairs, singles, odds, participation: None })
+    }
+
+    /// Shares of 0 change nothing, and so take the usual path.
+    pub fn with(self, participation: Participation) -> Result<Self> {
+        if participation.shares == [0.0; 2] || participation.factors() == 0 {
+            return Ok(self);
+        }
+        let fits = participation.first + participation.factors() <= self.pairs + self.singles
+            && participation.shares.iter().all(|share| (0.0..=1.0).contains(share));
+        ensure(fits, "the participation does not fit the factors")?;
+        Ok(Factors { participation: Some(participation), ..self })
+    }
+
+    /// Each factor's first parameter, its second if it has one, and what becomes of it.
+    pub(super) fn each(&self) -> impl Iterator<Item = (usize, Option<usize>, Shrink)> {
+        let Factors { pairs, singles, participation, .. } = *self;
+        (0..pairs + singles).map(move |place| {
+            let shrink = participation.map_or(Shrink::Not, |own| own.shrink(place));
+            if place < pairs {
+                (2 * place, Some(2 * place + 1), shrink)
+            } else {
+                (pairs + place, None, shrink)
+            }
+        })
+    }
+
+    /// When the exposed and the unexposed change places.
+    pub(super) fn recoded(self) -> Self {
+        Factors { participation: self.participation.map(Participation::recoded), ..self }
+    }
+
+    /// As `bounds`, for estimates of which some may be `recoded`.
+    pub fn bounds_of(
+        &self,
+        recoded: &[bool],
+        inputs: &[&[f64]],
+        first: usize,
+        out: &mut [f64],
+    ) -> Result<(), Fault> {
+        self.bounds(inputs, first, out)?;
+        if self.recoded().participation != self.participation && recoded.contains(&true) {
+            let others = &mut [0.0; BLOCK][..out.len()];
+            self.recoded().bounds(inputs, first, others)?;
+            for ((out, &mut other), &recoded) in out.iter_mut().zip(others).zip(recoded) {
+                *out = if recoded { other } else { *out };
+            }
+        }
+        Ok(())
+    }
+
+    /// With participation, a factor at a time. False if some parameter is invalid.
+    #[inline(always)]
+    fn shrunk(&self, inputs: &[&[f64]], out: &mut [f64]) -> bool {
+        let factors = &mut [0.0; BLOCK][..out.len()];
+        out.fill(1.0);
+        for (first, second, shrink) in self.each() {
+            factors.copy_from_slice(inputs[first]);
+            if let Some(second) = second {
+                factors.iter_mut().zip(inputs[second]).for_each(|(a, &b)| *a = joint(*a, b));
+            }
+            let pairs = out.iter_mut().zip(&*factors);
+            // Each arm restates the kind, which keeps branches out of its loop.
+            match shrink {
+                Shrink::Not => pairs.for_each(|(out, factor)| *out *= factor),
+                Shrink::Exposed(s) => {
+                    pairs.for_each(|(out, &g)| *out *= Shrink::Exposed(s).apply(g))
+                }
+                Shrink::Unexposed(s) => {
+                    pairs.for_each(|(out, &g)| *out *= Shrink::Unexposed(s).apply(g))
+                }
+            }
+        }
+        let is_valid = |values: &&[f64]| !values.iter().fold(false, |low, &x| low | (x < 1.0));
+        inputs[..self.parameters()].iter().all(is_valid)
     }
 
     pub fn parameters(&self) -> usize {
@@ -37,6 +115,7 @@ impl Factors {
         let ordinary = vectorised(
             #[inline(always)]
             || match (self.pairs, self.singles) {
+                _ if self.participation.is_some() => self.shrunk(inputs, out),
                 (0, 1) => fused::<0, 1>(inputs, out),
                 (0, 2) => fused::<0, 2>(inputs, out),
                 (0, _) => fused::<0, 3>(inputs, out),
@@ -81,6 +160,23 @@ impl Kernel for Factors {
     fn is_slow(&self) -> bool {
         false
     }
+}
+
+/// Which estimates lie below the value that they are moved to, where participation makes it matter.
+pub(super) fn recoded(
+    factors: &Factors,
+    scale: Scale,
+    inputs: &[&[f64]],
+) -> Result<[bool; BLOCK], Fault> {
+    let mut found = [false; BLOCK];
+    if factors.recoded().participation != factors.participation {
+        let ratios = Ratios::new(scale, inputs)?;
+        let [point, null] = &mut [[0.0; BLOCK]; 2];
+        ratios.point(&mut point[..inputs[0].len()]);
+        ratios.null(&mut null[..inputs[0].len()]);
+        found = std::array::from_fn(|i| point[i] < null[i]);
+    }
+    Ok(found)
 }
 
 pub fn check_parameter(value: f64, input: usize) -> Result<(), Fault> {

@@ -1,7 +1,8 @@
 //! E-values for an estimate and its interval.
 
-use crate::bounds::bound::Factors;
+use crate::bounds::bound::{Factors, recoded};
 use crate::bounds::root::{Solver, equal_strength, solve};
+use crate::bounds::shrunk_root;
 use crate::effects::estimate::{self, Scale, distance};
 use crate::effects::ratios::{RATIOS, Ratios};
 use crate::error::{Fault, Result};
@@ -45,7 +46,9 @@ fn confounded([est, lo, hi, null]: [&[f64]; RATIOS], point: &mut [f64], limit: &
 impl EValues {
     /// The commonest call in one pass, so that its arithmetic hides in the wait for memory.
     fn at_once(&self, inputs: &[&[f64]], point: &mut [f64], limit: &mut [f64]) -> bool {
-        let closed = self.factors.degrees() == (2, 1) && self.solver == Solver::Exact;
+        let closed = self.factors.degrees() == (2, 1)
+            && self.factors.participation.is_none()
+            && self.solver == Solver::Exact;
         let Some(given) = self.scale.as_given(inputs).filter(|_| closed) else { return false };
         vectorised(
             #[inline(always)]
@@ -117,8 +120,13 @@ impl Kernel for EValues {
                 [point, limit, ..] => self.distances(inputs, point, limit)?,
                 _ => self.scale.distances(inputs, outputs[0])?,
             }
-            for values in outputs.iter_mut().take(2) {
-                solve(self.factors.degrees(), self.solver, values);
+            let solved = outputs.iter_mut().take(2);
+            if let Some(participation) = &self.factors.participation {
+                let recoded = recoded(&self.factors, self.scale, inputs)?;
+                solved
+                    .for_each(|ys| shrunk_root::solve(&self.factors, participation, &recoded, ys));
+            } else {
+                solved.for_each(|ys| solve(self.factors.degrees(), self.solver, ys));
             }
         }
         match self.extent {

@@ -68,7 +68,7 @@ pub fn equal_strength(b: f64) -> f64 {
 
 /// The root is double at b = 1, so `excess`, b - 1, must come without cancellation.
 #[inline(always)]
-fn from_excess(b: f64, excess: f64) -> f64 {
+pub(super) fn from_excess(b: f64, excess: f64) -> f64 {
     if b > 1e100 { 2.0 * b } else { b + (b * excess).sqrt() }
 }
 

@@ -1,7 +1,8 @@
 //! The value that the free parameters must reach, given the fixed ones, to explain an estimate.
 
-use crate::bounds::bound::{Factors, SLACK, check_parameters, joint};
+use crate::bounds::bound::{Factors, SLACK, check_parameters, joint, recoded};
 use crate::bounds::root::{Solver, solve, solve_one};
+use crate::bounds::shrunk_root;
 use crate::effects::estimate::{self, Scale};
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
@@ -36,8 +37,23 @@ struct Form<'a> {
 }
 
 impl Tipping {
-    /// Writes the value of the free `parameters` at which the bound reaches each of `ys`.
-    pub fn reach(&self, ys: &[f64], parameters: &[&[f64]], found: &mut [f64]) -> Result<(), Fault> {
+    /// Writes the value of the free parameters at which the bound reaches each of `ys`.
+    pub fn reach(&self, ys: &[f64], inputs: &[&[f64]], found: &mut [f64]) -> Result<(), Fault> {
+        let parameters = &inputs[estimate::INPUTS..];
+        if let Some(participation) = &self.factors.participation {
+            check_parameters(parameters, estimate::INPUTS)?;
+            let recoded = recoded(&self.factors, self.scale, inputs)?;
+            found.copy_from_slice(ys);
+            if self.free.contains(&false) {
+                for (i, point) in found.iter_mut().enumerate() {
+                    let factors = if recoded[i] { self.factors.recoded() } else { self.factors };
+                    *point = self.shrunk(&factors, ys[i], |j| parameters[j][i]);
+                }
+            } else {
+                shrunk_root::solve(&self.factors, participation, &recoded, found);
+            }
+            return Ok(());
+        }
         let constants = &mut [1.0; BLOCK][..found.len()];
         vectorised(
             #[inline(always)]
@@ -56,6 +72,31 @@ impl Tipping {
                 Ok(())
             },
         )
+    }
+
+    /// With participation and some `fixed` values, by a search.
+    fn shrunk(&self, factors: &Factors, y: f64, fixed: impl Fn(usize) -> f64) -> f64 {
+        let bound = |e: f64| -> f64 {
+            let free = |j: usize| if factors.odds && j + 1 == self.free.len() { e * e } else { e };
+            let value = |j: usize| if self.free[j] { free(j) } else { fixed(j) };
+            let whole = |first, second: Option<usize>| {
+                second.map_or(value(first), |j| joint(value(first), value(j)))
+            };
+            factors
+                .each()
+                .map(|(first, second, shrink)| shrink.apply(whole(first, second)))
+                .product()
+        };
+        let (floor, ceiling) = (bound(1.0), bound(f64::INFINITY));
+        if y.is_nan() || floor.is_nan() {
+            f64::NAN
+        } else if y == 1.0 || (floor > 1.0 && floor >= just_below(y)) {
+            1.0
+        } else if y >= just_below(ceiling) {
+            f64::INFINITY
+        } else {
+            brent::first_zero(|e| (bound(e) / y).min(4.0) - 1.0, |e| 2.0 * e, f64::MAX)
+        }
     }
 
     #[inline(always)]
@@ -139,11 +180,12 @@ impl Kernel for Tipping {
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
         let ys = &mut [0.0; BLOCK][..outputs[0].len()];
         self.scale.distances(inputs, ys)?;
-        self.reach(ys, &inputs[estimate::INPUTS..], outputs[0])
+        self.reach(ys, inputs, outputs[0])
     }
 
     fn is_slow(&self) -> bool {
         let free = self.free.iter().filter(|&&free| free).count();
-        free > 1 && self.free.chunks(2).take(self.factors.pairs).any(|pair| pair[0] != pair[1])
+        let mut pairs = self.free.chunks(2).take(self.factors.pairs);
+        self.factors.participation.is_some() || (free > 1 && pairs.any(|pair| pair[0] != pair[1]))
     }
 }

@@ -1,9 +1,12 @@
-//! Sensitivity of a meta-analysis to confounding (Mathur and VanderWeele 2020), on the log scale.
+//! Sensitivity of a meta-analysis to confounding and to publication bias (Mathur and VanderWeele 2020).
 
 mod bootstrap;
 pub mod calibrated;
 mod jackknife;
 pub mod parametric;
+pub mod publication;
+mod reml;
+mod robust;
 
 use crate::effects::estimate::Z_95;
 use crate::exec::inputs::Input;

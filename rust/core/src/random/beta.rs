@@ -45,7 +45,7 @@ impl Beta {
     }
 
     /// The log odds of a value below the one with this `logit`, and their slope in the logit.
-    fn log_odds(&self, logit: f64) -> (f64, f64) {
+    pub(super) fn log_odds(&self, logit: f64) -> (f64, f64) {
         if logit.is_nan() {
             // The library's series would never end.
             return (logit, logit);

@@ -4,3 +4,4 @@ mod beta;
 pub mod distribution;
 pub mod draws;
 pub mod source;
+pub mod student;

@@ -13,6 +13,7 @@ import {
 } from "../estimate";
 import { checked, type Named, Wanted } from "../form";
 import { Part, type Result } from "../part";
+import { readShares, shareWording, withShares } from "../participation";
 import { contours, phraseOf } from "../plots/bounds";
 import { call, code } from "../python";
 import { type BiasSet, biasSet, capitalised, limitsOf, message, paragraph, words } from "../words";
@@ -119,12 +120,18 @@ export class SeveralBiases extends Part {
   }
 
   protected compute(): Result {
-    const { form, biases } = this;
+    const { form, biases: declared } = this;
     const [estimate, wording] = [readEstimate(form), readWording(form)];
-    if (!biases) throw new Wanted("Tick at least one bias.");
+    if (!declared) throw new Wanted("Tick at least one bias.");
+    const shares = readShares(form);
+    const [biases, selected] = [withShares(declared, shares), shareWording(declared, shares)];
     const found = evaluesOf(biases, estimate, estimate.inputs);
-    const facts = { ...estimate.facts, ...found.facts, ...wording.facts };
-    const values = { ...estimate.values, ...found.values, ...wording.values };
+    const facts = { ...estimate.facts, ...found.facts, ...wording.facts, ...selected.facts };
+    const values = { ...estimate.values, ...found.values, ...wording.values, ...selected.values };
+    // The shares change places with the groups.
+    const facing = shares && facts.below ? withShares(declared, [shares[1], shares[0]]) : biases;
+    const assumptions = biases.assumptions.map((text) => `${capitalised(text)}.`);
+    if (shares) assumptions.push(paragraph(["shareAssumption"], facts, values).text);
     const strengths = biases.parameters.map(({ name }): Named => [name, form.number(name)]);
     checked(strengths, (given) => one(["bound", ...biases.factors], given));
     const given = Object.fromEntries(strengths);
@@ -133,10 +140,10 @@ export class SeveralBiases extends Part {
     const axes = [form.text("x"), form.text("y")];
     const result = {
       outputs: { evalue: values.point, evalue_ci: values.ci } as Required<Result>["outputs"],
-      paragraphs: { report: paragraph(["observed", "evalues", "caveat"], facts, values) },
-      lists: { assumptions: biases.assumptions.map((text) => `${capitalised(text)}.`) },
+      paragraphs: { report: paragraph(["observed", "evalues", "shares", "caveat"], facts, values) },
+      lists: { assumptions },
       warnings: [...found.warnings, ...estimate.warnings, ...this.rarityWarnings(biases, estimate)],
-      plot: contours(biases, given, axes, found.values, wording.values),
+      plot: contours(facing, given, axes, found.values, wording.values),
       python: [
         "import evalue\n",
         `biases = ${biases.python}`,
@@ -152,7 +159,7 @@ export class SeveralBiases extends Part {
     const limits = [lower, upper].map(rounded).join(" to ");
     const text = rounded(point) + (limitsOf(lower, upper) === "none" ? "" : ` (${limits})`);
     const adjusted = paragraph(
-      ["observed", "adjusted", "caveat"],
+      ["observed", "adjusted", "shares", "caveat"],
       { ...facts, below: values.rr < 1 },
       { ...values, ...given, ...moved.values },
     );

@@ -76,11 +76,11 @@ impl<'a> Rows<'a> {
             Some(inner) => self.inner[inner][i.min(self.inner[inner].len() - 1)],
             None => self.grid.axes[axis][position[axis]],
         };
-        match factor[..] {
+        self.grid.shrink(factor).apply(match factor[..] {
             [] => 1.0,
             [only] => value(only),
             _ => joint(value(factor[0]), value(factor[1])),
-        }
+        })
     }
 
     /// Brings `along` up to date, and gives the product of the group's other factors.

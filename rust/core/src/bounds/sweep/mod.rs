@@ -11,6 +11,7 @@ mod tally;
 use std::ops::Range;
 
 use crate::bounds::bound::{Factors, check_parameter, joint};
+use crate::bounds::participation::Shrink;
 use crate::error::{Result, ensure};
 use crate::exec::runner::Runner;
 
@@ -25,6 +26,8 @@ pub struct Grid {
     axes: Vec<Vec<f64>>,
     /// The largest and the smallest table, then the other two: the most even split.
     groups: [[Factor; 2]; 2],
+    /// For each axis, what becomes of the factor that it is the first of.
+    shrinks: Vec<Shrink>,
 }
 
 impl Grid {
@@ -46,7 +49,11 @@ impl Grid {
         tables.resize(4, vec![]);
         tables.sort_by_key(|table| table.iter().map(|&i| axes[i].len() as u128).product::<u128>());
         let groups = [[0, 3], [1, 2]].map(|group| group.map(|i| tables[i].clone()));
-        Ok(Grid { axes, groups })
+        let mut shrinks = vec![Shrink::Not; axes.len()];
+        for (first, _, shrink) in factors.each() {
+            shrinks[places[first]] = shrink;
+        }
+        Ok(Grid { axes, groups, shrinks })
     }
 
     /// The part of the grid within a range of each axis, with the same value in each cell.
@@ -56,7 +63,7 @@ impl Grid {
             .filter(|axis| !axis.is_empty())
             .collect();
         ensure(axes.len() == self.axes.len(), "the block is outside the grid")?;
-        Ok(Grid { axes, groups: self.groups.clone() })
+        Ok(Grid { axes, groups: self.groups.clone(), shrinks: self.shrinks.clone() })
     }
 
     /// A factor's table is `joint(row, column)`, where a missing axis is infinite: g(a, inf) = a.
@@ -66,6 +73,10 @@ impl Grid {
             [only] => [&self.axes[only], &[f64::INFINITY]],
             _ => [&self.axes[factor[0]], &self.axes[factor[1]]],
         }
+    }
+
+    fn shrink(&self, factor: &Factor) -> Shrink {
+        factor.first().map_or(Shrink::Not, |&axis| self.shrinks[axis])
     }
 
     fn table_len(&self, factor: &Factor) -> f64 {
@@ -79,7 +90,10 @@ impl Grid {
         let times = |a: [f64; 3], b: [f64; 3]| [a[0] * b[0], a[1] * b[1], a[2] * b[2]];
         let of_table = |factor: &Factor| -> Result<[f64; 3]> {
             let [rows, columns] = self.sides(factor);
-            let of_row = |&a: &f64| columns.iter().map(|&b| [joint(a, b); 3]).fold(NOTHING, merge);
+            let shrink = self.shrink(factor);
+            let of_row = |&a: &f64| {
+                columns.iter().map(|&b| [shrink.apply(joint(a, b)); 3]).fold(NOTHING, merge)
+            };
             let parts = runner.map(
                 rows.chunks(((1 << 16) / columns.len()).max(1)),
                 || (),

@@ -27,7 +27,7 @@ impl Table {
     /// The table of `combine` on every pair of entries.
     fn outer(
         [rows, columns]: [&Table; 2],
-        combine: fn(f64, f64) -> f64,
+        combine: impl Fn(f64, f64) -> f64,
         runner: &Runner,
     ) -> Result<Table> {
         let mut entries = Vec::with_capacity(rows.values.len() * columns.values.len());
@@ -160,7 +160,8 @@ impl Tally {
         let table = |factor: &Factor| {
             let side = |axis: &[f64]| Table::new(axis.iter().map(|&v| (v, 1)).collect(), runner);
             let [rows, columns] = grid.sides(factor).map(side);
-            Table::outer([&rows?, &columns?], joint, runner)
+            let shrink = grid.shrink(factor);
+            Table::outer([&rows?, &columns?], |a, b| shrink.apply(joint(a, b)), runner)
         };
         let stored = Stored::new(Table::outer([&table(a)?, &table(b)?], |a, b| a * b, runner)?);
         Ok(Tally { stored, rows: table(rows)?, columns: table(columns)? })
