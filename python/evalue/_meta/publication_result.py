@@ -144,7 +144,7 @@ def _affected(asked: dict[str, Any]) -> str:
 
 def _pooled(asked: dict[str, Any], model: str, found: str) -> str:
     if model == "worst_case":
-        return f"in the worst case, from the nonaffirmative studies alone, it would be {found}"
+        return f"the worst case, which pools the nonaffirmative studies alone, is {found}"
     if model == "multibias":
         return (
             f"{_selecting(asked)}, and if {_affected(asked)} had a mean internal bias of "
