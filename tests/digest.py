@@ -17,7 +17,9 @@ RATIOS = 1 / np.prod(GENERATOR.random((3, SIZE)), axis=0)
 
 
 def bounds():
-    for biases in {b._spec: b for b in (replay(c["input"]) for c in load("multi_bias"))}.values():
+    sets = {b._spec[:3]: b for b in (replay(c["input"]) for c in load("multi_bias"))}
+    known = ev.multi_bias(ev.confounding(), ev.selection(participation=(0.8, 0.3)))
+    for biases in (*sets.values(), known):
         values = {name: 1 + 8 * GENERATOR.random(SIZE) for name in biases.parameters}
         yield ev.multi_evalue(biases, RR(RATIOS), RATIOS / 2).to_frame().to_numpy()
         yield ev.multi_adjust(biases, RR(RATIOS * 1e3), **values).point
@@ -34,6 +36,10 @@ def measures():
     for measure in (*converted, OR(RATIOS, baseline=SHARE), HR(RATIOS, baseline=SHARE)):
         yield ev.evalue(measure, se=SHARE).to_frame().to_numpy()
     yield ev.twoXtwoRR(RATIOS, RATIOS + 1, SHARE, 9).lower
+    yield ev.robustness_value(b[:99], 1 + 50 * SHARE[:99])
+    studies = {"yi": SHARE[:60] - 0.2, "vi": SHARE[60:120] / 20, "cluster": np.arange(60) // 3}
+    yield ev.pubbias_meta(**studies, selection_ratio=3, return_worst_meta=True).stats.iloc[:, 1:]
+    yield ev.pubbias_svalue(**studies, q=0.25).stats
 
 
 def draws():

@@ -157,15 +157,18 @@ pub fn answer(command: &str, body: &str, numbers: &[f64]) -> Result<Message> {
 mod tests {
     use super::*;
 
+    const CONFOUNDING: &str = "bound 1 0 false 0 false false 0 0";
+
     #[test]
     fn columns_go_end_to_end() {
-        let found = answer("bound 1 0 false", "", &[2.0, 3.0, 3.0, 3.0]).unwrap();
+        let found = answer(CONFOUNDING, "", &[2.0, 3.0, 3.0, 3.0]).unwrap();
         assert_eq!(found.numbers, [1.5, 1.8]);
     }
 
     #[test]
     fn a_malformed_request_is_an_error() {
-        for command in ["", "bound", "bound 9 9 false", "bound 1 0 false", "split 200", "shares"] {
+        let unknown = "bound 9 9 false 0 false false 0 0";
+        for command in ["", "bound", unknown, CONFOUNDING, "split 200", "shares"] {
             assert!(answer(command, "a", &[2.0; 5]).is_err(), "{command}");
         }
     }
