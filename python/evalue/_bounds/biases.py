@@ -180,6 +180,15 @@ class BiasSet:
         """Whether its assumptions or parameters change their meaning with the exposure's coding."""
         return bool(self._options & {"increased risk", "decreased risk", "outcome", "exposure"})
 
+    @property
+    def _notes_recoding(self) -> bool:
+        return self._is_directed or self._has_unequal_shares
+
+    @property
+    def _on_recoded_shares(self) -> str:
+        """The end of a note on recoding."""
+        return f"; {assumptions.SHARES_TURN}" if self._has_unequal_shares else ""
+
     def _check_rarity(self, est: object) -> None:
         if "rare_outcome" not in self._options:
             return
@@ -258,12 +267,11 @@ def _compile(biases: tuple[_Bias, ...]) -> tuple[Factor, ...]:
 
 def recoding_notes(biases: BiasSet, ratio: Any, null: Any) -> list[str]:
     """What to say of estimates below `true`, for which a bias with a direction is turned round."""
-    if not (biases._is_directed or biases._has_unequal_shares):
+    if not biases._notes_recoding:
         return []
     target = "the null" if np.all(np.equal(null, 1)) else "the value that it is moved to"
     said = assumptions.recoded(target, biases._kept_coding)
-    turned = f"; {assumptions.SHARES_TURN}" if biases._has_unequal_shares else ""
-    return for_some(np.less(ratio, null), said + turned)
+    return for_some(np.less(ratio, null), said + biases._on_recoded_shares)
 
 
 def listed(biases: BiasSet) -> list[list[str]]:

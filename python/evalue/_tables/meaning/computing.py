@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.inputs import Floats, show
-from ..._bounds.assumptions import SHARES_TURN, exception
+from ..._bounds.assumptions import exception
 from ..._bounds.biases import BiasSet
 from ..._effects import contrast, measures
 from ..._evalues.functions import in_full
@@ -101,11 +101,11 @@ def compute(
         for name, column in found._columns().items():
             results[name] = np.where(rows, column, results[name]) if name in results else column
         null = float(is_power) if target is None else target
-        if biases._is_directed or biases._has_unequal_shares:
+        if biases._notes_recoding:
             below = values["est"] < null
             recoded = "the exposure is recoded, and the assumptions refer to that"
-            turned = f"; {SHARES_TURN}" if biases._has_unequal_shares else ""
-            notes.add(rows & below, recoded + exception(biases._kept_coding) + turned)
+            recoded += exception(biases._kept_coding) + biases._on_recoded_shares
+            notes.add(rows & below, recoded)
         for whose, valid in zip(("E-value", "E-value of the interval"), found._valid, strict=False):
             said = f"errors pull a ratio toward 1, so the valid {whose} is "
             notes.add_values(rows & ~np.isnan(valid), said, valid)

@@ -59,6 +59,11 @@ class _Adjusted(Reportable):
     _source: ClassVar[tuple[AnyTable, tuple[Step, ...]] | None] = None
     _CHOICES = ("measure",)
 
+    @property
+    def _given(self) -> tuple[AnyTable, tuple[Step, ...]]:
+        """One that was built by hand counts as its own table, with no steps."""
+        return self._source or (self.table, ())
+
     def estimate(self, measure: str | None = None, alpha: float = 0.05) -> Estimate[Any]:
         """The adjusted measure, with an interval by the delta method.
 
@@ -137,7 +142,7 @@ class _Adjusted(Reportable):
         """The estimate as observed, and after each step in the order in which it was undone."""
         import pandas as pd
 
-        table, steps = self._source or (self.table, ())
+        table, steps = self._given
         plan = TablePlan(table, steps)
         measures = [plan.confounded] if plan.confounded else list(self._MEASURES.values())
         labels = ["observed", *(f"after undoing {name}" for name in reversed(plan.names))]
@@ -148,7 +153,7 @@ class _Adjusted(Reportable):
         return pd.DataFrame(rows, labels, [MEASURE_NAMES[measure] for measure in measures])
 
     def _shown(self) -> tuple[dict[str, pd.DataFrame], list[str]]:
-        table, steps = self._source or (self.table, ())
+        table, steps = self._given
         notes = [_ORDER] if len(steps) > 1 else []
         if len(rows := self.summary()) == 1:
             counts = laid_out(self.table.summary(), Counts(table).rows)
@@ -195,7 +200,7 @@ class Adjustment(_Adjusted):
     @functools.cached_property
     def risk_difference(self) -> Numbers:
         """The adjusted risk difference. It is NaN after a confounder that is stated by a ratio."""
-        table, steps = self._source or (self.table, ())
+        table, steps = self._given
         return _point(table, steps, "RD")
 
 

@@ -14,7 +14,7 @@ from .._steps.plan import Plan
 from . import rates, strata
 from .rates import RateTable
 from .strata import STRATA_CELLS, Strata, with_terminated
-from .table import Table, computed, unchecked
+from .table import ROWS, Table, computed, unchecked
 
 AnyTable: TypeAlias = Table[Any] | RateTable[Any] | Strata
 _POOLED = {
@@ -37,7 +37,7 @@ class Counts:
         self.data: Data = "table"
         self.names: Sequence[str] = CELLS
         # Of the cells, when they are laid out.
-        self.rows: Sequence[str] = ("cases", "non-cases")
+        self.rows: Sequence[str] = ROWS
         self.pooling = "single"
         if isinstance(table, RateTable):
             self.data, self.names, self.rows = "rates", RATE_CELLS, rates.ROWS

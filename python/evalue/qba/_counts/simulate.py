@@ -13,6 +13,7 @@ from ..._random.draws import Draws
 from .._simulation import ERRORS, Simulation, first_discarded, missing, report_discarded
 from .._steps.base import Step
 from .plan import AnyTable, TablePlan
+from .table import require_single
 
 # The share of draws whose loss moves no limit enough to warn of.
 _FEW = 0.001
@@ -68,8 +69,7 @@ def simulate(
     total          1.5    1.3    1.8
     """
     plan = TablePlan(table, steps)
-    if not all(isinstance(cell, float) for cell in plan.counts.cells):
-        raise EValueError("this needs a single table, not one of arrays")
+    require_single(plan.counts.cells)
     plan.refuse_arrays()
     measure, error = plan.measure(measure), choice("error", error, ("resample", "added"))
     groups = np.reshape(plan.counts.cells, (-1, 2)).sum(axis=0)

@@ -14,6 +14,7 @@ from ..._base.errors import EValueError, warn
 from ..._base.inputs import fraction
 from ..._effects.records import Estimate
 from .._steps.base import CELLS
+from .table import ROWS as TABLE_ROWS
 from .table import Table, by_row, cells_of, laid_out
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 _STRATA = ("present", "absent")
 STRATA_CELLS = tuple(f"{stratum}_{cell}" for stratum in _STRATA for cell in CELLS)
-ROWS = tuple(f"{stratum}: {row}" for stratum in _STRATA for row in ("cases", "non-cases"))
+ROWS = tuple(f"{stratum}: {row}" for stratum in _STRATA for row in TABLE_ROWS)
 
 
 def with_terminated(cells: Any, terminated: Any = (0.0, 0.0)) -> list[Any]:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
+ROWS = ("cases", "non-cases")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +134,7 @@ class Table(Generic[N]):
         return by_row(CELLS, self._cells)
 
     def _repr_html_(self) -> str:
-        return notebook.page(laid_out(self.summary(), ["cases", "non-cases"]))
+        return notebook.page(laid_out(self.summary(), ROWS))
 
 
 def by_row(names: Sequence[str], cells: Sequence[Any]) -> pd.DataFrame:
@@ -161,11 +162,16 @@ def computed(cells: Iterable[Any]) -> Table[Any]:
     return unchecked(Table, CELLS, cells)
 
 
+def require_single(cells: Iterable[Any]) -> None:
+    if not all(isinstance(cell, float) for cell in cells):
+        raise EValueError("this needs a single table, not one of arrays")
+
+
 def cells_of(table: object, *, single: bool = False) -> tuple[Any, ...]:
     if not isinstance(table, Table):
         raise EValueError(f"a table must be a qba.Table, with its cells named; got {table!r:.80}")
-    if single and not all(isinstance(cell, float) for cell in table._cells):
-        raise EValueError("this needs a single table, not one of arrays")
+    if single:
+        require_single(table._cells)
     return table._cells
 
 
