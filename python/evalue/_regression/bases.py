@@ -119,7 +119,8 @@ def orthogonal(x: X, fitted: Fitted, degree: int) -> list[X]:
     """Polynomials whose squares sum to 1 on the rows and whose products to 0, as R's poly()."""
     if degree >= len(np.unique(fitted.values)):
         raise EValueError("poly() needs more distinct values than its degree")
-    # The last two polynomials, each as x makes it and as the rows do.
+    # The variable and the last two polynomials, each as x makes it and as the rows do.
+    variable: tuple[Any, Any] = x, fitted.values
     earlier: tuple[Any, Any] = 0.0, 0.0
     latest: tuple[Any, Any] = 1.0, 1.0
     found, norms = [], [1.0, fitted.total(1.0)]
@@ -127,7 +128,7 @@ def orthogonal(x: X, fitted: Fitted, degree: int) -> list[X]:
         centre = fitted.total(fitted.values * latest[1] ** 2) / norms[-1]
         own, on_rows = (
             (value - centre) * now - before * (norms[-1] / norms[-2])
-            for value, now, before in zip((x, fitted.values), latest, earlier, strict=True)
+            for value, now, before in zip(variable, latest, earlier, strict=True)
         )
         earlier, latest = latest, (own, on_rows)
         norms.append(fitted.total(on_rows**2))
