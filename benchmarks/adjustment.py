@@ -129,14 +129,19 @@ def refits(df, kind, step, peer, peer_fits):
     return ratio(work, f"refitting in {peer}", ours, theirs, 20)
 
 
-def run():
+def rates():
     np.testing.assert_allclose(our_rates().iloc[1:], numpy_table(2), rtol=0.01)
     work = "`qba.simulate(...).summary()`, rates, 3 steps, 1 million draws"
     yield race(work, "vectorised NumPy", our_rates, lambda: numpy_table(2), 4)
+
+
+def table():
     np.testing.assert_allclose(our_table()[1:], numpy_table(), rtol=0.005)
     work = "`qba.simulate(...).summary()`, 3 steps, 1 million draws"
     yield race(work, "vectorised NumPy", our_table, numpy_table, 4)
 
+
+def logistic():
     df = records(10_000)
     yield refits(df, "weighted", PREDICTED, "statsmodels", statsmodels_fits)
     yield refits(df, "by likelihood", RECALL, "SciPy", scipy_fits)
@@ -144,3 +149,6 @@ def run():
     setup = "from adjustment import *\nour_fits(records(300), PREDICTED)\ndf = records({})"
     sizes = (footprint(setup.format(size), "our_fits(df)") for size in (10_000, 100_000))
     yield from scaling("`qba.logistic`, 100,000 records", *sizes)
+
+
+CASES = table, rates, logistic

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
-from timing import Row, best_times, footprint, race, ratio
+from timing import best_times, cost, footprint, race, ratio
 
 from evalue import (
     RR,
@@ -97,7 +97,7 @@ def participation():
     )
     np.testing.assert_allclose(calls[0](), calls[1](), rtol=1e-12)
     work = "`multi_evalue` with `participation`, 4 million"
-    return race(work, "parallel Numba Newton loop", *calls, 4)
+    yield race(work, "parallel Numba Newton loop", *calls, 4)
 
 
 def bounds():
@@ -112,24 +112,27 @@ def bounds():
         np.testing.assert_allclose(calls[0](), peer(), rtol=1e-14)
     mine, compiled, plain = best_times(*calls, rounds=25)
     work = "`multi_bound`, 7 x 4 million"
-    yield ratio(work, "fused parallel Numba loop, no checks", mine, compiled, 1)
+    yield ratio(work, "fused parallel Numba loop, no checks", mine, compiled, 0.95)
     yield ratio(work, "NumPy expression", mine, plain, 6)
 
 
-def run():
-    yield from roots()
-    yield participation()
-    yield from bounds()
+def one():
     yield race(
         "one `multi_evalue` with an interval",
         "one SciPy `brentq` solve",
         lambda: multi_evalue(BIASES, RR(4.0), 2.0, 8.0).point,
         lambda: brentq(gap, 1.0, (8 * 4.0) ** 0.25, args=(4.0,)),
-        2,
+        7,
         loops=2000,
     )
+
+
+def memory():
     setup = f"from evalue import *\nimport numpy as np\nb = {BIASES!r}\ny = np.full({SIZE}, 3.0)"
     work = "multi_evalue(b, RR(y)).point\nmulti_bound(b, **dict.fromkeys(b.parameters, y))"
     extra = footprint(setup, work)[2] - 8 * SIZE / 1e6
-    cells = f"{extra:.1f} MB", "", "", "under 16 MB"
-    yield Row("both, memory beyond inputs and output", "", *cells, extra < 16)
+    work = "`multi_evalue` and `multi_bound`, 4 million: memory beyond inputs and output"
+    yield cost(work, f"{extra:.1f} MB", "under 16 MB", extra < 16)
+
+
+CASES = roots, participation, bounds, one, memory

@@ -5,7 +5,7 @@ import statistics
 import sys
 
 import numpy as np
-from timing import Row, seconds
+from timing import cost, seconds
 
 FRAME = 1 / 60
 # At ten keys a second, from each until the page has been laid out again.
@@ -34,7 +34,7 @@ PASTE = """async text => {
 
 
 def within(work, taken, limit):
-    return Row(f"calculator: {work}", "", seconds(taken), "", "", seconds(limit), taken < limit)
+    return cost(f"calculator: {work}", seconds(taken), f"under {seconds(limit)}", taken < limit)
 
 
 def table(rows):
@@ -43,7 +43,7 @@ def table(rows):
     return "\n".join(["Exposure\tRR (95% CI)", *lines])
 
 
-def run():
+def page():
     if not (file := os.environ.get("EVALUE_CALCULATOR")):
         print("  EVALUE_CALCULATOR is not set, so the calculator is left out", file=sys.stderr)
         return
@@ -72,3 +72,6 @@ def run():
             taken = calculator.open(part).page.evaluate(PASTE, table(10_000))
             assert calculator.read()["report"]
             yield within(f"pasting 10,000 {work}", taken, 1)
+
+
+CASES = (page,)

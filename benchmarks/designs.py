@@ -5,8 +5,7 @@ import warnings
 import formulaic
 import numpy as np
 import pandas as pd
-from timing import Row, best_times, footprint, race, ratio, scaling, seconds
-from trials import per_replicate
+from timing import best_times, cost, footprint, per_replicate, race, ratio, scaling, seconds
 
 from compat.test_designs import POINT
 from evalue import datasets, trial
@@ -87,7 +86,7 @@ def nhefs(people):
     return df.assign(wt71=df.wt71 + np.random.default_rng(1).normal(size=people))
 
 
-def run():
+def beside_numpy():
     yield point(datasets.nhefs(), 2000)
     yield point(nhefs(50_000), 100)
 
@@ -105,6 +104,8 @@ def run():
     work = "`doubly_robust`, 10,000 people, 24 periods, 2 strategies"
     yield race(work, "the same in NumPy", *calls, 5, rounds=3)
 
+
+def sizes():
     setup = "from designs import *\nsequential(cohort(registry(2000, 9)))\nrecords = {}"
     people = 15_000
     rows = sequential(cohort(registry(people, 48))).diagnostics.people.sum()
@@ -112,12 +113,14 @@ def run():
         records = setup.format(f"cohort(registry({people}, 48))")
         took, _, added = footprint(records, f"sequential(records, truncate={truncate})")
         work = f"`sequential_trials`, {rows / 1e6:.1f} million expanded rows, {truncate=}"
-        yield Row(work, "", seconds(took), "", f"adds {added:.0f} MB", "under 150 MB", added < 150)
+        yield cost(work, f"{seconds(took)}, adds {added:.0f} MB", "under 150 MB", added < 150)
     for name, records, work, count in (
         ("point_treatment", "nhefs({})", "augmented(records, 0)", 500_000),
         ("sequential_trials", "cohort(registry({}, 24))", "sequential(records)", 100_000),
         ("doubly_robust", "cohort(registry({}, 24, risk=-4))", "targeted(records)", 100_000),
     ):
-        sizes = (footprint(setup.format(records.format(n)), work) for n in (count // 10, count))
-        time, _ = scaling(f"`{name}`, {count:,} people", *sizes)
-        yield time
+        both = (footprint(setup.format(records.format(n)), work) for n in (count // 10, count))
+        yield scaling(f"`{name}`, {count:,} people", *both)[0]
+
+
+CASES = beside_numpy, sizes

@@ -4,7 +4,7 @@ import numpy as np
 from bounds import BIASES, numpy_bound
 from scipy import stats
 from scipy.special import ndtr, ndtri
-from timing import Row, best_times, race, seconds, worst
+from timing import best_times, cost, race, worst
 
 from evalue import RR, dist, simulate
 
@@ -34,10 +34,8 @@ def correlated_beta():
     alone = dist.beta(2, 5)
     second = dist.correlated(alone, alone, 0.8)[1]
     ours, theirs = best_times(lambda: second.sample(MILLION, 1), lambda: alone.sample(MILLION, 1))
-    cells = seconds(ours), seconds(theirs), f"{ours / theirs:.2g}x the time", "within 3x"
-    return Row(
-        "a correlated beta, 1 million draws", "itself, uncorrelated", *cells, ours <= 3 * theirs
-    )
+    work, slower = "a correlated beta, 1 million draws", ours / theirs
+    yield cost(work, f"{slower:.2g}x the time of an uncorrelated one", "within 3x", slower <= 3)
 
 
 def neighbours(n):
@@ -87,11 +85,16 @@ def neighbours(n):
     return pairs
 
 
-def run():
+def simulations():
     triangular = dist.triangular(1, 2, 4), lambda generator, n: generator.triangular(1, 2, 4, n)
     yield simulation("triangulars", *triangular, 4 * MILLION, 6)
     yield simulation("truncated lognormals", dist.lognormal(0.5, 0.4, low=1), truncated, MILLION, 5)
     beta = dist.beta(2, 5, 1, 4), lambda generator, n: 1 + 3 * generator.beta(2, 5, n)
     yield simulation("betas", *beta, MILLION, 5)
-    yield correlated_beta()
-    yield worst("other draws and quantiles", "NumPy or SciPy", neighbours(MILLION))
+
+
+def others():
+    yield worst("other draws and quantiles", "NumPy or SciPy", neighbours(MILLION), 1)
+
+
+CASES = simulations, correlated_beta, others

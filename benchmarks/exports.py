@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 from sweeps import BIASES, SETUP, numpy_grid
-from timing import Row, footprint, race, scaling
+from timing import cost, footprint, growth, megabytes, race, scaling
 
 from evalue import sweep
 
@@ -17,7 +17,7 @@ def pandas_frame(named):
     return pd.DataFrame(table | {"bound": numpy_grid(named).ravel()}, copy=False)
 
 
-def run():
+def tables():
     # Values as people type them, which make a line of about 50 bytes.
     named = {name: (11 + i + 5 * np.arange(9)) / 10 for i, name in enumerate(BIASES.parameters)}
     grid = sweep(BIASES, **named)
@@ -27,7 +27,7 @@ def run():
         "`to_frame`, 9^7 rows", "NumPy and pandas", grid.to_frame, lambda: pandas_frame(named), 1
     )
     with tempfile.TemporaryDirectory() as folder:
-        for kind, target in (("csv", 1.5), ("parquet", 1)):
+        for kind, target in (("csv", 2), ("parquet", 1)):
             path = f"{folder}/grid.{kind}"
 
             def ours(kind=kind, path=path):
@@ -41,11 +41,15 @@ def run():
             peer = "polars writing the ready frame"
             yield race(f"`to_{kind}`, 9^7 rows", peer, ours, theirs, target, rounds=5)
 
+
+def long_table():
+    with tempfile.TemporaryDirectory() as folder:
         setup, work = SETUP + "import pyarrow.parquet", "grid({}, *[10] * 6).to_parquet({!r})"
         few, many = (footprint(setup, work.format(n, f"{folder}/grid.parquet")) for n in (10, 100))
-    yield next(scaling("`to_parquet`, 10^8 rows", few, many))
-    cells = f"{many[1]:.0f} MB", f"{few[1]:.0f} MB", f"{many[1] / few[1]:.2g}x the peak"
-    flat = many[1] < min(500, 1.25 * few[1])
-    yield Row(
-        "`to_parquet`, 10^8 rows", "itself, a tenth of the size", *cells, "flat, under 500 MB", flat
-    )
+    work = "`to_parquet`, 10^8 rows"
+    yield scaling(work, few, many)[0]
+    yield growth(f"{work}: peak memory", few[1], many[1], megabytes, 1.25)
+    yield cost(f"{work}: peak memory", megabytes(many[1]), "under 500 MB", many[1] < 500)
+
+
+CASES = tables, long_table

@@ -154,7 +154,7 @@ def neighbours(size):
     }
 
 
-def run():
+def ratios():
     generator = np.random.default_rng(1)
     b, se = generator.normal(0, 0.5, SIZE), generator.uniform(0.05, 0.4, SIZE)
     x, lo, hi = np.exp(b), np.exp(b - Z * se), np.exp(b + Z * se)
@@ -169,5 +169,11 @@ def run():
         lambda: from_error(b, Z * se, np.exp),
     )
     yield race("`evalue(OR(b, rare=True, log=True), se=se)`, 4 million", "NumPy", *calls, 5)
+
+
+def others():
     pairs = {name: agree(*calls) for name, calls in neighbours(SIZE).items()}
-    yield worst("other elementwise calls", "NumPy", pairs)
+    yield worst("other elementwise calls", "NumPy", pairs, 2.5)
+
+
+CASES = ratios, others

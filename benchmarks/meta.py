@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
-from timing import Row, best_times, footprint, race, scaling, seconds
+from timing import best_times, footprint, growth, race, scaling
 
 from evalue import confounded_meta
 
@@ -46,7 +46,7 @@ def studies(count):
     return pd.DataFrame({"yi": generator.normal(0.4, np.sqrt(0.09 + v)), "vi": v})
 
 
-def growth():
+def many_studies():
     """From 1,000 to 10,000, n log n grows 13.3 times."""
     few, many = best_times(
         *(
@@ -54,9 +54,7 @@ def growth():
             for n in (1000, 10_000)
         )
     )
-    cells = seconds(many), seconds(few), f"{many / few:.2g}x the time", "n log n"
-    work = "`confounded_meta`, 10,000 studies"
-    return Row(work, "itself, a tenth of the size", *cells, many / few <= 13.3)
+    yield growth("`confounded_meta`, 10,000 studies: time", few, many, limit=13.3)
 
 
 def publication_bias():
@@ -69,7 +67,7 @@ def publication_bias():
     return scaling("`pubbias_svalue`, 100,000 studies", measured(10_000), measured(100_000))
 
 
-def run():
+def bootstrap():
     dat = studies(STUDIES)
     y, v = dat.to_numpy().T
 
@@ -78,6 +76,7 @@ def run():
 
     np.testing.assert_allclose(ours().iloc[:2, 1:], numpy_bootstrap(y, v), rtol=0.1)
     work, peer = "`confounded_meta`, 30 studies, 10,000 resamples", "vectorised NumPy bootstrap"
-    yield race(work, peer, ours, lambda: numpy_bootstrap(y, v), 3, rounds=15, loops=5)
-    yield growth()
-    yield from publication_bias()
+    yield race(work, peer, ours, lambda: numpy_bootstrap(y, v), 8, rounds=15, loops=5)
+
+
+CASES = bootstrap, many_studies, publication_bias

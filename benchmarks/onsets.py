@@ -1,7 +1,17 @@
 """Risks from a common time zero, and the case-time-control design."""
 
 import numpy as np
-from timing import Row, best_times, footprint, ratio, scaling, seconds
+from timing import (
+    best_times,
+    cost,
+    footprint,
+    megabytes,
+    per_replicate,
+    ratio,
+    scaling,
+    seconds,
+    since_release,
+)
 
 from evalue import trial
 from evalue.datasets import pregnancies
@@ -23,7 +33,7 @@ def within(df):
     )
 
 
-def run():
+def weekly():
     df, starts = pregnancies(5000, 1, effect=1), range(20, 37)
 
     def theirs(start):
@@ -39,16 +49,26 @@ def run():
     work = "`time_zero_risks`, 5,000 people, 17 weekly starts, a replicate"
     yield ratio(work, "expanding and refitting in statsmodels", (many - once) / 40, peer, 25)
 
+
+def daily():
+    df = pregnancies(14_000, 1, days=1)
+    taken = per_replicate(lambda count: ours(df, count), 20)
+    yield since_release("`time_zero_risks`, 14,000 people, daily rows, a replicate", taken, 3)
     setup = "from onsets import *\nours(pregnancies(3000, 1, days=1), 0)\n"
     setup += "df = pregnancies({}, 1, days=1)"
     small, large = (footprint(setup.format(size), "ours(df, 2)") for size in (14_000, 140_000))
     work = "`time_zero_risks`, 14,000 people, daily rows, 17 starts, 2 replicates"
-    yield Row(work, "", seconds(small[0]), "", f"{small[1]:.0f} MB", "under 500 MB", small[1] < 500)
+    yield cost(work, f"{seconds(small[0])}, {megabytes(small[1])}", "under 500 MB", small[1] < 500)
     yield from scaling("`time_zero_risks`, 140,000 people", small, large)
 
+
+def case_time_control():
     setup = (
         "from onsets import *\ndf = pregnancies(10_000, 1).sample({}, replace=True, random_state=1)"
     )
     setup += "\ndf['case'] = df.end < 37\nwithin(df[:9000])"
     sizes = (footprint(setup.format(size), "within(df)") for size in (300_000, 3_000_000))
     yield from scaling("`case_time_control`, 3 million people", *sizes)
+
+
+CASES = weekly, daily, case_time_control

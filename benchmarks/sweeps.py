@@ -1,7 +1,7 @@
 """Grids with seven parameters."""
 
 import numpy as np
-from timing import Row, footprint, race, seconds
+from timing import best_times, cost, footprint, megabytes, race, seconds, since_release
 
 from evalue import confounding, misclassification, multi_bias, selection, sweep
 
@@ -42,7 +42,7 @@ def numpy_count(named, x):
     return stored.size * keys.size - int(np.searchsorted(stored, keys).sum())
 
 
-def run():
+def cells():
     small, large = axes(12), axes(50)
     calls = lambda: sweep(BIASES, **small).to_numpy(), lambda: numpy_grid(small)
     np.testing.assert_allclose(calls[0]().ravel()[::101], calls[1]().ravel()[::101], rtol=1e-14)
@@ -54,7 +54,13 @@ def run():
     assert calls[0]() == calls[1]()
     yield race("`count_at_least`, 50^7 cells", "NumPy sort and `searchsorted`", *calls, 4)
 
-    work = "g = grid(*[100] * 7); g.count_at_least(8); g.quantile(0.5)"
-    time, peak, _ = footprint(SETUP, work)
-    cells = seconds(time), "", f"{peak:.0f} MB", "under 1 GB"
-    yield Row("`count_at_least` and a median, 100^7 cells", "", *cells, peak < 1000)
+
+def median():
+    (taken,) = best_times(lambda: sweep(BIASES, **axes(100)).quantile(0.5), rounds=3)
+    yield since_release("`quantile(0.5)`, 100^7 cells", taken, 3)
+    taken, peak, _ = footprint(SETUP, "g = grid(*[100] * 7); g.count_at_least(8); g.quantile(0.5)")
+    work = "`count_at_least` and a median, 100^7 cells"
+    yield cost(work, f"{seconds(taken)}, {megabytes(peak)}", "under 1 GB", peak < 1000)
+
+
+CASES = cells, median

@@ -37,12 +37,12 @@ def python(*arguments):
     return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
-def run():
+def command():
     work = "`evalue table`, a million-row CSV"
     with tempfile.TemporaryDirectory() as folder:
         small, large = f"{folder}/small.csv", f"{folder}/large.csv"
         make(small, ROWS // 10), make(large, ROWS)
-        for kind, name in (("csv", "CSV"), ("parquet", "Parquet")):
+        for kind, name, target in (("csv", "CSV", 0.8), ("parquet", "Parquet", 0.5)):
             paths = f"{folder}/ours.{kind}", f"{folder}/theirs.{kind}"
             ours = python("-m", "evalue", "table", large, *OPTIONS, paths[0])
             theirs = python("-c", POLARS, large, paths[1])
@@ -50,9 +50,12 @@ def run():
             found = (getattr(pl, f"read_{kind}")(path)["evalue", "evalue_ci"] for path in paths)
             np.testing.assert_allclose(*found, rtol=1e-12)
             peer = "a polars script for that file"
-            yield race(f"{work} to {name}, whole process", peer, ours, theirs, 0.5, rounds=7)
+            yield race(f"{work} to {name}, whole process", peer, ours, theirs, target, rounds=7)
         setup = (
             "import os, sys\nfrom evalue._cli.main import main\nsys.stderr = open(os.devnull, 'w')"
         )
         calls = (["table", path, *OPTIONS, f"{folder}/out.csv"] for path in (small, large))
         yield from scaling(work, *(footprint(setup, f"assert not main({call})") for call in calls))
+
+
+CASES = (command,)

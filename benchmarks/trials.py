@@ -7,7 +7,18 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from timing import Row, best_times, footprint, race, ratio, scaling, seconds
+from timing import (
+    best_times,
+    cost,
+    footprint,
+    megabytes,
+    per_replicate,
+    race,
+    ratio,
+    scaling,
+    seconds,
+    since_release,
+)
 
 from compat.test_trial import FOLDER, STRATEGIES, THEIRS, their_study
 from evalue import trial
@@ -117,15 +128,10 @@ def beside_pygformula():
         ]
 
     np.testing.assert_allclose(ours(), theirs().astype(float), atol=0.01)
-    return race("`g_formula`, pygformula's example", "pygformula", ours, theirs, 100, rounds=3)
+    yield race("`g_formula`, pygformula's example", "pygformula", ours, theirs, 100, rounds=3)
 
 
-def per_replicate(call, count):
-    once, many = best_times(lambda: call(0), lambda: call(count), rounds=2)
-    return (many - once) / count
-
-
-def weighting(df):
+def weighting():
     def ours(bootstrap):
         options = {"outcome_model": "(month + I(month ** 2)) * strategy + age", "truncate": 0.99}
         return trial.clone_censor_weight(
@@ -141,13 +147,14 @@ def weighting(df):
             prepared, plain.clones(prepared, TWELVE, truncate=0.99), terms, start
         )
 
+    df = prostate(2000, 48, 1)
     records, prepared = cohort(df), plain.prepared(df)
     start, risks = theirs(None)
     np.testing.assert_allclose(ours(0).to_frame().risk, np.ravel(risks), rtol=1e-6)
     # The peer's replicate is on ready rows, and its outcome model starts at the answer.
     (peer,) = best_times(lambda: theirs(start), rounds=2)
     work = "`clone_censor_weight`, 2,000 people, 12 strategies, 48 periods, a replicate"
-    return ratio(work, "pandas and statsmodels", per_replicate(ours, 60), peer, 25)
+    yield ratio(work, "pandas and statsmodels", per_replicate(ours, 60), peer, 25)
 
 
 def chapter(method, df, bootstrap):
@@ -160,7 +167,7 @@ def chapter(method, df, bootstrap):
     return getattr(trial, method)(cohort(df), SIMPLE, rules, bootstrap=bootstrap, seed=1, **options)
 
 
-def run():
+def beside_numpy():
     df = prostate(2000, 48, 1)
     np.testing.assert_allclose(our_g_formula(df).summary().risk, numpy_g_formula(df), atol=0.01)
     work = "`g_formula`, 12 strategies, 48 periods, 20,000 paths"
@@ -169,16 +176,26 @@ def run():
         "the same in NumPy",
         lambda: our_g_formula(df),
         lambda: numpy_g_formula(df),
-        5,
-        rounds=5,
+        10,
     )
-    yield beside_pygformula()
-    yield weighting(df)
 
+
+def replicate():
+    df = prostate(1200, 120, 1)
+    taken = per_replicate(lambda count: chapter("g_formula", df, count), 20)
+    yield since_release(
+        "`g_formula`, 1,200 people, 120 periods, 37 strategies, a replicate", taken, 3
+    )
+
+
+def whole_study():
     setup = "from trials import *\nour_g_formula(prostate(300, 9, 1))\ndf = prostate({}, 120, 1)"
     for method in ("g_formula", "clone_censor_weight"):
         took, peak, _ = footprint(setup.format(1200), f"chapter({method!r}, df, 100)")
         work = f"`{method}`, 1,200 people, 120 periods, 37 strategies, 1,000 replicates (10 x 100)"
-        yield Row(work, "", seconds(10 * took), "", f"{peak:.0f} MB", "under 1 GB", peak < 1000)
+        yield cost(work, f"{seconds(10 * took)}, {megabytes(peak)}", "under 1 GB", peak < 1000)
         sizes = (footprint(setup.format(n), f"chapter({method!r}, df, 2)") for n in (1000, 10_000))
         yield from scaling(f"`{method}`, 10,000 people", *sizes)
+
+
+CASES = beside_numpy, beside_pygformula, replicate, weighting, whole_study
