@@ -15,7 +15,7 @@ from ..._base.errors import EValueError
 from ..._base.inputs import Floats
 from ..._regression.bases import Fitted
 from ..._regression.design import explain
-from .._language.expr import HISTORY, Expr, given, parameter, walk
+from .._language.expr import FALSE, HISTORY, Expr, given, parameter, walk
 from .._language.program import Portable, Program, compiled, evaluate
 from .._language.scope import Scope
 from .._language.terms import Design, Formula, design, product
@@ -133,6 +133,23 @@ class Vocabulary(NamedTuple):
             for kind, own in (("arm", {"time", "parameter"}), ("person", {"input"}))
             if ops & own
         }
+
+    def hazard(self, terms: Design, first: int) -> Expr:
+        """With its coefficients among a run's parameters, from `first` on.
+
+        Unless a term has both the time and a person's column, the odds are a product of a
+        person's and a period's, which spares each row an exponential.
+        """
+        ops = [{part.op for part in walk([column], self.in_arm)} for column in terms.columns]
+        if any(own >= {"time", "input"} for own in ops):
+            return Expr("expit", terms.predictor(first))
+
+        def part(timed: bool) -> Expr:
+            pairs = zip(terms.columns, ops, strict=True)
+            kept = (column if ("time" in own) == timed else FALSE for column, own in pairs)
+            return Expr("predict", *kept, value=first)
+
+        return Expr("risk", part(False), Expr("odds", part(False)), part(True))
 
     def check(self, formula: Formula) -> None:
         if used := {part.op for part in walk(formula.resolved(self.scope))} & set(HISTORY):

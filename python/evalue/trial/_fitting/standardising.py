@@ -20,9 +20,9 @@ from .resampling import Sample
 from .simulating import EVENT_FREE, incidence
 
 
-def predicted(design: Design, competes: bool) -> list[Expr]:
+def predicted(design: Design, words: Vocabulary, competes: bool) -> list[Expr]:
     """The event's hazard and the competing event's. A run's first parameter is the strategy."""
-    event, other = (Expr("expit", design.predictor(1 + i * len(design.names))) for i in (0, 1))
+    event, other = (words.hazard(design, 1 + i * len(design.names)) for i in (0, 1))
     return [event, other if competes else FALSE]
 
 
@@ -66,7 +66,7 @@ def standardising(
     design, model = hazards(label, formula, panel, words)
     if len(panel.arms) > 1 and name("strategy") not in walk(design.columns):
         warn(f"{label} does not use strategy, so it gives every strategy the same risks")
-    chance, event_free = incidence(*predicted(design, competes))
+    chance, event_free = incidence(*predicted(design, words, competes))
     inputs: list[str] = []
     program = compiled(
         [chance], lambda key: event_free if key == EVENT_FREE else words.in_arm(key), inputs

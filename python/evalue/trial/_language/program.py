@@ -60,6 +60,8 @@ class Node(NamedTuple):
                 return make.lag(self.args[0], self.value)
             case "where":
                 return make.choose(self.args)
+            case "risk":
+                return make.risk(self.args)
             case "predict":
                 return make.predict(self.value, self.args)
         return (
@@ -96,6 +98,10 @@ class _Compiler:
             self.places[expr] = self._emit(expr)
         return self.places[expr]
 
+    def _compared(self, side: Expr) -> int:
+        """A threshold gets a place of its own, so that programs that differ in it line up."""
+        return self._emit(side) if side.op == "number" else self.place(side)
+
     def _emit(self, expr: Expr) -> int:
         if expr.op == "name":
             return self.place(self.define(expr.value))
@@ -108,6 +114,8 @@ class _Compiler:
         if expr.op == "lag":
             self.lags.append((self.add("lag", value=expr.value), expr.args[0]))
             return self.lags[-1][0]
+        if expr.op in ("<", "<="):
+            return self.add(expr.op, *map(self._compared, expr.args))
         args = [self.place(arg) for arg in expr.args]
         if expr.op not in ("ever", "cumsum", "since"):
             return self.add(expr.op, *args, value=expr.value)

@@ -55,7 +55,8 @@ impl Op {
         use Unary::*;
         let signs = [("negate", Negate), ("not", Not), ("abs", Abs), ("missing", IsMissing)];
         let curves = [("log", Log), ("exp", Exp), ("sqrt", Sqrt), ("expit", Expit)];
-        Ok(Op(program::Op::Unary(named(name, &[signs, curves].concat())?, operand)))
+        let all = [&signs[..], &curves, &[("odds", Odds)]].concat();
+        Ok(Op(program::Op::Unary(named(name, &all)?, operand)))
     }
 
     #[staticmethod]
@@ -70,6 +71,11 @@ impl Op {
     #[staticmethod]
     fn choose(operands: [usize; 3]) -> Self {
         Op(program::Op::Where(operands))
+    }
+
+    #[staticmethod]
+    fn risk(operands: [usize; 3]) -> Self {
+        Op(program::Op::Risk(operands))
     }
 
     #[staticmethod]

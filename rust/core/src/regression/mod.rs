@@ -6,3 +6,4 @@ pub mod logistic;
 pub mod model;
 mod multinomial;
 pub mod newton;
+pub mod separable;

@@ -1,6 +1,5 @@
 //! The likelihood of a pooled logistic model of a panel's hazards.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
@@ -14,6 +13,7 @@ use crate::exec::simd::vectorised;
 use crate::regression::design::{Column, ROWS, add_scaled, predictors, product};
 use crate::regression::logistic::{losses, residuals};
 use crate::regression::newton::{Likelihood, Loss};
+use crate::regression::separable::{chances_of_odds, personal_odds, shared_odds};
 
 pub(super) struct Hazards<'a> {
     pub panel: &'a Panel,
@@ -48,12 +48,71 @@ struct Walk<'a> {
     /// The block's personal parts, and the lasting ones' share of its predictors.
     own: Vec<Column>,
     lasting: Column,
+    /// The exponential of that, if the terms are separable.
+    odds: Column,
     /// How many periods each lane counts for, and how many if the last is a case; else 0.
-    counted: [u32; ROWS],
-    until_case: [u32; ROWS],
-    /// The period's predictors, and the weights of its cases and of the others.
-    predictors: Column,
-    sides: [Column; 2],
+    counted: Column,
+    until_case: Column,
+}
+
+/// A block's rows in one period.
+pub(super) struct Rows<'a> {
+    lasting: &'a Column,
+    odds: Option<&'a Column>,
+    /// All personal parts, and the changing ones' coefficients.
+    own: &'a [Column],
+    slopes: &'a [f64],
+    weights: &'a Column,
+    /// The period's number, from 1.
+    number: f64,
+    counted: &'a Column,
+    until_case: &'a Column,
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    fn predictors(&self) -> Column {
+        let mut predictors = *self.lasting;
+        for (own, &slope) in self.own.iter().zip(self.slopes) {
+            add_scaled(&mut predictors, slope, own);
+        }
+        predictors
+    }
+
+    /// A row's weight as a case, and as any row.
+    #[inline(always)]
+    fn weight(&self, i: usize) -> (f64, f64) {
+        let weight = self.weights[i];
+        let case = if self.number == self.until_case[i] { weight } else { 0.0 };
+        (case, if self.number <= self.counted[i] { weight } else { 0.0 })
+    }
+
+    /// The weights of the cases and of the others.
+    #[inline(always)]
+    fn sides(&self) -> [Column; 2] {
+        let [mut cases, mut others] = [[0.0; ROWS]; 2];
+        for i in 0..ROWS {
+            let (case, any) = self.weight(i);
+            (cases[i], others[i]) = (case, any - case);
+        }
+        [cases, others]
+    }
+
+    /// Writes each row's weighted residual and variance.
+    #[inline(always)]
+    fn residuals(&self, out: &mut (Column, Column)) {
+        // The first lane is followed longest, so it has the value that all share.
+        let shared = self.own.iter().zip(self.slopes).map(|(own, slope)| slope * own[0]).sum();
+        let Some((odds, factor)) = self.odds.zip(shared_odds(shared)) else {
+            *out = residuals(&self.predictors(), &self.sides());
+            return;
+        };
+        for (i, odds) in odds.iter().enumerate() {
+            let ((case, any), (p, q)) = (self.weight(i), chances_of_odds(odds * factor));
+            out.0[i] = case * q - (any - case) * p;
+            out.1[i] = any * p * q;
+        }
+    }
 }
 
 impl<'a> Walk<'a> {
@@ -68,10 +127,9 @@ impl<'a> Walk<'a> {
             slopes: vec![],
             own: vec![zeros; hazards.terms.size()],
             lasting: zeros,
-            counted: [0; ROWS],
-            until_case: [0; ROWS],
-            predictors: zeros,
-            sides: [zeros; 2],
+            odds: zeros,
+            counted: zeros,
+            until_case: zeros,
         }
     }
 
@@ -102,32 +160,32 @@ impl<'a> Walk<'a> {
         self.lasting = predictors(&self.own[terms.changing..], &self.slopes[terms.changing..]);
         // The competing event comes first, so the event has no chance in its period.
         let left_out = (ending == EVENT).then_some(COMPETING);
-        self.counted =
-            from_fn(|i| block.lengths[i] - u32::from(Some(block.endings[i]) == left_out));
-        self.until_case = from_fn(|i| block.lengths[i] * u32::from(block.endings[i] == ending));
+        for i in 0..ROWS {
+            let (length, end) = (block.lengths[i], block.endings[i]);
+            self.odds[i] = personal_odds(self.lasting[i]);
+            self.counted[i] = f64::from(length - u32::from(Some(end) == left_out));
+            self.until_case[i] = f64::from(length * u32::from(end == ending));
+        }
     }
 
     /// A block's periods must come in order, from 0.
     #[inline(always)]
-    fn step(&mut self, place: usize, block: &Block, period: usize) {
+    fn step(&mut self, place: usize, block: &Block, period: usize) -> Rows<'_> {
         let terms = self.hazards.terms;
         if period == 0 {
             self.begin(block);
         } else if !terms.personal.is_all_steady() {
             self.load(block, period, terms.changing);
         }
-        let slopes = &self.slopes[period * terms.size()..];
-        self.predictors = self.lasting;
-        for (own, &slope) in self.own[..terms.changing].iter().zip(slopes) {
-            add_scaled(&mut self.predictors, slope, own);
-        }
-        let weights = self.reader.at(self.arm, place, block, period);
-        let number = period as u32 + 1;
-        let [cases, others] = &mut self.sides;
-        for i in 0..ROWS {
-            let weight = weights[i];
-            cases[i] = if number == self.until_case[i] { weight } else { 0.0 };
-            others[i] = if number <= self.counted[i] { weight } else { 0.0 } - cases[i];
+        Rows {
+            lasting: &self.lasting,
+            odds: terms.is_separable.then_some(&self.odds),
+            own: &self.own,
+            slopes: &self.slopes[period * terms.size()..][..terms.changing],
+            weights: self.reader.at(self.arm, place, block, period),
+            number: period as f64 + 1.0,
+            counted: &self.counted,
+            until_case: &self.until_case,
         }
     }
 }
@@ -154,16 +212,15 @@ impl Hazards<'_> {
         let terms = self.terms;
         let mut scores = DMatrix::zeros(terms.width(), count);
         let mut lanes = vec![[0.0; ROWS]; terms.width()];
-        let mut walk = Walk::new(self);
+        let (mut walk, mut found) = (Walk::new(self), ([0.0; ROWS], [0.0; ROWS]));
         for arm in 0..self.panel.arms.len() {
             for (place, block) in walk.enter(arm, beta).iter().enumerate() {
                 lanes.fill([0.0; ROWS]);
                 let periods = terms.shared[arm].chunks(terms.width()).take(block.longest());
                 for (period, shared) in periods.enumerate() {
-                    walk.step(place, block, period);
-                    let (errors, _) = residuals(&walk.predictors, &walk.sides);
+                    walk.step(place, block, period).residuals(&mut found);
                     for ((sums, &shared), &part) in lanes.iter_mut().zip(shared).zip(&terms.parts) {
-                        add_scaled(sums, shared, &product(&errors, &walk.own[part]));
+                        add_scaled(sums, shared, &product(&found.0, &walk.own[part]));
                     }
                 }
                 for (i, &person) in block.people.iter().enumerate() {
@@ -182,11 +239,11 @@ impl Walk<'_> {
         let terms = self.hazards.terms;
         let blocks = self.enter(stretch.arm, beta);
         let mut sums = Sums::new(terms.size(), longest(&blocks[stretch.blocks.clone()]));
+        let mut found = ([0.0; ROWS], [0.0; ROWS]);
         for place in stretch.blocks {
             let mut totals = ([0.0; ROWS], [0.0; ROWS]);
             for period in 0..blocks[place].longest() {
-                self.step(place, &blocks[place], period);
-                let found = weigh.weigh(&self.predictors, &self.sides);
+                weigh.weigh(&self.step(place, &blocks[place], period), &mut found);
                 sums.add(period, 0..terms.changing, &self.own, &found);
                 add_scaled(&mut totals.0, 1.0, &found.0);
                 add_scaled(&mut totals.1, 1.0, &found.1);
@@ -202,25 +259,25 @@ impl Walk<'_> {
         let mut loss = Loss::default();
         for place in stretch.blocks {
             for period in 0..blocks[place].longest() {
-                self.step(place, &blocks[place], period);
-                losses(&self.predictors, &self.sides, &mut loss);
+                let rows = self.step(place, &blocks[place], period);
+                losses(&rows.predictors(), &rows.sides(), &mut loss);
             }
         }
         loss
     }
 }
 
-/// Makes each row's residual and variance, from its predictor and the weights of its two sides.
+/// Writes each row's residual and variance.
 pub(super) trait Weigh: Sync {
-    fn weigh(&self, predictors: &Column, sides: &[Column; 2]) -> (Column, Column);
+    fn weigh(&self, rows: &Rows, out: &mut (Column, Column));
 }
 
 struct Fitted;
 
 impl Weigh for Fitted {
     #[inline(always)]
-    fn weigh(&self, predictors: &Column, sides: &[Column; 2]) -> (Column, Column) {
-        residuals(predictors, sides)
+    fn weigh(&self, rows: &Rows, out: &mut (Column, Column)) {
+        rows.residuals(out)
     }
 }
 
@@ -229,9 +286,11 @@ pub(super) struct Plain;
 
 impl Weigh for Plain {
     #[inline(always)]
-    fn weigh(&self, _: &Column, [cases, others]: &[Column; 2]) -> (Column, Column) {
-        let all = from_fn(|i| cases[i] + others[i]);
-        (all, all)
+    fn weigh(&self, rows: &Rows, out: &mut (Column, Column)) {
+        for i in 0..ROWS {
+            out.0[i] = rows.weight(i).1;
+        }
+        out.1 = out.0;
     }
 }
 

@@ -4,6 +4,7 @@ use super::program::{Binary, Lag, Nature, Noise, Op, Program, Unary};
 use crate::exec::simd::vectorised;
 use crate::numeric::elementary::{exp, expit, log};
 use crate::regression::design::{Column, ROWS};
+use crate::regression::separable::{personal_odds, shared_odds};
 
 /// Where a block's data come from.
 pub trait Feed {
@@ -59,6 +60,7 @@ fn unary<const LEN: usize>(op: Unary, a: &Column, out: &mut Column) {
         Unary::Sqrt => each!(|a| a.sqrt()),
         Unary::Abs => each!(|a| a.abs()),
         Unary::Expit => each!(|a| expit(a)),
+        Unary::Odds => each!(|a| personal_odds(a)),
         Unary::IsMissing => each!(|a| truth(a.is_nan())),
     }
 }
@@ -115,16 +117,37 @@ fn predict<const LEN: usize>(others: Others, terms: &[usize], betas: &[f64], out
             shared += beta * value;
         }
     }
-    out[..LEN].fill(shared);
-    for (&term, &beta) in terms.iter().zip(betas) {
-        if let Lanes::Each(values) = others.lanes(term) {
-            for i in 0..LEN {
-                out[i] += beta * values[i];
+    // Each part's sums stay in the processor's registers until all terms are in.
+    const PART: usize = 32;
+    let part = PART.min(LEN);
+    for first in (0..LEN).step_by(part) {
+        let mut sums = [shared; PART];
+        for (&term, &beta) in terms.iter().zip(betas) {
+            if let Lanes::Each(values) = others.lanes(term) {
+                for i in 0..part {
+                    sums[i] += beta * values[first + i];
+                }
             }
         }
+        for i in 0..part {
+            out[first + i] = sums[i] + 0.0 * sums[i];
+        }
     }
-    for value in &mut out[..LEN] {
-        *value += 0.0 * *value;
+}
+
+#[inline(always)]
+fn risk<const LEN: usize>(others: Others, [own, odds, shared]: [usize; 3], out: &mut Column) {
+    let (odds, shared) = (others.read(odds), others.lanes(shared));
+    if let Lanes::One(shared) = shared
+        && let Some(factor) = shared_odds(shared)
+    {
+        for i in 0..LEN {
+            out[i] = odds[i] * factor / (1.0 + odds[i] * factor);
+        }
+    } else {
+        let mut sums = [0.0; ROWS];
+        binary::<LEN>(Binary::Add, Lanes::Each(others.read(own)), shared, &mut sums);
+        unary::<LEN>(Unary::Expit, &sums, out);
     }
 }
 
@@ -185,6 +208,27 @@ impl Machine {
         &self.registers[program.natures[program.outputs[output]].slot].0
     }
 
+    /// The register of an [`Op::Held`].
+    pub(super) fn held(&mut self, program: &Program, place: usize) -> &mut Column {
+        &mut self.registers[program.natures[place].slot].0
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Machine) {
+        self.registers.clone_from(&other.registers);
+        self.carried.resize_with(other.carried.len(), register);
+    }
+
+    /// All that one lane has of its own.
+    pub(super) fn lane(&self, program: &Program, lane: usize) -> Vec<f64> {
+        program.personal_slots().map(|slot| self.registers[slot].0[lane]).collect()
+    }
+
+    pub(super) fn set_lane(&mut self, program: &Program, lane: usize, values: &[f64]) {
+        for (slot, &value) in program.personal_slots().zip(values) {
+            self.registers[slot].0[lane] = value;
+        }
+    }
+
     /// Periods must come in order, from 0.
     pub fn step<F: Feed>(
         &mut self,
@@ -193,14 +237,21 @@ impl Machine {
         parameters: &[f64],
         feed: &F,
     ) {
-        if period == 0 {
-            self.registers.resize_with(program.slots.max(self.registers.len()), register);
-            self.carried.resize_with(program.lags.len().max(self.carried.len()), register);
-        }
+        self.advance(program, period);
+        self.compute(program, period, parameters, feed);
+    }
+
+    /// The rest of a step. It changes no lag, so it can be repeated.
+    pub(super) fn compute<F: Feed>(
+        &mut self,
+        program: &Program,
+        period: usize,
+        parameters: &[f64],
+        feed: &F,
+    ) {
         vectorised(
             #[inline(always)]
             || {
-                self.advance_lags(program, period);
                 let schedule = match period {
                     0 => &program.schedules.first,
                     _ if F::STEADY => &program.schedules.steady,
@@ -223,8 +274,12 @@ impl Machine {
         )
     }
 
-    #[inline(always)]
-    fn advance_lags(&mut self, program: &Program, period: usize) {
+    /// The start of a step: each lag takes its source's value.
+    pub(super) fn advance(&mut self, program: &Program, period: usize) {
+        if period == 0 {
+            self.registers.resize_with(program.slots.max(self.registers.len()), register);
+            self.carried.resize_with(program.lags.len().max(self.carried.len()), register);
+        }
         if period > 0 && program.chained {
             for (carried, lag) in self.carried.iter_mut().zip(&program.lags) {
                 **carried = *self.registers[lag.source];
@@ -265,7 +320,8 @@ impl Machine {
             Op::Timed(first) => out.fill(*parameters.get(first + period).unwrap_or(&f64::NAN)),
             Op::Input(column) => feed.input(column, period, whole),
             Op::Noise(noise) => feed.noise(noise, period, whole),
-            Op::Lag { .. } => {}
+            Op::Held | Op::Lag { .. } => {}
+            Op::Risk(operands) => risk::<LEN>(others, operands, whole),
             Op::Unary(op, a) => unary::<LEN>(op, others.read(a), whole),
             Op::Binary(op, [a, b]) => binary::<LEN>(op, others.lanes(a), others.lanes(b), whole),
             Op::Where([test, a, b]) if natures[test].uniform => match others.read(test)[0] {

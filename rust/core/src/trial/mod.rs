@@ -1,5 +1,7 @@
 //! Effects from person-time records: expressions, simulated paths, weights and pooled hazards.
 
+mod branches;
+mod family;
 mod hazards;
 pub mod machine;
 pub mod observed;

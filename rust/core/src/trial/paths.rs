@@ -2,6 +2,8 @@
 
 use rand_distr::{Distribution, StandardNormal};
 
+use super::branches::Branches;
+use super::family::Family;
 use super::machine::{Baselines, Feed, Machine};
 use super::program::{Law, Noise, Program};
 use crate::error::{Result, ensure};
@@ -30,10 +32,47 @@ pub struct Paths<'a> {
     pub key: (u64, u64),
 }
 
-struct Drawn<'a> {
+/// A block of paths.
+pub(super) struct Drawn<'a> {
     baselines: Baselines<'a>,
     /// By period. All runs share them, which makes their contrasts smooth and costs them once.
     noises: &'a [(Noise, Vec<Column>)],
+    weights: Column,
+}
+
+/// What one thread works in.
+#[derive(Default)]
+struct Scratch {
+    machine: Machine,
+    branches: Branches,
+    noises: Vec<(Noise, Vec<Column>)>,
+    /// For each family, whether it gains from sharing its paths. Its sums are the same either way.
+    shares: Vec<bool>,
+}
+
+impl Drawn<'_> {
+    pub fn paths(&self) -> usize {
+        self.baselines.people.len()
+    }
+
+    pub fn values(&self, noise: Noise, period: usize) -> &Column {
+        self.noises
+            .iter()
+            .find(|own| own.0 == noise)
+            .map_or(&[f64::NAN; ROWS], |own| &own.1[period])
+    }
+
+    /// The weighted sum of the paths' `values`.
+    pub fn total(&self, values: &Column) -> f64 {
+        match self.paths() {
+            ROWS => vectorised(
+                #[inline(always)]
+                || dot(&self.weights, values),
+            ),
+            // A spare lane may hold NaN, which no weight of 0 would remove.
+            paths => self.weights.iter().zip(&values[..paths]).map(|(a, b)| a * b).sum(),
+        }
+    }
 }
 
 impl Feed for Drawn<'_> {
@@ -44,7 +83,7 @@ impl Feed for Drawn<'_> {
     }
 
     fn noise(&self, noise: Noise, period: usize, out: &mut Column) {
-        self.noises.iter().filter(|own| own.0 == noise).for_each(|own| *out = own.1[period]);
+        *out = *self.values(noise, period);
     }
 }
 
@@ -65,6 +104,33 @@ impl Paths<'_> {
         )
     }
 
+    /// Adds a block of paths to each run's `sums`.
+    fn add(
+        &self,
+        block: usize,
+        runs: &[Run],
+        families: &[Family],
+        Scratch { machine, branches, noises, shares }: &mut Scratch,
+        sums: &mut [Vec<f64>],
+    ) {
+        let paths = block * ROWS..self.people.len().min((block + 1) * ROWS);
+        for (noise, values) in noises.iter_mut() {
+            self.draw(*noise, block, values.as_flattened_mut());
+        }
+        let mut weights = [0.0; ROWS];
+        weights[..paths.len()].copy_from_slice(&self.weights[paths.clone()]);
+        let baselines = Baselines { columns: self.columns, people: &self.people[paths] };
+        let drawn = Drawn { baselines, noises, weights };
+        let mut done = vec![false; runs.len()];
+        for (family, shares) in families.iter().zip(shares).filter(|pair| *pair.1) {
+            *shares = branches.add(family, &runs[family.members[0]], &drawn, sums);
+            family.members.iter().for_each(|&run| done[run] = true);
+        }
+        for run in (0..runs.len()).filter(|&run| !done[run]) {
+            runs[run].add(machine, &drawn, &mut sums[run]);
+        }
+    }
+
     /// For each run, its outputs' means, period by period.
     pub fn means(&self, runs: &[Run], runner: &Runner) -> Result<Vec<Vec<f64>>> {
         let people = self.columns.first().map_or(0, |column| column.len());
@@ -82,31 +148,21 @@ impl Paths<'_> {
                 runs.iter().map(|run| vec![0.0; run.periods * run.program.outputs.len()]),
             )
         };
-        let scratch = || {
-            let space = |&noise| (noise, vec![[0.0; ROWS]; periods]);
-            (Machine::default(), Vec::from_iter(noises.iter().map(space)))
+        let families = Family::among(runs)?;
+        let scratch = || Scratch {
+            noises: noises.iter().map(|&noise| (noise, vec![[0.0; ROWS]; periods])).collect(),
+            shares: vec![true; families.len()],
+            ..Scratch::default()
         };
         let blocks = self.people.len().div_ceil(ROWS);
         let step = blocks.div_ceil(TASKS).max(1);
-        let parts =
-            runner.map((0..blocks).step_by(step), scratch, |(machine, noises), first| {
-                let mut sums = zeros();
-                for block in first..blocks.min(first + step) {
-                    let paths = block * ROWS..self.people.len().min((block + 1) * ROWS);
-                    for (noise, values) in noises.iter_mut() {
-                        self.draw(*noise, block, values.as_flattened_mut());
-                    }
-                    let mut weights = [0.0; ROWS];
-                    weights[..paths.len()].copy_from_slice(&self.weights[paths.clone()]);
-                    let baselines =
-                        Baselines { columns: self.columns, people: &self.people[paths] };
-                    let feed = Drawn { baselines, noises };
-                    for (run, sums) in runs.iter().zip(&mut sums) {
-                        run.add(machine, &feed, &weights, sums);
-                    }
-                }
-                Ok(sums)
-            })?;
+        let parts = runner.map((0..blocks).step_by(step), scratch, |scratch, first| {
+            let mut sums = zeros();
+            for block in first..blocks.min(first + step) {
+                self.add(block, runs, &families, scratch, &mut sums);
+            }
+            Ok(sums)
+        })?;
         let total: f64 = self.weights.iter().sum();
         let mut means = zeros();
         for (run, means) in means.iter_mut().enumerate() {
@@ -120,21 +176,11 @@ impl Paths<'_> {
 }
 
 impl Run<'_> {
-    fn add(&self, machine: &mut Machine, feed: &Drawn, weights: &Column, sums: &mut [f64]) {
-        let outputs = &self.program.outputs;
-        let paths = feed.baselines.people.len();
-        for (period, sums) in sums.chunks_mut(outputs.len().max(1)).enumerate() {
-            machine.step(self.program, period, self.parameters, feed);
+    fn add(&self, machine: &mut Machine, drawn: &Drawn, sums: &mut [f64]) {
+        for (period, sums) in sums.chunks_mut(self.program.outputs.len().max(1)).enumerate() {
+            machine.step(self.program, period, self.parameters, drawn);
             for (output, sum) in sums.iter_mut().enumerate() {
-                let values = machine.value(self.program, output);
-                // A spare lane may hold NaN, which no weight of 0 would remove.
-                *sum += match paths {
-                    ROWS => vectorised(
-                        #[inline(always)]
-                        || dot(weights, values),
-                    ),
-                    _ => weights.iter().zip(&values[..paths]).map(|(a, b)| a * b).sum(),
-                };
+                *sum += drawn.total(machine.value(self.program, output));
             }
         }
     }

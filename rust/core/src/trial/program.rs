@@ -13,6 +13,8 @@ pub enum Unary {
     Sqrt,
     Abs,
     Expit,
+    /// A predictor's exponential, kept in the range where [`Op::Risk`] can multiply it.
+    Odds,
     IsMissing,
 }
 
@@ -48,7 +50,7 @@ pub struct Noise {
 }
 
 /// Operands are the places of earlier operations.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Op {
     Constant(f64),
     /// The period, from 0.
@@ -60,8 +62,13 @@ pub enum Op {
     /// The first of a run's numbers that give a value for each period; NaN past the last.
     Timed(usize),
     Noise(Noise),
+    /// A value for each person, which the caller puts in its register.
+    Held,
     Unary(Unary, usize),
     Binary(Binary, [usize; 2]),
+    /// The expit of a person's predictor plus a shared one. Its operands are the first, the
+    /// first's [`Unary::Odds`], and the second.
+    Risk([usize; 3]),
     /// A condition, the value if it holds, and the value if not.
     Where([usize; 3]),
     /// The `source`, which may come later in the list, one period ago.
@@ -77,11 +84,11 @@ pub enum Op {
 }
 
 impl Op {
-    fn operands(&self) -> &[usize] {
+    pub(super) fn operands(&self) -> &[usize] {
         match self {
             Op::Unary(_, operand) => std::slice::from_ref(operand),
             Op::Binary(_, operands) => operands,
-            Op::Where(operands) => operands,
+            Op::Where(operands) | Op::Risk(operands) => operands,
             Op::Predict { terms, .. } => terms,
             Op::Constant(_)
             | Op::Time
@@ -89,6 +96,7 @@ impl Op {
             | Op::Parameter(_)
             | Op::Timed(_)
             | Op::Noise(_)
+            | Op::Held
             | Op::Lag { .. } => &[],
         }
     }
@@ -150,7 +158,8 @@ fn allocate(ops: &[Op], outputs: &[usize], natures: &mut [Nature]) -> usize {
             last_reads[place] = KEPT;
             last_reads[source] = KEPT;
         }
-        if natures[place].steady || natures[place].uniform || outputs.contains(&place) {
+        let Nature { steady, uniform, .. } = natures[place];
+        if steady || uniform || *op == Op::Held || outputs.contains(&place) {
             last_reads[place] = KEPT;
         }
     }
@@ -182,12 +191,13 @@ impl Program {
             let (uniform, steady) = match op {
                 Op::Time | Op::Timed(_) => (true, false),
                 Op::Input(_) => (false, true),
-                Op::Noise(_) | Op::Lag { .. } => (false, false),
+                Op::Noise(_) | Op::Held | Op::Lag { .. } => (false, false),
                 Op::Constant(_)
                 | Op::Parameter(_)
                 | Op::Unary(..)
                 | Op::Binary(..)
                 | Op::Where(_)
+                | Op::Risk(_)
                 | Op::Predict { .. } => (all(|nature| nature.uniform), all(|nature| nature.steady)),
             };
             match op {
@@ -195,7 +205,9 @@ impl Program {
                 Op::Parameter(place) => parameters = parameters.max(place + 1),
                 Op::Predict { first, terms } => parameters = parameters.max(first + terms.len()),
                 Op::Lag { source, .. } => spread.push(*source),
-                Op::Constant(_) | Op::Time | Op::Timed(_) | Op::Noise(_) | Op::Unary(..) => {}
+                Op::Constant(_) | Op::Time | Op::Timed(_) | Op::Noise(_) | Op::Held => {}
+                Op::Unary(..) => {}
+                Op::Risk([values @ .., _]) => spread.extend(values.iter().filter(|_| !uniform)),
                 // A binary operation, and a choice's test, read a uniform value as it is.
                 Op::Binary(..) => {}
                 Op::Where([_, values @ ..]) => spread.extend(values.iter().filter(|_| !uniform)),
@@ -222,7 +234,8 @@ impl Program {
         let is_lag = |place: usize| matches!(ops[place], Op::Lag { .. });
         let chained = ops.iter().any(|op| matches!(*op, Op::Lag { source, .. } if is_lag(source)));
         let without = |skip: fn(Nature) -> bool| {
-            (0..ops.len()).filter(|&i| !is_lag(i) && !skip(natures[i])).collect()
+            let is_computed = |i: usize| !is_lag(i) && ops[i] != Op::Held;
+            (0..ops.len()).filter(|&i| is_computed(i) && !skip(natures[i])).collect()
         };
         let schedules = Schedules {
             first: without(|_| false),
@@ -230,6 +243,16 @@ impl Program {
             steady: without(|own| own.steady),
         };
         Ok(Program { ops, natures, outputs, slots, lags, schedules, chained, inputs, parameters })
+    }
+
+    /// Whether an output is the same for everyone.
+    pub(super) fn is_uniform(&self, output: usize) -> bool {
+        self.natures[self.outputs[output]].uniform
+    }
+
+    /// The slots of what a person has of their own, and keeps from one period to the next.
+    pub(super) fn personal_slots(&self) -> impl Iterator<Item = usize> {
+        self.natures.iter().filter(|own| own.last_read == KEPT && !own.uniform).map(|own| own.slot)
     }
 
     /// Whether an output is the same in every period, if the inputs are.

@@ -29,6 +29,9 @@ pub struct Terms {
     /// for all of a person's periods.
     pub(super) outputs: Vec<usize>,
     pub(super) changing: usize,
+    /// Whether the changing parts are the same for everyone, as in a model with no product of the
+    /// time and a covariate.
+    pub(super) is_separable: bool,
     /// Which personal part each column has.
     pub(super) parts: Vec<usize>,
 }
@@ -61,7 +64,8 @@ impl Terms {
         let changing = outputs.partition_point(|&output| !lasts[output]);
         let part = |source: &usize| outputs.iter().position(|output| output == source);
         let parts = sources.iter().filter_map(part).collect();
-        Ok(Terms { personal, baselines, settings, shared, outputs, changing, parts })
+        let is_separable = outputs[..changing].iter().all(|&output| personal.is_uniform(output));
+        Ok(Terms { personal, baselines, settings, shared, outputs, changing, is_separable, parts })
     }
 
     /// The number of columns.

@@ -206,7 +206,7 @@ def time_zero_risks(
     models, chance, event_free, fitted = Models(people, entries), TRUE, TRUE, None
     if model is not None:
         terms, fitted = models.hazard(model)
-        chance, event_free = incidence(Expr("expit", terms.predictor(len(SETTINGS))))
+        chance, event_free = incidence(models.words.hazard(terms, len(SETTINGS)))
     causes, outputs, of_cause = [ANY], [chance], None
     if cause is not None:
         kinds, cause_terms, of_cause = models.causes(cause, cause_model or "C(group)")

@@ -74,7 +74,7 @@ class Trials(Portable):
         starts = np.flatnonzero(np.r_[is_first, True]).astype(np.uintp)
         shifts = [fit.influences(self.core_weights, owners) for fit in self.core_fits]
         inputs: list[str] = []
-        outputs = [*predicted(design, self.model.competes), *design.columns]
+        outputs = [*predicted(design, words, self.model.competes), *design.columns]
         program = compiled(outputs, words.in_arm, inputs)
         shape = len(starts) - 1, len(STRATEGIES), self.periods
         what = f"{self.periods:,} periods of {shape[0]:,} people"

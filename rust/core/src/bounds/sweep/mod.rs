@@ -6,6 +6,7 @@
 
 mod fill;
 mod quantile;
+mod table;
 mod tally;
 
 use std::ops::Range;

@@ -2,7 +2,11 @@
 //! product of the other pair then needs one search in it.
 
 use std::collections::HashSet;
+use std::ops::Add;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::table::{Stored, Table};
 use super::{Factor, Grid};
 use crate::bounds::bound::joint;
 use crate::error::{Result, ensure};
@@ -14,105 +18,8 @@ use crate::numeric::order::sort_by_value;
 const BANDS: usize = 256;
 const TASK: usize = 1 << 24;
 const RUN: usize = 128;
-/// Stored values that a search settles among without branching.
-const LANES: usize = 4;
-
-/// Distinct values in rising order, and how many cells have each.
-struct Table {
-    values: Vec<f64>,
-    weights: Vec<u64>,
-}
-
-impl Table {
-    /// The table of `combine` on every pair of entries.
-    fn outer(
-        [rows, columns]: [&Table; 2],
-        combine: impl Fn(f64, f64) -> f64,
-        runner: &Runner,
-    ) -> Result<Table> {
-        let mut entries = Vec::with_capacity(rows.values.len() * columns.values.len());
-        for (i, (a, weight)) in rows.entries().enumerate() {
-            if columns.values.len() > 64 || i % 1024 == 0 {
-                runner.check(0.0)?;
-            }
-            entries.extend(columns.entries().map(|(b, w)| (combine(a, b), weight * w)));
-        }
-        Table::new(entries, runner)
-    }
-
-    fn new(mut entries: Vec<(f64, u64)>, runner: &Runner) -> Result<Table> {
-        sort_by_value(&mut entries, runner)?;
-        let runs = entries.chunk_by(|a, b| a.0 == b.0);
-        let (values, weights) =
-            runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).sum::<u64>())).unzip();
-        Ok(Table { values, weights })
-    }
-
-    fn entries(&self) -> impl Iterator<Item = (f64, u64)> {
-        self.values.iter().copied().zip(self.weights.iter().copied())
-    }
-}
-
-/// Sorted values with an index on their leading bits, which positive floats sort by.
-struct Stored {
-    /// Followed by [`LANES`] infinities.
-    values: Vec<f64>,
-    /// The weight of all values before each position.
-    before: Vec<u64>,
-    /// The first position in or after each bucket.
-    starts: Vec<u32>,
-    shift: u32,
-}
-
-impl Stored {
-    fn new(Table { mut values, weights }: Table) -> Stored {
-        let mut before = Vec::with_capacity(weights.len() + 1);
-        before.push(0);
-        weights.iter().for_each(|weight| before.push(before[before.len() - 1] + weight));
-        let base = values[0].to_bits();
-        let span = values[values.len() - 1].to_bits() - base;
-        let shift = (span / (2 * values.len() as u64)).checked_ilog2().unwrap_or(0);
-        let mut starts = Vec::with_capacity((span >> shift) as usize + 2);
-        for (position, value) in values.iter().enumerate() {
-            starts.resize(((value.to_bits() - base) >> shift) as usize + 1, position as u32);
-        }
-        starts.push(values.len() as u32);
-        values.extend([f64::INFINITY; LANES]);
-        Stored { values, before, starts, shift }
-    }
-
-    /// Writes each `by = row * column`, and how many values have `value * by < limit`. Each stage
-    /// is a loop of its own, so that its loads overlap. Wide vectors only slow it down.
-    #[inline]
-    fn search(&self, row: f64, columns: &[f64], limit: f64, by: &mut [f64], found: &mut [usize]) {
-        let (values, starts) = (&self.values[..], &self.starts[..]);
-        // Four units of slack keep the division's rounding from skipping a value.
-        let (base, last, top) = (values[0].to_bits() + 4, starts.len() - 1, limit.min(f64::MAX));
-        let shift = self.shift;
-        for ((bucket, by), column) in found.iter_mut().zip(&mut *by).zip(columns) {
-            *by = row * column;
-            *bucket = ((top / *by).to_bits().saturating_sub(base) >> shift) as usize;
-        }
-        found.iter_mut().for_each(|place| *place = starts[(*place).min(last)] as usize);
-        for (place, &by) in found.iter_mut().zip(&*by) {
-            let near: &[f64; LANES] = values[*place..*place + LANES].try_into().unwrap();
-            if near[LANES - 1] * by < limit {
-                *place = self.search_far(*place + LANES, by, limit);
-                continue;
-            }
-            let half = 2 * usize::from(near[1] * by < limit);
-            *place += half + usize::from(near[half] * by < limit);
-        }
-    }
-
-    fn search_far(&self, start: usize, by: f64, limit: f64) -> usize {
-        let (rest, mut reach) = (&self.values[start..], LANES);
-        while reach < rest.len() && rest[reach - 1] * by < limit {
-            reach *= 4;
-        }
-        start + rest[..reach.min(rest.len())].partition_point(|value| value * by < limit)
-    }
-}
+/// With fewer searches than this, a count is too quick to need a sketch.
+const SKETCHED_FROM: usize = 1 << 18;
 
 /// How much of a grid lies below a limit.
 #[derive(Clone, Copy, Default)]
@@ -122,8 +29,19 @@ pub struct Below {
     pub(super) products: u128,
 }
 
+impl Add for Below {
+    type Output = Below;
+
+    fn add(self, other: Below) -> Below {
+        Below { cells: self.cells + other.cells, products: self.products + other.products }
+    }
+}
+
+/// Values in rising order, with how many cells have each.
+pub(super) type Listing = Vec<(f64, u128)>;
+
 pub struct Tally {
-    stored: Stored,
+    stored: Arc<Stored>,
     rows: Table,
     columns: Table,
 }
@@ -164,7 +82,17 @@ impl Tally {
             Table::outer([&rows?, &columns?], |a, b| shrink.apply(joint(a, b)), runner)
         };
         let stored = Stored::new(Table::outer([&table(a)?, &table(b)?], |a, b| a * b, runner)?);
-        Ok(Tally { stored, rows: table(rows)?, columns: table(columns)? })
+        Ok(Tally { stored: Arc::new(stored), rows: table(rows)?, columns: table(columns)? })
+    }
+
+    /// A tally of as many cells, which counts nearly the same far sooner.
+    pub(super) fn sketch(&self) -> Option<Tally> {
+        let searches = self.rows.values.len() * self.columns.values.len();
+        (searches >= SKETCHED_FROM && self.least_and_greatest()[1].is_finite()).then(|| Tally {
+            stored: self.stored.clone(),
+            rows: self.rows.thinned(),
+            columns: self.columns.thinned(),
+        })
     }
 
     pub(super) fn all(&self) -> Below {
@@ -224,32 +152,49 @@ impl Tally {
             return Ok(if limit <= least { Below::default() } else { self.all() });
         }
         let parts = self.stream(limit, runner, |sum: &mut Below, _, found, weights, weight| {
-            let (mut cells, mut products) = (0, 0);
-            for (position, weight) in found.iter().zip(weights) {
-                cells += self.stored.before[*position] * weight;
-                products += position;
-            }
-            sum.cells += u128::from(cells) * u128::from(weight);
-            sum.products += products as u128;
+            *sum = *sum + self.count(found, weights, weight)
         })?;
-        let total = |part: fn(&Below) -> u128| parts.iter().map(part).sum();
-        Ok(Below { cells: total(|part| part.cells), products: total(|part| part.products) })
+        Ok(parts.into_iter().fold(Below::default(), Below::add))
     }
 
-    /// The values from `low` up to but not including `high`, with how many cells have each.
-    pub(super) fn between(&self, low: f64, high: f64, runner: &Runner) -> Result<Vec<(f64, u128)>> {
-        let Stored { values, before, .. } = &self.stored;
-        let parts =
-            self.stream(low, runner, |listed: &mut Vec<_>, by, found, weights, weight| {
+    /// The cells below a run's limit, from what [`Self::stream`] found.
+    fn count(&self, found: &[usize], weights: &[u64], weight: u64) -> Below {
+        let (mut cells, mut products) = (0, 0);
+        for (position, weight) in found.iter().zip(weights) {
+            cells += self.stored.before[*position] * weight;
+            products += position;
+        }
+        Below { cells: u128::from(cells) * u128::from(weight), products: products as u128 }
+    }
+
+    /// The cells below `low` and, unless there are over `most` products to list, the values from
+    /// there up to but not including `high`.
+    pub(super) fn between(
+        &self,
+        [low, high]: [f64; 2],
+        most: usize,
+        runner: &Runner,
+    ) -> Result<(Below, Option<Listing>)> {
+        let (Stored { values, before, .. }, met) = (&*self.stored, AtomicUsize::new(0));
+        let visit =
+            |part: &mut (Below, Listing), by: &[f64], found: &[usize], weights: &[u64], weight| {
+                part.0 = part.0 + self.count(found, weights, weight);
                 for ((by, w), &start) in by.iter().zip(weights).zip(found) {
-                    for i in (start..).take_while(|&i| values[i] * by < high) {
+                    let mut i = start;
+                    while values[i] * by < high && met.fetch_add(1, Relaxed) < most {
                         let cells = u128::from(before[i + 1] - before[i]) * u128::from(weight * w);
-                        listed.push((values[i] * by, cells));
+                        part.1.push((values[i] * by, cells));
+                        i += 1;
                     }
                 }
-            })?;
-        let mut found = parts.concat();
+            };
+        let parts = self.stream(low, runner, visit)?;
+        let below = parts.iter().fold(Below::default(), |sum, part| sum + part.0);
+        if met.into_inner() > most {
+            return Ok((below, None));
+        }
+        let mut found = Vec::from_iter(parts.into_iter().flat_map(|part| part.1));
         sort_by_value(&mut found, runner)?;
-        Ok(found)
+        Ok((below, Some(found)))
     }
 }
