@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 /// Rows worked on together, and the partial sums that a sum over them is kept in.
 pub const ROWS: usize = 128;
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 pub type Column = [f64; ROWS];
 
 /// A model matrix in blocks of rows, each block by column. The last is padded with zeros.
@@ -62,10 +62,24 @@ fn dots<const N: usize>(a: &Column, others: &[Column; N]) -> [f64; N] {
     }
     // Hidden, or the compiler vectorises across the sums and shuffles every load.
     let sums = std::hint::black_box(sums);
-    from_fn(|j| {
-        let halves: [f64; 4] = from_fn(|i| sums[j][i] + sums[j][i + 4]);
-        (halves[0] + halves[2]) + (halves[1] + halves[3])
-    })
+    from_fn(|j| total(sums[j]))
+}
+
+/// Partial sums, added in one order on every processor.
+#[inline(always)]
+pub fn total(sums: [f64; LANES]) -> f64 {
+    let halves: [f64; 4] = from_fn(|i| sums[i] + sums[i + 4]);
+    (halves[0] + halves[2]) + (halves[1] + halves[3])
+}
+
+/// As [`dot`], over only as many rows as `a` has. That is a multiple of [`LANES`].
+#[inline(always)]
+pub fn short_dot(a: &[f64], b: &Column) -> f64 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        sums = from_fn(|i| sums[i] + a[i] * b[i]);
+    }
+    total(std::hint::black_box(sums))
 }
 
 #[inline(always)]

@@ -10,6 +10,7 @@ use super::family::Family;
 use super::machine::{Feed, Machine};
 use super::paths::{Drawn, Run};
 use super::program::Noise;
+use crate::exec::simd::vectorised;
 use crate::regression::design::{Column, ROWS};
 
 /// Space to work in. Each machine has [`ROWS`] lanes, and the first has the paths in order.
@@ -18,7 +19,7 @@ pub(super) struct Branches {
     machines: Vec<Machine>,
     /// Each lane's members, and by machine its path.
     lanes: Vec<Range<usize>>,
-    paths: Vec<[u8; ROWS]>,
+    paths: Vec<[usize; ROWS]>,
     /// For each member, the lanes whose ranges begin with it.
     beginning: Vec<Vec<usize>>,
 }
@@ -26,14 +27,14 @@ pub(super) struct Branches {
 /// Gives each lane its path's data.
 struct Gathered<'a> {
     drawn: &'a Drawn<'a>,
-    paths: &'a [u8; ROWS],
+    paths: &'a [usize; ROWS],
 }
 
 impl Gathered<'_> {
     #[inline(always)]
     fn gather(&self, values: &Column, out: &mut Column) {
         for (out, &path) in out.iter_mut().zip(self.paths) {
-            *out = values[usize::from(path) % ROWS];
+            *out = values[path];
         }
     }
 }
@@ -84,7 +85,10 @@ impl Branches {
                 next += usize::from(!is_refilled);
                 steps += 1;
             }
-            self.sum(family, period, drawn, sums);
+            vectorised(
+                #[inline(always)]
+                || self.sum(family, period, drawn, sums),
+            );
         }
         // A shared step costs about half as much again.
         3 * steps < 2 * run.periods * family.members.len()
@@ -95,7 +99,7 @@ impl Branches {
         self.lanes.clear();
         // A spare lane stands for the first member alone, so that it is never copied.
         self.lanes.extend((0..ROWS).map(|path| 0..if path < paths { count } else { 1 }));
-        self.paths = vec![std::array::from_fn(|path| path as u8)];
+        self.paths = vec![std::array::from_fn(|path| path)];
         self.beginning = vec![vec![]; count];
         self.machines.resize_with(self.machines.len().max(1), Machine::default);
         self.machines[0].advance(&family.program, 0);
@@ -140,8 +144,7 @@ impl Branches {
             }
             self.paths.push([0; ROWS]);
         }
-        let values = self.machines[source].lane(&family.program, lane % ROWS);
-        self.machines[new / ROWS].set_lane(&family.program, new % ROWS, &values);
+        Machine::copy_lane(&mut self.machines, &family.program, lane, new);
         let end = std::mem::replace(&mut self.lanes[lane].end, member);
         self.lanes.push(member..end);
         self.paths[new / ROWS][new % ROWS] = self.paths[source][lane % ROWS];
@@ -151,17 +154,29 @@ impl Branches {
     }
 
     /// Each member's paths are the one before's, but for the lanes that begin with it.
+    #[inline(always)]
     fn sum(&self, family: &Family, period: usize, drawn: &Drawn, sums: &mut [Vec<f64>]) {
+        // Several are summed at once, as one sum alone waits on its own additions.
+        const TOGETHER: usize = 4;
         for output in 0..family.outputs() {
             let machines = self.machines[..self.paths.len()].iter();
             let all = Vec::from_iter(machines.map(|one| one.value(&family.program, output)));
-            let mut values = *all[0];
-            for (&run, lanes) in family.members.iter().zip(&self.beginning) {
-                for &lane in lanes {
-                    let path = self.paths[lane / ROWS][lane % ROWS];
-                    values[usize::from(path) % ROWS] = all[lane / ROWS][lane % ROWS];
+            let mut columns = [*all[0]; TOGETHER];
+            for first in (0..family.members.len()).step_by(TOGETHER) {
+                let members = first..family.members.len().min(first + TOGETHER);
+                for member in members.clone() {
+                    let own = member % TOGETHER;
+                    columns[own] = columns[(own + TOGETHER - 1) % TOGETHER];
+                    for &lane in &self.beginning[member] {
+                        let (machine, i) = (lane / ROWS, lane % ROWS);
+                        columns[own][self.paths[machine][i]] = all[machine][i];
+                    }
                 }
-                sums[run][period * family.outputs() + output] += drawn.total(&values);
+                let mut totals = [0.0; TOGETHER];
+                drawn.add_totals(&mut totals, &columns);
+                for (&run, total) in family.members[members].iter().zip(totals) {
+                    sums[run][period * family.outputs() + output] += total;
+                }
             }
         }
     }

@@ -6,14 +6,15 @@ use nalgebra::{DMatrix, DVector};
 
 use super::machine::{Baselines, Machine};
 use super::panel::{Block, COMPETING, EVENT, Panel, longest};
+use super::rows::{Rows, Weigh};
 use super::terms::{Slopes, Sums, Terms};
 use super::weights::{Reader, Weights};
 use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
 use crate::regression::design::{Column, ROWS, add_scaled, predictors, product};
-use crate::regression::logistic::{losses, residuals};
+use crate::regression::logistic::losses;
 use crate::regression::newton::{Likelihood, Loss};
-use crate::regression::separable::{chances_of_odds, personal_odds, shared_odds};
+use crate::regression::separable::personal_odds;
 
 pub(super) struct Hazards<'a> {
     pub panel: &'a Panel,
@@ -50,69 +51,9 @@ struct Walk<'a> {
     lasting: Column,
     /// The exponential of that, if the terms are separable.
     odds: Column,
-    /// How many periods each lane counts for, and how many if the last is a case; else 0.
+    /// As in [`Rows`].
     counted: Column,
     until_case: Column,
-}
-
-/// A block's rows in one period.
-pub(super) struct Rows<'a> {
-    lasting: &'a Column,
-    odds: Option<&'a Column>,
-    /// All personal parts, and the changing ones' coefficients.
-    own: &'a [Column],
-    slopes: &'a [f64],
-    weights: &'a Column,
-    /// The period's number, from 1.
-    number: f64,
-    counted: &'a Column,
-    until_case: &'a Column,
-}
-
-impl Rows<'_> {
-    #[inline(always)]
-    fn predictors(&self) -> Column {
-        let mut predictors = *self.lasting;
-        for (own, &slope) in self.own.iter().zip(self.slopes) {
-            add_scaled(&mut predictors, slope, own);
-        }
-        predictors
-    }
-
-    /// A row's weight as a case, and as any row.
-    #[inline(always)]
-    fn weight(&self, i: usize) -> (f64, f64) {
-        let weight = self.weights[i];
-        let case = if self.number == self.until_case[i] { weight } else { 0.0 };
-        (case, if self.number <= self.counted[i] { weight } else { 0.0 })
-    }
-
-    /// The weights of the cases and of the others.
-    #[inline(always)]
-    fn sides(&self) -> [Column; 2] {
-        let [mut cases, mut others] = [[0.0; ROWS]; 2];
-        for i in 0..ROWS {
-            let (case, any) = self.weight(i);
-            (cases[i], others[i]) = (case, any - case);
-        }
-        [cases, others]
-    }
-
-    /// Writes each row's weighted residual and variance.
-    #[inline(always)]
-    fn residuals(&self, out: &mut (Column, Column)) {
-        // The first lane is followed longest, so it has the value that all share.
-        let shared = self.own.iter().zip(self.slopes).map(|(own, slope)| slope * own[0]).sum();
-        let Some((odds, factor)) = self.odds.zip(shared_odds(shared)) else {
-            *out = residuals(&self.predictors(), &self.sides());
-            return;
-        };
-        for (i, odds) in odds.iter().enumerate() {
-            let ((case, any), (p, q)) = (self.weight(i), chances_of_odds(odds * factor));
-            out.0[i] = case * q - (any - case) * p;
-            out.1[i] = any * p * q;
-        }
-    }
 }
 
 impl<'a> Walk<'a> {
@@ -183,7 +124,8 @@ impl<'a> Walk<'a> {
             own: &self.own,
             slopes: &self.slopes[period * terms.size()..][..terms.changing],
             weights: self.reader.at(self.arm, place, block, period),
-            number: period as f64 + 1.0,
+            period,
+            followed: block.followed(period),
             counted: &self.counted,
             until_case: &self.until_case,
         }
@@ -212,15 +154,15 @@ impl Hazards<'_> {
         let terms = self.terms;
         let mut scores = DMatrix::zeros(terms.width(), count);
         let mut lanes = vec![[0.0; ROWS]; terms.width()];
-        let (mut walk, mut found) = (Walk::new(self), ([0.0; ROWS], [0.0; ROWS]));
+        let mut walk = Walk::new(self);
         for arm in 0..self.panel.arms.len() {
             for (place, block) in walk.enter(arm, beta).iter().enumerate() {
                 lanes.fill([0.0; ROWS]);
                 let periods = terms.shared[arm].chunks(terms.width()).take(block.longest());
                 for (period, shared) in periods.enumerate() {
-                    walk.step(place, block, period).residuals(&mut found);
+                    let (errors, _) = walk.step(place, block, period).weighed(Weigh::Fitted);
                     for ((sums, &shared), &part) in lanes.iter_mut().zip(shared).zip(&terms.parts) {
-                        add_scaled(sums, shared, &product(&found.0, &walk.own[part]));
+                        add_scaled(sums, shared, &product(&errors, &walk.own[part]));
                     }
                 }
                 for (i, &person) in block.people.iter().enumerate() {
@@ -235,18 +177,16 @@ impl Hazards<'_> {
 
 impl Walk<'_> {
     #[inline(always)]
-    fn sums(&mut self, stretch: Stretch, beta: &[f64], weigh: &impl Weigh) -> Slopes {
+    fn sums(&mut self, stretch: Stretch, beta: &[f64], weigh: Weigh) -> Slopes {
         let terms = self.hazards.terms;
         let blocks = self.enter(stretch.arm, beta);
         let mut sums = Sums::new(terms.size(), longest(&blocks[stretch.blocks.clone()]));
-        let mut found = ([0.0; ROWS], [0.0; ROWS]);
+        let mut spare = [0.0; ROWS];
         for place in stretch.blocks {
             let mut totals = ([0.0; ROWS], [0.0; ROWS]);
             for period in 0..blocks[place].longest() {
-                weigh.weigh(&self.step(place, &blocks[place], period), &mut found);
-                sums.add(period, 0..terms.changing, &self.own, &found);
-                add_scaled(&mut totals.0, 1.0, &found.0);
-                add_scaled(&mut totals.1, 1.0, &found.1);
+                let rows = self.step(place, &blocks[place], period);
+                rows.add(weigh, &mut sums, &mut totals, &mut spare);
             }
             sums.add(0, terms.changing..terms.size(), &self.own, &totals);
         }
@@ -264,33 +204,6 @@ impl Walk<'_> {
             }
         }
         loss
-    }
-}
-
-/// Writes each row's residual and variance.
-pub(super) trait Weigh: Sync {
-    fn weigh(&self, rows: &Rows, out: &mut (Column, Column));
-}
-
-struct Fitted;
-
-impl Weigh for Fitted {
-    #[inline(always)]
-    fn weigh(&self, rows: &Rows, out: &mut (Column, Column)) {
-        rows.residuals(out)
-    }
-}
-
-/// Both are just the row's weight, which gives the columns' moments.
-pub(super) struct Plain;
-
-impl Weigh for Plain {
-    #[inline(always)]
-    fn weigh(&self, rows: &Rows, out: &mut (Column, Column)) {
-        for i in 0..ROWS {
-            out.0[i] = rows.weight(i).1;
-        }
-        out.1 = out.0;
     }
 }
 
@@ -314,13 +227,13 @@ impl Passes<'_> {
     }
 
     /// The given columns' sums with the residuals, and their products' with the variances.
-    pub fn sums(&self, beta: &[f64], weigh: impl Weigh) -> Slopes {
+    pub fn sums(&self, beta: &[f64], weigh: Weigh) -> Slopes {
         let mut gradient = DVector::zeros(self.width());
         let mut information = DMatrix::zeros(self.width(), self.width());
         let work = |walk: &mut Walk, stretch| {
             vectorised(
                 #[inline(always)]
-                || walk.sums(stretch, beta, &weigh),
+                || walk.sums(stretch, beta, weigh),
             )
         };
         self.each(work, |part| {
@@ -339,7 +252,7 @@ impl Likelihood for Passes<'_> {
 
     fn slopes(&self, beta: &DVector<f64>) -> Slopes {
         let to_given = self.hazards.to_given;
-        let (gradient, information) = self.sums((to_given * beta).as_slice(), Fitted);
+        let (gradient, information) = self.sums((to_given * beta).as_slice(), Weigh::Fitted);
         (to_given.tr_mul(&gradient), to_given.tr_mul(&information) * to_given)
     }
 

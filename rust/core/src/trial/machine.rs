@@ -218,14 +218,11 @@ impl Machine {
         self.carried.resize_with(other.carried.len(), register);
     }
 
-    /// All that one lane has of its own.
-    pub(super) fn lane(&self, program: &Program, lane: usize) -> Vec<f64> {
-        program.personal_slots().map(|slot| self.registers[slot].0[lane]).collect()
-    }
-
-    pub(super) fn set_lane(&mut self, program: &Program, lane: usize, values: &[f64]) {
-        for (slot, &value) in program.personal_slots().zip(values) {
-            self.registers[slot].0[lane] = value;
+    /// Copies all that one of the `machines`' lanes has of its own to another.
+    pub(super) fn copy_lane(machines: &mut [Machine], program: &Program, from: usize, to: usize) {
+        for &slot in &program.personal {
+            let value = machines[from / ROWS].registers[slot].0[from % ROWS];
+            machines[to / ROWS].registers[slot].0[to % ROWS] = value;
         }
     }
 

@@ -9,6 +9,8 @@ pub mod panel;
 pub mod paths;
 pub mod pooled;
 pub mod program;
+mod resampled;
+mod rows;
 pub mod sandwich;
 pub mod targeted;
 pub mod terms;

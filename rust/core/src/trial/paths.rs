@@ -11,7 +11,7 @@ use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
 use crate::numeric::elementary::log;
 use crate::random::draws::{generator, uniforms};
-use crate::regression::design::{Column, ROWS, dot};
+use crate::regression::design::{Column, ROWS, add_dots};
 
 /// Sums are kept apart for at most this many runs of paths, whatever the number of threads.
 const TASKS: usize = 512;
@@ -62,15 +62,16 @@ impl Drawn<'_> {
             .map_or(&[f64::NAN; ROWS], |own| &own.1[period])
     }
 
-    /// The weighted sum of the paths' `values`.
-    pub fn total(&self, values: &Column) -> f64 {
-        match self.paths() {
-            ROWS => vectorised(
-                #[inline(always)]
-                || dot(&self.weights, values),
-            ),
-            // A spare lane may hold NaN, which no weight of 0 would remove.
-            paths => self.weights.iter().zip(&values[..paths]).map(|(a, b)| a * b).sum(),
+    /// Adds to each of `sums` the weighted sum of the paths' values in one of `columns`.
+    #[inline(always)]
+    pub fn add_totals(&self, sums: &mut [f64], columns: &[Column]) {
+        if self.paths() == ROWS {
+            return add_dots(sums, &self.weights, columns);
+        }
+        // A spare lane may hold NaN, which no weight of 0 would remove.
+        for (sum, values) in sums.iter_mut().zip(columns) {
+            *sum +=
+                self.weights.iter().zip(&values[..self.paths()]).map(|(a, b)| a * b).sum::<f64>();
         }
     }
 }
@@ -179,8 +180,12 @@ impl Run<'_> {
     fn add(&self, machine: &mut Machine, drawn: &Drawn, sums: &mut [f64]) {
         for (period, sums) in sums.chunks_mut(self.program.outputs.len().max(1)).enumerate() {
             machine.step(self.program, period, self.parameters, drawn);
-            for (output, sum) in sums.iter_mut().enumerate() {
-                *sum += drawn.total(machine.value(self.program, output));
+            for (output, sum) in sums.chunks_mut(1).enumerate() {
+                let values = std::array::from_ref(machine.value(self.program, output));
+                vectorised(
+                    #[inline(always)]
+                    || drawn.add_totals(sum, values),
+                );
             }
         }
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::hazards::{Hazards, Passes, Plain};
+use super::hazards::{Hazards, Passes};
 use super::panel::{EVENT, Panel};
+use super::rows::Weigh;
 use super::terms::Terms;
 use super::weights::Weights;
 use crate::error::{Result, ensure};
@@ -41,7 +42,7 @@ pub fn moments(
     let to_given = &DMatrix::identity(terms.width(), terms.width());
     let hazards = Hazards { panel, terms, ending, weights, to_given };
     let passes = Passes { hazards, runner: runner.quietly() };
-    let (sums, products) = passes.sums(&vec![0.0; terms.width()], Plain);
+    let (sums, products) = passes.sums(&vec![0.0; terms.width()], Weigh::Plain);
     let (mut total, mut cases) = (0.0, 0.0);
     for tally in panel.tally(weights).into_iter().flatten() {
         total += if ending == EVENT { tally.weight - tally.of_competing } else { tally.weight };
@@ -78,9 +79,12 @@ impl Pooled {
     pub fn coefficients(&self, weights: Option<&Weights>) -> Option<Vec<f64>> {
         let beta = match weights {
             Some(weights) => {
+                let drawn = self.panel.only_drawn(weights);
+                let (panel, weights) =
+                    drawn.as_ref().map_or((&*self.panel, weights), |own| (&own.0, &own.1));
+                let hazards = Hazards { panel, ..self.hazards(weights) };
                 // Each resample has a thread of its own.
-                let passes = Passes { hazards: self.hazards(weights), runner: Runner::alone() };
-                passes.refit_loosely(&self.central.beta)?
+                Passes { hazards, runner: Runner::alone() }.refit_loosely(&self.central.beta)?
             }
             None => self.central.beta.clone(),
         };

@@ -141,6 +141,8 @@ pub struct Program {
     pub(super) natures: Vec<Nature>,
     pub outputs: Vec<usize>,
     pub(super) slots: usize,
+    /// The slots of what each person has of their own, and keeps between periods.
+    pub(super) personal: Vec<usize>,
     pub(super) lags: Vec<Lag>,
     pub(super) schedules: Schedules,
     /// Whether any lag's source is a lag.
@@ -242,17 +244,25 @@ impl Program {
             later: without(|own| own.steady && own.uniform),
             steady: without(|own| own.steady),
         };
-        Ok(Program { ops, natures, outputs, slots, lags, schedules, chained, inputs, parameters })
+        let kept = natures.iter().filter(|own| own.last_read == KEPT && !own.uniform);
+        let personal = kept.map(|own| own.slot).collect();
+        Ok(Program {
+            ops,
+            natures,
+            outputs,
+            slots,
+            personal,
+            lags,
+            schedules,
+            chained,
+            inputs,
+            parameters,
+        })
     }
 
     /// Whether an output is the same for everyone.
     pub(super) fn is_uniform(&self, output: usize) -> bool {
         self.natures[self.outputs[output]].uniform
-    }
-
-    /// The slots of what a person has of their own, and keeps from one period to the next.
-    pub(super) fn personal_slots(&self) -> impl Iterator<Item = usize> {
-        self.natures.iter().filter(|own| own.last_read == KEPT && !own.uniform).map(|own| own.slot)
     }
 
     /// Whether an output is the same in every period, if the inputs are.

@@ -12,7 +12,7 @@ use nalgebra::{DMatrix, DVector};
 use super::panel::Panel;
 use super::program::Program;
 use crate::error::{Result, ensure};
-use crate::regression::design::{Column, add_dots, column_of, product};
+use crate::regression::design::{Column, add_dots, column_of, product, short_dot};
 
 /// A gradient and an information matrix.
 pub type Slopes = (DVector<f64>, DMatrix<f64>);
@@ -124,6 +124,31 @@ impl Sums {
     #[inline(always)]
     fn place(&self, period: usize, a: usize, b: usize) -> usize {
         (period * self.size + a.min(b)) * self.size + a.max(b)
+    }
+
+    /// As [`Self::add`] for the first `count` parts, if each is the same for everyone. It needs
+    /// only the residuals' and variances' `totals`, and the variances of the lanes that have any.
+    #[inline(always)]
+    pub fn add_shared(
+        &mut self,
+        period: usize,
+        count: usize,
+        own: &[Column],
+        totals: [f64; 2],
+        variances: &[f64],
+    ) {
+        for (part, shared) in own[..count].iter().map(|own| own[0]).enumerate() {
+            self.residuals[period * self.size + part] += shared * totals[0];
+            for (other, values) in own.iter().enumerate().skip(part) {
+                let sum = if other < count {
+                    values[0] * totals[1]
+                } else {
+                    short_dot(variances, values)
+                };
+                let place = self.place(period, part, other);
+                self.products[place] += shared * sum;
+            }
+        }
     }
 
     /// Adds a block's sums for these `parts`, and for their pairs with any later part.
