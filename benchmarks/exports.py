@@ -1,14 +1,18 @@
 """A grid's long table, as a file or a frame."""
 
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import polars as pl
 from sweeps import BIASES, SETUP, numpy_grid
-from timing import cost, footprint, growth, megabytes, race, scaling
+from timing import best_times, cost, footprint, growth, megabytes, race, scaling
 
 from evalue import sweep
+from evalue._base.files import replacing, write_pieces
+
+PIECE = 1 << 22
 
 
 def pandas_frame(named):
@@ -40,6 +44,16 @@ def tables():
             assert getattr(pl, f"read_{kind}")(path).equals(ready)
             peer = "polars writing the ready frame"
             yield race(f"`to_{kind}`, 9^7 rows", peer, ours, theirs, target, rounds=5)
+        text, copy = Path(folder, "grid.csv").read_bytes(), f"{folder}/copy.csv"
+
+        def only_write():
+            with replacing(copy) as file:
+                for start in range(0, len(text), PIECE):
+                    write_pieces(file, [memoryview(text)[start : start + PIECE]])
+
+        whole, disk = best_times(lambda: grid.to_csv(copy), only_write, rounds=5)
+        result = f"{whole / disk:.2g}x the time of putting the ready text on the disk"
+        yield cost("`to_csv`, 9^7 rows", result, "within 1.5x", whole <= 1.5 * disk)
 
 
 def long_table():

@@ -1,13 +1,17 @@
 """The table command on a million rows, from file to file, as a whole process."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import polars as pl
 from timing import footprint, race, scaling
+
+import evalue
 
 ROWS = 1_000_000
 OPTIONS = ["--measure", "OR", "--common", "-o"]
@@ -39,6 +43,8 @@ def python(*arguments):
 
 def command():
     work = "`evalue table`, a million-row CSV"
+    # As pip does for a wheel, and did for polars.
+    compileall.compile_dir(Path(evalue.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         small, large = f"{folder}/small.csv", f"{folder}/large.csv"
         make(small, ROWS // 10), make(large, ROWS)

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, posix_only, python
 from tests.surface import attributes, fields, public, signature
 
 PUBLIC = dict(public())
@@ -86,3 +86,19 @@ def test_help_explains_every_parameter_and_the_result(name):
     if member.__name__ not in RECORDS:
         assert explained == set(inspect.signature(member).parameters) - {"self", "cls"}
     assert inspect.isclass(member) or "Returns" in sections
+
+
+@posix_only
+def test_what_is_loaded_later_can_be_the_first_thing_used():
+    """Each is tried in a child of a fresh process, so that none relies on another's imports."""
+    program = """
+        import os, sys, evalue
+        assert not {"evalue.trial", "evalue.qba", "evalue._tables", "pandas"} & set(sys.modules)
+        assert set(evalue.__all__) <= set(dir(evalue)) and not hasattr(evalue, "nothing")
+        for name in set(evalue.__all__) - set(vars(evalue)):
+            if not (child := os.fork()):
+                os._exit(getattr(evalue, name).__name__.rpartition(".")[2] != name)
+            assert os.waitpid(child, 0)[1] == 0, name
+        print("loaded")
+    """
+    assert python(program) == "loaded"

@@ -8,17 +8,17 @@ effects from person-time records.
 3.0
 """
 
-from . import _core, datasets, dist, evalues, multi_evalues, qba, svalues, trial
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from . import _core, evalues, multi_evalues, svalues
 from ._base.errors import EValueError, EValueWarning
 from ._base.threads import get_threads, set_threads
 from ._bounds.adjusted import Adjusted
 from ._bounds.biases import BiasSet
 from ._bounds.bound import misclassification_ratio, multi_adjust, multi_bound, tipping_point
 from ._bounds.declaring import confounding, misclassification, multi_bias, selection
-from ._bounds.grid import Sweep, sweep
 from ._bounds.robustness import robustness_value
-from ._bounds.simulation import Simulation, simulate
-from ._bounds.witness import witness
 from ._effects.conversions import toMD, toRR
 from ._effects.measures import HR, MD, OLS, OR, RD, RR
 from ._effects.records import Estimate, summary
@@ -32,16 +32,54 @@ from ._evalues.functions import (
     threshold_selection,
 )
 from ._evalues.result import EValue
-from ._meta.analysis import calib_ests, confounded_meta
-from ._meta.publication import multibias_evalue, multibias_meta, pubbias_meta, pubbias_svalue
-from ._meta.publication_result import PublicationBias
-from ._plots.curves import bias_plot, evalue_curves
-from ._plots.funnel import significance_funnel
-from ._plots.meta import sens_plot
-from ._reports import references, report
-from ._tables.covariates import Benchmark, benchmark
-from ._tables.output.writing import write_table
-from ._tables.table import evalue_table
+
+# What is loaded on first use, by its module: all of it takes longer than NumPy does.
+_LATER = {
+    **{name: name for name in ("datasets", "dist", "qba", "trial")},
+    **dict.fromkeys(("Sweep", "sweep"), "_bounds.grid"),
+    **dict.fromkeys(("Simulation", "simulate"), "_bounds.simulation"),
+    "witness": "_bounds.witness",
+    **dict.fromkeys(("calib_ests", "confounded_meta"), "_meta.analysis"),
+    **dict.fromkeys(("multibias_evalue", "multibias_meta"), "_meta.publication"),
+    **dict.fromkeys(("pubbias_meta", "pubbias_svalue"), "_meta.publication"),
+    "PublicationBias": "_meta.publication_result",
+    **dict.fromkeys(("bias_plot", "evalue_curves"), "_plots.curves"),
+    "significance_funnel": "_plots.funnel",
+    "sens_plot": "_plots.meta",
+    **dict.fromkeys(("references", "report"), "_reports"),
+    **dict.fromkeys(("Benchmark", "benchmark"), "_tables.covariates"),
+    "write_table": "_tables.output.writing",
+    "evalue_table": "_tables.table",
+}
+
+if _TYPE_CHECKING:
+    from . import datasets, dist, qba, trial
+    from ._bounds.grid import Sweep, sweep
+    from ._bounds.simulation import Simulation, simulate
+    from ._bounds.witness import witness
+    from ._meta.analysis import calib_ests, confounded_meta
+    from ._meta.publication import multibias_evalue, multibias_meta, pubbias_meta, pubbias_svalue
+    from ._meta.publication_result import PublicationBias
+    from ._plots.curves import bias_plot, evalue_curves
+    from ._plots.funnel import significance_funnel
+    from ._plots.meta import sens_plot
+    from ._reports import references, report
+    from ._tables.covariates import Benchmark, benchmark
+    from ._tables.output.writing import write_table
+    from ._tables.table import evalue_table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'evalue' has no attribute {name!r}")
+        module = _import_module(f"{__name__}.{_LATER[name]}")
+        globals()[name] = module if _LATER[name] == name else getattr(module, name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_LATER.keys() - globals().keys()]
+
 
 __version__: str = _core.VERSION
 

@@ -202,3 +202,32 @@ def test_unneeded_parameters_are_no_axes():
 def test_a_histogram_too_big_is_refused_with_its_size():
     with raises("a histogram of 1,000,000,000,000 bins would need"):
         sweep(confounding(), RRAUc=[1, 2], RRUcY=[2, 3]).histogram(10**12)
+
+
+def ranks_of(named, value):
+    """How many of SEVEN's cells are clearly below `value`, and how many not clearly above."""
+    *paired, single = (np.asarray(named[p], float) for p in SEVEN.parameters)
+    pairs = zip(paired[::2], paired[1::2], strict=True)
+    a, b, c = ((np.outer(x, y) / (np.add.outer(x, y) - 1)).ravel() for x, y in pairs)
+    stored, others = np.sort(np.outer(c, single).ravel()), np.sort(np.outer(a, b).ravel())
+    return [np.searchsorted(stored, value * near / others).sum() for near in (1 - 1e-14, 1 + 1e-14)]
+
+
+@pytest.mark.parametrize(
+    "axis",
+    [
+        lambda generator: generator.uniform(1, 4, 24),
+        lambda generator: np.exp(generator.exponential(2, 24)),
+        lambda generator: generator.choice([1.5, 3], 24) + generator.uniform(0, 1e-7, 24),
+        lambda generator: generator.choice([1, 1.0001, 2, 7], 24) + np.arange(24) * 1e-15,
+        lambda _: np.arange(4, 44) / 4,
+    ],
+    ids=["even", "long-tailed", "clumped", "nearly tied", "round"],
+)
+def test_a_quantile_of_billions_of_cells_has_its_rank(axis):
+    generator, shares = np.random.default_rng(1), [1e-7, 0.025, 0.5, 0.9999]
+    named = {name: axis(generator) for name in SEVEN.parameters}
+    grid = sweep(SEVEN, **named)
+    for share, value in zip(shares, grid.quantile(shares), strict=True):
+        below, reached = ranks_of(named, value)
+        assert below - 1 <= share * (grid.size - 1) <= reached

@@ -103,3 +103,8 @@ def test_what_is_formatted_reads_back(values, style, point, minus, between, layo
 def test_any_text_gives_numbers_only_if_it_says_so(text):
     kind, values = read(text)
     assert (kind in (cells.NUMBER, cells.INTERVAL, cells.BOTH)) != np.isnan(values).all()
+
+
+@given(st.from_regex(r"[0-9]{0,12}\.[0-9]{1,12}|[0-9]{1,20}", fullmatch=True))
+def test_a_plain_number_is_rounded_as_python_rounds_it(text):
+    assert cells.parse([text]).values[0, 0] == float(text)

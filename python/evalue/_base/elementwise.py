@@ -17,12 +17,14 @@ from .memory import require_memory
 _BUFFER = 1 << 16
 
 
-def apply(kernel: _core.Kernel, names: Sequence[str], values: tuple[Any, ...]) -> Sequence[Numbers]:
-    """Every output of `kernel`: floats for numbers, Series for Series, else arrays."""
+def apply(
+    kernel: _core.Kernel, names: Sequence[str], values: tuple[Any, ...], first: int | None = None
+) -> Sequence[Numbers]:
+    """The outputs, or the `first` few: floats for numbers, Series for Series, else arrays."""
     if (outputs := kernel.one(values)) is not None:
-        return outputs
+        return outputs[:first]
     call = Broadcast(names, values)
-    return [call.label(output) for output in call.run(kernel)]
+    return [call.label(one) for one in call.run(kernel, range(kernel.outputs)[:first])[:first]]
 
 
 class Broadcast:

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 import signal
 import threading
@@ -70,7 +69,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
             yield file
         return
     target = Path(os.path.realpath(given))
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
     with _removed_if_killed(draft):
         try:
             if target.exists() and not os.access(target, os.W_OK):

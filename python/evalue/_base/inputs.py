@@ -52,6 +52,11 @@ def _series(name: str, series: Any) -> Any:
     return sys.modules["pandas"].Series(values, index=series.index)
 
 
+def _masked() -> Any:
+    """NumPy's module of masked arrays, if anything has loaded it. That takes a while."""
+    return sys.modules.get("numpy.ma")
+
+
 def _has_mask(value: Any, depth: int = 0) -> bool:
     kinds = set(map(type, value)) if isinstance(value, list | tuple) and depth < 32 else set()
     if kinds & {list, tuple}:
@@ -62,9 +67,9 @@ def _has_mask(value: Any, depth: int = 0) -> bool:
 
 
 def _array(name: str, value: Any) -> NDArray[Any]:
-    if _has_mask(value):
+    if _masked() and _has_mask(value):
         value = [_array(name, item) for item in value]
-    if isinstance(value, np.ma.MaskedArray):
+    if _masked() and isinstance(value, np.ma.MaskedArray):
         masked = np.ma.getmaskarray(value)
         data = value.data if value.dtype.kind in "fiub" else np.ma.filled(value.astype("O"), 0)
         return np.where(masked, np.nan, _array(name, data))
@@ -99,7 +104,7 @@ def _to_float(item: Any) -> float:
 
 def is_missing(value: object) -> bool:
     """Whether `value` is one missing value, R's NA."""
-    if value is None or value is np.ma.masked:
+    if value is None or value is getattr(_masked(), "masked", None):
         return True
     if isinstance(value, float | np.floating):
         return math.isnan(value)
@@ -142,7 +147,7 @@ def vector(name: str, value: object) -> Floats:
 
 def require(name: str, values: Numbers, valid: Any, rule: str) -> None:
     """Raise at the first of `values` that is not `valid`."""
-    if not np.all(valid):
+    if valid is not True and not np.asarray(valid).all():
         position, array = int(np.argmin(valid)), np.asarray(values)
         got = show(array.flat[position])
         raise EValueError(f"{name} {rule}; got {got}{at(position, array.shape)}")

@@ -13,8 +13,8 @@ from .._base.errors import EValueError
 from .._base.extras import Axes
 from .._base.inputs import N
 from .._effects import wording as estimates
-from .._effects.measures import ESTIMATE_NAMES
 from .._effects.records import frame
+from .._effects.scale import ESTIMATE_NAMES
 from .._effects.wording import RATIOS, Given
 from .._prose.paragraphs import Prose, exact, require_unchanged
 from .._prose.reportable import Reportable

@@ -11,7 +11,7 @@ from .._base.elementwise import apply
 from .._base.errors import warn
 from .._base.inputs import Numbers, at
 from .._base.printing import rounded
-from .._effects.measures import ESTIMATE_NAMES, Scale
+from .._effects.scale import ESTIMATE_NAMES, Scale
 from .factors import Factors, Pull
 
 PULLS = "Misclassification pulls a ratio toward 1 even if it is not differential"

@@ -8,8 +8,9 @@ from .. import _core
 from .._base.elementwise import apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, choice, flag
-from .._effects.measures import ESTIMATE_NAMES, Measure, read_estimate
+from .._effects.measures import Measure, read_estimate
 from .._effects.records import Estimate
+from .._effects.scale import ESTIMATE_NAMES
 from .._effects.wording import Given
 from . import attenuation
 from .adjusted import Adjusted, Moving

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import importlib
 import io
 import os
 import re
@@ -12,17 +13,15 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._base.errors import EValueError
-from . import adjust, bounds, example, sweeps, table
 from .options import REPORTING
 from .output import note
 
-_COMMANDS = (
-    *bounds.COMMANDS,
-    *sweeps.COMMANDS,
-    *adjust.COMMANDS,
-    *table.COMMANDS,
-    *example.COMMANDS,
-)
+# Each command's module. One that is run loads only its own, and so starts sooner.
+_MODULES = {
+    **dict.fromkeys(("compute", "bound", "parameters"), "bounds"),
+    **dict.fromkeys(("sweep", "simulate"), "sweeps"),
+    **{name: name for name in ("adjust", "table", "example")},
+}
 _STATUS = "Exit status: 0; 1 if some rows of a table were invalid; 2 for unusable input."
 
 
@@ -49,8 +48,10 @@ def _run(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"evalue {_core.VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_to(commands)
+    needed = [_MODULES[first] for first in arguments[:1] if first in _MODULES]
+    for name in needed or dict.fromkeys(_MODULES.values()):
+        for command in importlib.import_module(f"{__package__}.{name}").COMMANDS:
+            command.add_to(commands)
     if arguments and arguments[0] in commands.choices:
         # Only a parser without subcommands lets NAME=VALUE stand on both sides of an option.
         options = commands.choices[arguments[0]].parse_intermixed_args(arguments[1:])

@@ -5,7 +5,8 @@ from __future__ import annotations
 from .._base.elementwise import apply
 from .._base.errors import EValueError
 from .._base.inputs import N
-from .measures import ESTIMATE_NAMES, MD, OLS, RR, Measure, Rare, read_estimate, restated
+from .measures import MD, OLS, RR, Measure, Rare, read_estimate, restated
+from .scale import ESTIMATE_NAMES
 
 
 def toRR(est: Measure[N], delta: N | int = 1, *, rare: Rare = None) -> RR[N]:

@@ -5,47 +5,30 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Generic, NamedTuple, TypeAlias
+from typing import Any, Generic, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, Numbers, at, flag, is_missing, numbers, require
 from . import contrast
 from .records import Estimate
+from .scale import ESTIMATE_NAMES, Scale, converter, scale_of
 
-# The core's inputs for an estimate, in its order.
-ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta", "baseline")
 Rare: TypeAlias = bool | int | Sequence[bool] | NDArray[Any] | Any
 LARGEST_USUAL_MD = 2
 RARE_OR_BASELINE = "give `rare` or `baseline`, not both: the baseline risk says how rare it is"
-
-
-class Scale(NamedTuple):
-    measure: str
-    log: bool
-    # "none", "limits" or "se".
-    interval: str
-    baseline: bool = False
-
-    @property
-    def core(self) -> _core.Scale:
-        return _core.Scale(*self)
-
-
-# Looking one up is quicker than making one, which a scalar call notices.
-_scale = cache(Scale)
 
 
 class Measure(Generic[N]):
     est: N
 
     def __post_init__(self) -> None:
-        fields = self.__dict__
+        self._check(self.__dict__)
+
+    def _check(self, fields: dict[str, Any]) -> None:
         if "rare" in fields and (fields["rare"] is None) == (fields["baseline"] is None):
             if fields["rare"] is not None:
                 raise EValueError(RARE_OR_BASELINE)
@@ -53,12 +36,6 @@ class Measure(Generic[N]):
                 f"{type(self).__name__} needs rare=True (the outcome is rare, under about 15%) "
                 "or rare=False (it is common), or else the baseline risk"
             )
-        est = fields["est"]
-        plain = type(est) is float and est >= 0 and fields.get("log") is False
-        if not (plain and type(fields.get("rare", False)) is bool and fields["per"] is None):
-            self._check(fields)
-
-    def _check(self, fields: dict[str, Any]) -> None:
         if isinstance(fields["est"], Measure | Estimate):
             raise EValueError(f"{type(self).__name__}() takes numbers; got {fields['est']!r:.80}")
         for name, value in fields.items():
@@ -100,7 +77,7 @@ class Measure(Generic[N]):
         return self.est if vars(self).get("per") is None else read_estimate(self)[1][0]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, init=False)
 class RR(Measure[N]):
     """A risk ratio.
 
@@ -126,9 +103,36 @@ class RR(Measure[N]):
     log: bool = dataclasses.field(default=False, kw_only=True)
     per: N | None = dataclasses.field(default=None, kw_only=True)
 
+    # A frozen dataclass's own would take a quarter of a call on one estimate.
+    def __init__(self, est: N, *, log: bool = False, per: N | None = None) -> None:
+        fields = self.__dict__
+        fields["est"], fields["log"], fields["per"] = est, log, per
+        if not (type(est) is float and est >= 0 and log is False and per is None):
+            self._check(fields)
 
-@dataclass(frozen=True, repr=False)
-class OR(Measure[N]):
+
+class _Converted(Measure[N]):
+    """A ratio that needs `rare` or `baseline` to be read as a risk ratio."""
+
+    def __init__(
+        self,
+        est: N,
+        rare: Rare = None,
+        *,
+        log: bool = False,
+        baseline: N | None = None,
+        per: N | None = None,
+    ) -> None:
+        fields = self.__dict__
+        fields["est"], fields["rare"], fields["log"] = est, rare, log
+        fields["baseline"], fields["per"] = baseline, per
+        is_plain = type(est) is float and est >= 0 and log is False and per is None
+        if not (is_plain and type(rare) is bool and baseline is None):
+            self._check(fields)
+
+
+@dataclass(frozen=True, repr=False, init=False)
+class OR(_Converted[N]):
     """An odds ratio.
 
     With a rare outcome it is read as a risk ratio; otherwise its square root is. With the
@@ -164,8 +168,8 @@ class OR(Measure[N]):
     per: N | None = dataclasses.field(default=None, kw_only=True)
 
 
-@dataclass(frozen=True, repr=False)
-class HR(Measure[N]):
+@dataclass(frozen=True, repr=False, init=False)
+class HR(_Converted[N]):
     """A hazard ratio.
 
     With an outcome that is rare at the end of follow-up it is read as a risk ratio; otherwise (1 -
@@ -224,7 +228,8 @@ class MD(Measure[N]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (large := np.abs(np.asarray(self.est)) > LARGEST_USUAL_MD).any():
+        values = np.asarray(self.est)
+        if (large := (values > LARGEST_USUAL_MD) | (values < -LARGEST_USUAL_MD)).any():
             warn(
                 f"MD takes a difference in standard deviations, and one above {LARGEST_USUAL_MD} "
                 f"is unusual{at(int(np.argmax(large)), large.shape)}; for a coefficient or a "
@@ -287,6 +292,9 @@ class RD(Measure[N]):
 
 
 _KINDS = {RR: "RR", OR: "OR", HR: "HR", MD: "MD", OLS: "OLS", RD: "RD"}
+_WITH_LIMITS: dict[type, Scale] = {
+    kind: scale_of(_KINDS[kind], False, "limits", False) for kind in (RR, OR, HR)
+}
 
 
 def read_estimate(
@@ -298,6 +306,16 @@ def read_estimate(
     delta: Any = 1,
 ) -> tuple[Scale, tuple[Any, ...]]:
     """An estimate and what goes with it, as the core's scale and its ESTIMATE_NAMES inputs."""
+    scale = _WITH_LIMITS.get(type(est))
+    # The commonest call on one estimate: a ratio with its limits, and nothing more.
+    if scale and type(lo) is type(hi) is float and se is true is None and type(delta) is int:
+        fields = est.__dict__
+        if (
+            delta == 1
+            and fields["log"] is False
+            and fields["per"] is fields.get("baseline") is None
+        ):
+            return scale, (fields["est"], lo, hi, None, 1.0, fields.get("rare", 1.0), 1.0, 1, None)
     kind = _KINDS.get(type(est))
     if kind is None:
         if hasattr(est, "_only_contrast"):
@@ -326,11 +344,11 @@ def read_estimate(
         delta = 1
     rare, sd = fields.get("rare", 1.0), fields.get("sd", 1.0)
     values = fields["est"], lo, hi, se, true, rare, sd, delta, baseline
-    scale = _scale(kind, log is True, interval, baseline is not None)
+    scale = scale_of(kind, log is True, interval, baseline is not None)
     if (per := fields.get("per")) is None:
         return scale, values
     # A power can hide what is wrong with them, such as a minus sign.
-    apply(_conversion(scale), ESTIMATE_NAMES, values)
+    apply(converter(scale), ESTIMATE_NAMES, values)
     return scale, contrast.inputs(values, per, is_power=not log)
 
 
@@ -406,15 +424,10 @@ def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[An
     return kind(est, **fields), lo, hi
 
 
-@cache
-def _conversion(scale: Scale) -> _core.Kernel:
-    return scale.core.risk_ratios()
-
-
 def risk_ratios(est: object, *more: Any, **named: Any) -> Sequence[Numbers]:
     """The estimate, its limits and `true` as risk ratios, from `read_estimate`'s arguments."""
     scale, values = read_estimate(est, *more, **named)
-    return apply(_conversion(scale), ESTIMATE_NAMES, values)
+    return apply(converter(scale), ESTIMATE_NAMES, values)
 
 
 def one_estimate(est: object, lo: Any = None, hi: Any = None, true: Any = None) -> Sequence[float]:

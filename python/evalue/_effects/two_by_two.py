@@ -20,10 +20,11 @@ def association(
 ) -> Estimate[Any]:
     """The `measure` of a table, with its Wald interval."""
     kernel = _core.association(measure)
-    point, lower, upper, error = apply(kernel, (*names, "alpha"), (*cells, alpha))
-    empty = [n for n, cell in zip(names, cells, strict=True) if np.any(np.asarray(cell) == 0)]
-    if empty and not np.all(np.isfinite(error)):
-        warn(f"a zero cell ({', '.join(empty)}) leaves the {measure} without a Wald interval")
+    point, lower, upper = apply(kernel, (*names, "alpha"), (*cells, alpha), 3)
+    if np.isnan(np.asarray(lower)).any():
+        empty = [n for n, cell in zip(names, cells, strict=True) if np.any(np.asarray(cell) == 0)]
+        if empty:
+            warn(f"a zero cell ({', '.join(empty)}) leaves the {measure} without a Wald interval")
     return Estimate(measure, point, lower, upper)._at(alpha)
 
 

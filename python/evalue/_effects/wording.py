@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._prose.paragraphs import Prose, exact
-from .measures import ESTIMATE_NAMES, Scale, read_estimate, risk_ratios
+from .measures import read_estimate, risk_ratios
 from .records import MEASURE_NAMES
+from .scale import ESTIMATE_NAMES, Scale
 
 RATIOS = ("rr", "rr_lower", "rr_upper", "null")
 

@@ -9,8 +9,9 @@ from .._bounds.attenuation import can_matter, correction
 from .._bounds.biases import BiasSet, bias_set
 from .._bounds.declaring import confounding, selection
 from .._effects import contrast
-from .._effects.measures import ESTIMATE_NAMES, RR, Measure, Rare, read_estimate, restated
+from .._effects.measures import RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
+from .._effects.scale import ESTIMATE_NAMES
 from .._effects.wording import Given
 from .outputs import ArrayOutputs, kernel
 from .result import Call, EValue
@@ -29,11 +30,9 @@ def _compute(
 ) -> EValue[Any]:
     scale, values = estimate
     outputs = kernel(biases._spec, scale, solver, "ratios").one(values)
-    return EValue(
-        biases,
-        outputs or ArrayOutputs(biases._spec, scale, solver, values),
-        Call(label, verbose, scale, values, est),
-    )
+    # This skips the Python function that a named tuple is made by.
+    call = tuple.__new__(Call, (label, verbose, scale, values, est, None))
+    return EValue(biases, outputs or ArrayOutputs(biases._spec, scale, solver, values), call)
 
 
 def multi_evalue(
@@ -96,13 +95,20 @@ def multi_evalue(
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
     estimate = read_estimate(est, lo, hi, se, true, delta)
-    bias_set(biases)._check_rarity(est)
+    # A risk ratio has no rarity to contradict the biases', which spares one estimate two calls.
+    if type(est) is not RR or type(biases) is not BiasSet:
+        bias_set(biases)._check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
     if method == "uniroot" and biases._shares:
         raise EValueError("solver='uniroot' reproduces R, which has no participation; leave it out")
     verbose = verbose is True or flag("verbose", verbose)
     result = _compute(biases, est, estimate, "Multi-bias E-values", verbose, method)
-    if biases._pull and can_matter(*estimate) and (said := correction(result._valid)):
+    if (
+        true is not None
+        and biases._pull
+        and can_matter(*estimate)
+        and (said := correction(result._valid))
+    ):
         warn(said)
     return result
 

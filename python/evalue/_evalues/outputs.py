@@ -8,7 +8,7 @@ from .. import _core
 from .._base.elementwise import Broadcast
 from .._base.inputs import Floats, Numbers, read_only
 from .._bounds.factors import Factors
-from .._effects.measures import ESTIMATE_NAMES, Scale
+from .._effects.scale import ESTIMATE_NAMES, Scale
 from .._prose.paragraphs import require_unchanged
 
 # The kernel's outputs.

@@ -14,8 +14,8 @@ from .._base.extras import Axes
 from .._base.inputs import Floats, N, Numbers
 from .._bounds.attenuation import can_matter, correction, valid_values
 from .._bounds.biases import BiasSet, recoding_notes
-from .._effects.measures import ESTIMATE_NAMES, Scale
 from .._effects.records import frame
+from .._effects.scale import ESTIMATE_NAMES, Scale
 from .._effects.wording import RATIOS, Given
 from .._prose.paragraphs import Prose
 from .._prose.reportable import Reportable
@@ -37,7 +37,7 @@ def _labels_in(part: Any) -> list[Any]:
 
 
 class Call(NamedTuple):
-    """What a result keeps of its call. Setting a frozen field costs a tenth of a scalar call."""
+    """What a result keeps of its call."""
 
     # The label of R's second row.
     label: str
@@ -51,7 +51,7 @@ class Call(NamedTuple):
     modification: tuple[Given, bool] | None = None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class EValue(Reportable, Generic[N]):
     """E-values for an estimate (``point``) and for its confidence interval (``ci``).
 
@@ -68,6 +68,11 @@ class EValue(Reportable, Generic[N]):
     _outputs: Any
     _call: Call
 
+    # A frozen dataclass's own would take a fifth of a call on one estimate.
+    def __init__(self, biases: BiasSet, _outputs: Any, _call: Call) -> None:
+        fields = self.__dict__
+        fields["biases"], fields["_outputs"], fields["_call"] = biases, _outputs, _call
+
     def _given(self, name: str) -> Any:
         return self._call.values[ESTIMATE_NAMES.index(name)]
 
@@ -83,12 +88,14 @@ class EValue(Reportable, Generic[N]):
     @property
     def point(self) -> N:
         """The E-value of the estimate."""
-        return self._output(POINT)
+        value: N = self._outputs[POINT]
+        return value
 
     @property
     def ci(self) -> N:
         """The E-value of the interval, from whichever limit is on the side of `true`."""
-        return self._output(CI)
+        value: N = self._outputs[CI]
+        return value
 
     @property
     def lower(self) -> N:

@@ -320,7 +320,7 @@ def confounded_meta(
 
     for doubt in analysis.doubts:
         warn(doubt)
-    columns: dict[str, Any] = {"Value": _VALUES * len(analysis.table)}
+    columns: dict[str, Any] = {"Value": np.array(_VALUES * len(analysis.table), object)}
     columns |= zip(("Est", "SE", "CI_lo", "CI_hi"), analysis.table.reshape(-1, 4).T, strict=True)
     if muB is not None and np.ndim(muB):
         columns["muB"] = np.repeat(vector("muB", muB), 3)

@@ -2,7 +2,7 @@
 
 import tomllib
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from .._base import markup
@@ -11,7 +11,7 @@ from .._base.errors import listing
 
 @cache
 def works() -> dict[str, dict[str, Any]]:
-    return tomllib.loads(files(__package__).joinpath("references.toml").read_text("utf-8"))
+    return tomllib.loads(Path(__file__).with_name("references.toml").read_text("utf-8"))
 
 
 def short(key: str) -> str:

@@ -12,7 +12,7 @@ from .._base.errors import EValueError, listing
 from .._base.inputs import flag, require, scalar, show
 from .._bounds.biases import BiasSet, bias_set
 from .._bounds.declaring import confounding
-from .._effects.measures import Scale
+from .._effects.scale import Scale
 from .._effects.wording import conversion
 from .._evalues.notes import conversion_notes, reference_note
 from .._evalues.result import FRAME_COLUMNS

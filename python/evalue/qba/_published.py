@@ -9,16 +9,9 @@ import numpy as np
 
 from .._base.elementwise import apply
 from .._base.errors import EValueError
-from .._effects.measures import (
-    ESTIMATE_NAMES,
-    HR,
-    OR,
-    RD,
-    RR,
-    read_estimate,
-    same_scale,
-)
+from .._effects.measures import HR, OR, RD, RR, read_estimate, same_scale
 from .._effects.records import MEASURE_NAMES, RATIOS, Estimate
+from .._effects.scale import ESTIMATE_NAMES
 from .._prose.paragraphs import Prose, require_unchanged
 from ._steps.base import ByStratum, Spec, Step
 from ._steps.confounders import Confounder, ContinuousConfounding

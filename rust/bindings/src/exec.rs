@@ -1,6 +1,6 @@
 //! Kernels, and the inputs that they run on.
 
-use evalue_core::exec::kernel::{self, Column, Generator};
+use evalue_core::exec::kernel::{self, Column, Few, Generator};
 use evalue_core::exec::runner::Pool;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyTuple};
@@ -46,18 +46,18 @@ impl Kernel {
 
     /// The outputs for plain numbers. None if a value is anything else, or invalid.
     fn one<'py>(&self, values: &Bound<'py, PyTuple>) -> PyResult<Option<Bound<'py, PyTuple>>> {
-        let number = |value: Borrowed<'_, 'py, PyAny>| match value.is_none() {
-            true => Some(f64::NAN),
-            false if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() => {
-                value.extract().ok()
-            }
-            false => None,
-        };
-        let Some(inputs) = values.iter_borrowed().map(number).collect::<Option<Vec<_>>>() else {
-            return Ok(None);
-        };
+        let mut inputs = Few::new();
+        for value in values.iter_borrowed() {
+            let number = match value.cast::<PyFloat>() {
+                _ if value.is_none() => Some(f64::NAN),
+                Ok(float) => Some(float.value()),
+                Err(_) => value.is_instance_of::<PyInt>().then(|| value.extract().ok()).flatten(),
+            };
+            let Some(number) = number else { return Ok(None) };
+            inputs.push(number);
+        }
         let outputs = guarded(|| Ok(kernel::run_one(&*self.0, &inputs).ok()))?;
-        outputs.map(|outputs| PyTuple::new(values.py(), outputs)).transpose()
+        outputs.map(|outputs| PyTuple::new(values.py(), &outputs[..])).transpose()
     }
 
     fn run(

@@ -11,7 +11,7 @@ from evalue import confounding
 from evalue._bounds import adjusted, wording
 from evalue._bounds.biases import BiasSet, _Bias, listed
 from evalue._effects import wording as estimates
-from evalue._effects.measures import Scale
+from evalue._effects.scale import Scale
 from evalue._effects.wording import Given
 from evalue._evalues import additive_reports, report
 from evalue._meta import report as meta

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.errors import EValueError
 from .. import headers
@@ -23,6 +24,11 @@ _TYPICAL_ROW = 0.75
 # Naming an estimate counts for this many columns named: it beats one more name, but not two.
 _NAMES_ESTIMATE = 1.5
 _HEADER_LINES = 3
+
+
+def _typical(counts: NDArray[np.intp]) -> float:
+    """As np.quantile, whose first use loads masked arrays and so delays every command."""
+    return float(np.interp(_TYPICAL_ROW * (len(counts) - 1), range(len(counts)), np.sort(counts)))
 
 
 class NoHeaderError(EValueError):
@@ -44,7 +50,7 @@ class _Top:
         counts = self.numeric.sum(axis=0)
         self.of_values = (counts >= _VALUE_COLUMN * counts.max()) & (counts > 0)
         held = np.sum([(self.kinds == kind).sum(axis=1) * n for kind, n in _NUMBERS_IN.items()], 0)
-        typical = np.quantile(held[held > 0], _TYPICAL_ROW) if held.any() else 0
+        typical = _typical(held[held > 0]) if held.any() else 0
         full = np.flatnonzero(2 * held > typical).tolist()
         self.start: int = next(itertools.chain(filter(self.has_data, full), full[-1:]), len(rows))
 

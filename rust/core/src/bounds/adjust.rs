@@ -3,13 +3,14 @@
 use crate::bounds::bound::{Factors, recoded};
 use crate::effects::estimate::{self, Scale};
 use crate::error::{Fault, Result};
-use crate::exec::kernel::{BLOCK, Kernel};
+use crate::exec::kernel::Kernel;
 use crate::exec::simd::vectorised;
 
 /// Moves `value`, which belongs to the estimate `ratio`, by `bound`.
 #[inline(always)]
 pub fn shift(value: f64, ratio: f64, bound: f64) -> f64 {
-    let moved = if ratio < 1.0 { value * bound } else { value / bound };
+    let (raised, lowered) = (value * bound, value / bound);
+    let moved = if ratio < 1.0 { raised } else { lowered };
     if ratio.is_nan() { ratio } else { moved }
 }
 
@@ -56,24 +57,18 @@ impl Kernel for Adjust {
 
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
         let [point, lower, upper, bound] = outputs else { unreachable!() };
-        let ratio = &mut [0.0; BLOCK][..point.len()];
-        // `true` plays no part here, so it lands where the bound will overwrite it.
-        self.scale.block(inputs, &mut [ratio, lower, upper, bound])?;
         let recoded = recoded(&self.factors, self.scale, inputs)?;
-        self.factors.bounds_of(&recoded, inputs, estimate::INPUTS, bound)?;
-        point.copy_from_slice(ratio);
-        let moved = if self.scale.interval == estimate::Interval::Absent { 1 } else { 3 };
-        vectorised(
+        let bounded = self.factors.bounds_of(&recoded, inputs, estimate::INPUTS, bound);
+        // A fault in the estimate is the one to tell of.
+        #[allow(clippy::redundant_closure)] // A function's own name would not be inlined.
+        self.scale.moved(
+            inputs,
+            [point, lower, upper],
+            bound,
             #[inline(always)]
-            || {
-                for values in [point, lower, upper].into_iter().take(moved) {
-                    for ((value, &ratio), &bound) in values.iter_mut().zip(&*ratio).zip(&**bound) {
-                        *value = shift(*value, ratio, bound);
-                    }
-                }
-            },
-        );
-        Ok(())
+            |value, ratio, bound| shift(value, ratio, bound),
+        )?;
+        bounded
     }
 
     fn is_slow(&self) -> bool {

@@ -31,6 +31,20 @@ impl Stratum {
         (self.risks[0] - self.risks[1] * bias) * self.scale(bias)
     }
 
+    /// The bias at which [`Self::lowered`] is `target`: the positive root of a quadratic.
+    fn bias_for(&self, target: f64) -> f64 {
+        let (square, constant) = (self.share * self.risks[1], (1.0 - self.share) * self.risks[0]);
+        let linear = target + (1.0 - self.share) * self.risks[1] - self.share * self.risks[0];
+        let root = (linear * linear + 4.0 * square * constant).sqrt();
+        // Whichever form has no cancellation.
+        let bias = if linear > 0.0 {
+            2.0 * constant / (linear + root)
+        } else {
+            (root - linear) / (2.0 * square)
+        };
+        if bias <= LARGEST_BIAS { bias.max(1.0) } else { f64::INFINITY }
+    }
+
     /// With the exposed called unexposed, which turns raising into lowering.
     fn relabelled(&self) -> Stratum {
         let (Stratum { risks, sizes, .. }, share) = (*self, 1.0 - self.share);
@@ -71,18 +85,20 @@ impl Rule {
     }
 }
 
+/// The least bias factor, if it needs no search: a difference is missing, or at `target` already.
+fn evident_bias(unbiased: f64, target: f64) -> Option<f64> {
+    if (unbiased - target).is_nan() {
+        return Some(f64::NAN);
+    }
+    (unbiased <= target + ROUNDING * unbiased.abs()).then_some(1.0)
+}
+
 /// The least bias factor that brings `value` down to `target`. A confidence limit need not fall
 /// steadily, so the search takes short steps.
 fn least_bias(value: impl Fn(f64) -> f64, target: f64) -> f64 {
-    let unbiased = value(1.0);
-    if (unbiased - target).is_nan() {
-        return f64::NAN;
-    }
-    if unbiased <= target + ROUNDING * unbiased.abs() {
-        return 1.0;
-    }
     let next = |bias: f64| bias * if bias < 100.0 { 1.05 } else { 1.5 };
-    brent::first_zero(|bias| target - value(bias), next, LARGEST_BIAS)
+    let search = || brent::first_zero(|bias| target - value(bias), next, LARGEST_BIAS);
+    evident_bias(value(1.0), target).unwrap_or_else(search)
 }
 
 inputs! {
@@ -106,11 +122,11 @@ pub fn risk_difference() -> impl Kernel {
         let null =
             if null != 0.0 && null > observed.abs() - ROUNDING { observed.abs() } else { null };
         let stratum = Stratum { risks, sizes, share: sizes[0] / (sizes[0] + sizes[1]) };
-        let evalue = |z: f64| {
-            let limit = |bias| stratum.lowered(bias) - z * stratum.variance(bias).sqrt();
-            equal_strength(least_bias(limit, null))
-        };
-        Ok([evalue(0.0), evalue(normal::critical(alpha)), observed])
+        let point =
+            evident_bias(stratum.lowered(1.0), null).unwrap_or_else(|| stratum.bias_for(null));
+        let z = normal::critical(alpha);
+        let limit = |bias| stratum.lowered(bias) - z * stratum.variance(bias).sqrt();
+        Ok([equal_strength(point), equal_strength(least_bias(limit, null)), observed])
     })
 }
 

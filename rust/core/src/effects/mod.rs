@@ -3,5 +3,6 @@
 pub mod contrast;
 mod conversion;
 pub mod estimate;
+mod moved;
 pub mod ratios;
 pub mod two_by_two;

@@ -1,5 +1,6 @@
 //! Measures of association in a 2x2 table, with Wald intervals.
 
+use super::estimate::any;
 use crate::error::{Fault, Result};
 use crate::exec::inputs::{Input, Inputs, inputs};
 use crate::exec::kernel::{Kernel, vectorwise};
@@ -113,7 +114,8 @@ impl Association {
                 [point, point - half, point + half, error]
             }
             Self::OddsRatio | Self::RiskRatio | Self::RateRatio => {
-                [point, point / exp(half), point * exp(half), error]
+                let spread = exp(half);
+                [point, point / spread, point * spread, error]
             }
         }
     }
@@ -155,7 +157,10 @@ impl Kernel for Wald {
         let first: &mut [&mut [f64]] = &mut [point, lower, error];
         with_measure!(self.0, |MEASURE| each!(MEASURE).block(inputs, first))?;
         // The lower limits' place holds each tail, and then its z, which is seldom more than one.
-        match lower.iter().fold(true, |same, &tail| same & (tail == lower[0])) {
+        match vectorised(
+            #[inline(always)]
+            || !any(lower, |tail| tail != lower[0]),
+        ) {
             true => {
                 let z = normal::quantile(lower[0]);
                 lower.fill(z);
@@ -167,9 +172,9 @@ impl Kernel for Wald {
         vectorised(
             #[inline(always)]
             move || {
-                for ((lower, upper), (&point, &error)) in each {
-                    [_, *lower, *upper, _] = measure.within(point, error, -*lower);
-                }
+                with_measure!(measure, |MEASURE| for ((lower, upper), (&point, &error)) in each {
+                    [_, *lower, *upper, _] = MEASURE.within(point, error, -*lower);
+                })
             },
         );
         Ok(())

@@ -3,12 +3,15 @@
 use std::marker::PhantomData;
 
 use crate::error::{Fault, Result, ensure};
-use crate::exec::inputs::Inputs;
+use crate::exec::inputs::{Checks, Inputs};
 use crate::exec::runner::Runner;
 use crate::exec::simd::vectorised;
 
 /// The most elements that a kernel is given at once.
 pub const BLOCK: usize = 256;
+
+/// A list that stays off the heap for most kernels, which a call on one element notices.
+pub type Few<T> = smallvec::SmallVec<[T; 12]>;
 
 pub trait Kernel: Send + Sync {
     fn inputs(&self) -> usize;
@@ -104,11 +107,11 @@ fn emptied<T, U>(mut list: Vec<T>) -> Vec<U> {
 }
 
 /// Applies `kernel` to one element, without threads.
-pub fn run_one(kernel: &dyn Kernel, inputs: &[f64]) -> Result<Vec<f64>> {
+pub fn run_one(kernel: &dyn Kernel, inputs: &[f64]) -> Result<Few<f64>> {
     ensure(inputs.len() == kernel.inputs(), "the values do not fit the kernel")?;
-    let mut outputs = vec![0.0; kernel.outputs()];
-    let reads: Vec<_> = inputs.chunks(1).collect();
-    kernel.block(&reads, &mut outputs.chunks_mut(1).collect::<Vec<_>>())?;
+    let mut outputs = Few::from_elem(0.0, kernel.outputs());
+    let reads = Few::from_iter(inputs.iter().map(std::slice::from_ref));
+    kernel.block(&reads, &mut Few::from_iter(outputs.iter_mut().map(std::slice::from_mut)))?;
     Ok(outputs)
 }
 
@@ -143,7 +146,7 @@ where
 }
 
 /// As [`pointwise`], for a cheap function with no calls or loops, which then runs on vectors. Mark
-/// it `#[inline(always)]`.
+/// it `#[inline(always)]`. It may be run on past a failed check, and its result is then dropped.
 pub fn vectorwise<I: Inputs, const O: usize>(
     function: impl Fn(I) -> Result<[f64; O], Fault> + Send + Sync,
 ) -> impl Kernel {
@@ -176,10 +179,11 @@ where
                     for j in 0..I::COUNT {
                         columns[j] = &inputs[j][..BLOCK];
                     }
-                    let (mut results, mut valid) = ([[0.0; BLOCK]; O], true);
+                    let mut results = [[0.0; BLOCK]; O];
+                    Checks::forget();
                     for i in 0..BLOCK {
-                        let found = self.0.0(I::read(&columns, 0, i));
-                        valid &= found.is_ok();
+                        let found = self.0.0(I::read_with(Checks::Noted, &columns, 0, i));
+                        Checks::note(found.is_err());
                         for (results, value) in results.iter_mut().zip(found.unwrap_or([0.0; O])) {
                             results[i] = value;
                         }
@@ -188,7 +192,7 @@ where
                         .iter_mut()
                         .zip(&results)
                         .for_each(|(out, all)| out.copy_from_slice(all));
-                    valid
+                    Checks::all_passed()
                 },
             );
         if valid { Ok(()) } else { self.0.block(inputs, outputs) }

@@ -2,6 +2,8 @@
 //!
 //! Samples of studies are fitted side by side, one in each lane, so that every loop fills vectors.
 
+use std::hint::black_box;
+
 use rand::Rng;
 
 use super::jackknife::{Jackknife, Without};
@@ -98,11 +100,12 @@ fn calibrate(slots: &mut [Slot]) -> Lanes {
         true => (q[i] - freedom) * total[i] / (2.0 * pairs[i]),
         false => 0.0,
     });
-    for slot in &mut *slots {
+    // Each slot is hidden, or the compiler vectorises across slots and shuffles every load.
+    for slot in slots.iter_mut().map(black_box) {
         slot.weights = lanes(|i| 1.0 / (tau2[i] + slot.variances[i]));
     }
     let mean = weighted_mean(slots);
-    for Slot { effects, weights, .. } in slots {
+    for Slot { effects, weights, .. } in slots.iter_mut().map(black_box) {
         *effects = lanes(|i| mean[i] + (tau2[i] * weights[i]).sqrt() * (effects[i] - mean[i]));
     }
     tau2
@@ -126,26 +129,37 @@ fn positive_medians(slots: &[Slot]) -> [bool; LANES] {
     lanes(|i| (lead[i] > 0.0) | ((lead[i] == 0.0) & (up[i] < down[i])))
 }
 
-/// Each sample's greatest value of `sign * effect` after skipping that many greater ones.
+/// Each sample's greatest value of `sign * effect` after skipping that many greater ones. The
+/// effects are used up.
 #[inline(always)]
-fn greatest(slots: &[Slot], sign: f64, skipped: usize) -> Lanes {
-    const KEPT: usize = 48;
-    if skipped >= KEPT {
+fn greatest(slots: &mut [Slot], sign: f64, skipped: usize) -> Lanes {
+    // From here on, selecting in each lane is quicker than sweeping.
+    const MANY: usize = 48;
+    if skipped >= MANY {
         return lanes(|lane| {
             let mut values: Vec<_> = slots.iter().map(|slot| sign * slot.effects[lane]).collect();
             *values.select_nth_unstable_by(skipped, |a, b| b.total_cmp(a)).1
         });
     }
-    let mut leaders = [[f64::NEG_INFINITY; LANES]; KEPT];
-    for slot in slots {
-        let mut falling: Lanes = lanes(|i| sign * slot.effects[i]);
-        for leader in &mut leaders[..=skipped] {
-            let held = *leader;
-            *leader = lanes(|i| larger(held[i], falling[i]));
-            falling = lanes(|i| if held[i] < falling[i] { held[i] } else { falling[i] });
+    // Each sweep sets aside the next two greatest, which stay in the processor's registers.
+    let mut leaders = [[f64::NEG_INFINITY; LANES]; 2];
+    slots
+        .iter_mut()
+        .map(black_box)
+        .for_each(|slot| slot.effects = lanes(|i| sign * slot.effects[i]));
+    for _ in 0..=skipped / 2 {
+        leaders = [[f64::NEG_INFINITY; LANES]; 2];
+        for slot in &mut *slots {
+            let mut falling = slot.effects;
+            for leader in &mut leaders {
+                let held = *leader;
+                *leader = lanes(|i| larger(held[i], falling[i]));
+                falling = lanes(|i| if held[i] < falling[i] { held[i] } else { falling[i] });
+            }
+            slot.effects = falling;
         }
     }
-    leaders[skipped]
+    if skipped.is_multiple_of(2) { leaders[0] } else { leaders[1] }
 }
 
 /// A missing `share` or bias gives missing answers.
@@ -264,7 +278,8 @@ impl Question {
         let (groups, step) = (samples.div_ceil(LANES), 1024usize.div_ceil(size));
         let scratch = || vec![Slot::default(); size];
         let parts = runner.map((0..groups).step_by(step), scratch, |slots, first| {
-            let mut columns = vec![vec![]; self.biases.len() + 1];
+            let column = |_| Vec::with_capacity(step * LANES);
+            let mut columns = Vec::from_iter((0..=self.biases.len()).map(column));
             for group in first..groups.min(first + step) {
                 studies.gather(slots, picker(group));
                 vectorised(

@@ -1,7 +1,7 @@
 //! Cases lost because terminated pregnancies are less often found (Howards et al. 2015).
 
 use super::bias::{Bias, Classes, ROUNDING};
-use crate::exec::inputs::Inputs;
+use crate::exec::inputs::{Checks, Inputs};
 use crate::exec::kernel::{Kernel, pointwise};
 use crate::numeric::number::Number;
 
@@ -43,7 +43,7 @@ impl<T: Copy> Ascertainment<T> {
 impl Inputs for Ascertainment<f64> {
     const COUNT: usize = 9;
 
-    fn read(columns: &[&[f64]], first: usize, i: usize) -> Self {
+    fn read_with(_: Checks, columns: &[&[f64]], first: usize, i: usize) -> Self {
         let mut values = columns[first..].iter().map(|column| column[i]);
         let mut next = || values.next().unwrap_or(f64::NAN);
         Ascertainment {

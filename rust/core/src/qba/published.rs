@@ -54,9 +54,6 @@ impl Kernel for Published {
     fn block(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<(), Fault> {
         let [point, lower, upper] = outputs else { unreachable!() };
         let factors = &mut [0.0; BLOCK][..point.len()];
-        // `true` plays no part here, so it lands where the factors will overwrite it.
-        self.scale.block(inputs, &mut [point, lower, upper, factors])?;
-        inputs[estimate::INPUTS..].iter().for_each(|values| prefetch_next(values));
         vectorised(
             #[inline(always)]
             || {
@@ -64,12 +61,16 @@ impl Kernel for Published {
                 for step in &self.plan.steps {
                     Self::accumulate(step, &inputs[estimate::INPUTS..], factors);
                 }
-                for ratios in outputs {
-                    ratios.iter_mut().zip(&*factors).for_each(|(ratio, factor)| *ratio /= factor);
-                }
             },
         );
-        Ok(())
+        inputs[estimate::INPUTS..].iter().for_each(|values| prefetch_next(values));
+        self.scale.moved(
+            inputs,
+            [point, lower, upper],
+            factors,
+            #[inline(always)]
+            |value, _, factor| value / factor,
+        )
     }
 
     fn is_slow(&self) -> bool {

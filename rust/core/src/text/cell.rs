@@ -300,7 +300,16 @@ fn plain_number(text: &str) -> Option<Cell> {
         }
         _ => return None,
     };
-    Some(Cell { kind: Kind::Number, mark, values: [text.parse().ok()?, NAN, NAN] })
+    let value = match bytes.len() {
+        // The digits and the power of 10 are both exact, so their quotient is correctly rounded.
+        1..=15 => {
+            let digits = bytes.iter().filter(|&&byte| byte != b'.');
+            let number = digits.fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
+            number as f64 / 10i64.pow((bytes.len() - whole).saturating_sub(1) as u32) as f64
+        }
+        _ => text.parse().ok()?,
+    };
+    Some(Cell { kind: Kind::Number, mark, values: [value, NAN, NAN] })
 }
 
 pub fn parse(text: &str) -> Cell {

@@ -53,6 +53,11 @@ fn put_text(text: &str, separator: u8, out: &mut Vec<u8>) {
         b',' | b';' => separator == b',',
         _ => matches!(byte, b'"' | b'\r' | b'\n' | b'\t'),
     };
+    // Most cells are a number or a word, and go straight out.
+    let is_plain = |byte: u8| (byte > b',') & (byte != b';') | (byte == b' ');
+    if text.starts_with(|c: char| c.is_ascii_alphanumeric()) && text.bytes().all(is_plain) {
+        return out.extend_from_slice(text.as_bytes());
+    }
     let quoted = text.bytes().any(special);
     out.extend(quoted.then_some(b'"'));
     if !text.starts_with(|c: char| c.is_ascii_alphanumeric()) && is_formula(text) {
@@ -70,7 +75,7 @@ struct Digits {
 }
 
 impl Digits {
-    const BITS: u32 = 12;
+    const BITS: u32 = 14;
 
     fn new() -> Self {
         Digits { known: vec![(f64::NAN.to_bits(), [0; 24], 0); 1 << Self::BITS] }
@@ -103,7 +108,7 @@ pub fn lines(
     ensure(fields.iter().all(|field| field.len() >= rows.end), "a column is too short")?;
     runner.map(rows.clone().step_by(ROWS), Digits::new, |digits, start| {
         let end = rows.end.min(start + ROWS);
-        let mut text = Vec::with_capacity(12 * fields.len() * (end - start));
+        let mut text = Vec::with_capacity(20 * fields.len() * (end - start));
         for row in start..end {
             for field in fields {
                 match field {

@@ -12,7 +12,11 @@ use crate::error::{Error, Result};
 use crate::exec::runner::Runner;
 
 const LONGEST_CELL: usize = 1 << 17;
+/// The bytes that a thread takes at once: worth its waking, and soon done.
+const SHORTEST_PIECE: usize = 1 << 20;
+const LONGEST_PIECE: usize = 1 << 24;
 
+#[derive(Clone, Copy)]
 pub struct Splitter<'a> {
     text: &'a str,
     at: usize,
@@ -69,7 +73,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// The next cell, and whether it ends its row.
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self) -> Result<(Cow<'a, str>, bool)> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         let padding =
@@ -107,7 +111,55 @@ impl<'a> Splitter<'a> {
     }
 
     /// The remaining rows, but for blank ones at the end, in `width` columns.
-    pub fn body(&mut self, width: usize, runner: &Runner) -> Result<Body> {
+    pub fn body(&self, width: usize, runner: &Runner) -> Result<Body> {
+        let pieces = self.pieces(runner.threads());
+        let parts = match pieces[..] {
+            [mut whole] => vec![whole.part(width, runner)?],
+            _ => runner.map(
+                pieces.into_iter(),
+                || (),
+                |(), mut piece| piece.part(width, &Runner::alone()),
+            )?,
+        };
+        let (mut overlong, mut rows, mut filled) = (vec![], 0, 0);
+        for (part, own) in &parts {
+            overlong.extend(part.overlong.iter().map(|row| rows + row));
+            filled = if *own > 0 { rows + own } else { filled };
+            rows += part.columns.first().map_or(0, Texts::len);
+        }
+        let mut by_column = vec![vec![]; width];
+        for (part, _) in parts {
+            by_column.iter_mut().zip(part.columns).for_each(|(all, own)| all.push(own));
+        }
+        let join = |(): &mut (), parts| {
+            let mut column = Texts::joined(parts);
+            column.truncate(filled);
+            Ok(column)
+        };
+        let columns = runner.map(by_column.into_iter(), || (), join)?;
+        Ok(Body { columns, overlong })
+    }
+
+    /// The remaining text, cut at the ends of lines so that `threads` can share it. A quoted cell
+    /// may hold a line's end, so from the first quotation mark on it stays whole.
+    fn pieces(&self, threads: usize) -> Vec<Splitter<'a>> {
+        let (bytes, mut pieces, mut at) =
+            (self.text.as_bytes(), vec![], self.at.min(self.text.len()));
+        let unquoted = at + memchr(b'"', &bytes[at..]).unwrap_or(bytes.len() - at);
+        let step = ((unquoted - at) / threads).clamp(SHORTEST_PIECE, LONGEST_PIECE);
+        while let Some(end) =
+            bytes[..unquoted].get(at + step..).and_then(|rest| memchr(b'\n', rest))
+        {
+            let end = at + step + end + 1;
+            pieces.push(Splitter { text: &self.text[..end], at, ..*self });
+            at = end;
+        }
+        pieces.push(Splitter { at, ..*self });
+        pieces
+    }
+
+    /// All the remaining rows, and how many there are up to the last that is not blank.
+    fn part(&mut self, width: usize, runner: &Runner) -> Result<(Body, usize)> {
         let (mut columns, mut overlong) = (vec![Texts::default(); width], vec![]);
         let (mut rows, mut filled) = (0, 0);
         while self.at < self.text.len() && width > 0 {
@@ -128,7 +180,7 @@ impl<'a> Splitter<'a> {
                     overlong.extend((overlong.last() != Some(&rows)).then_some(rows));
                     gaps = 0;
                 }
-                if filled <= rows && !cell.trim_start().is_empty() {
+                if filled <= rows && cell.contains(|c: char| !c.is_whitespace()) {
                     filled = rows + 1;
                 }
                 count += 1;
@@ -136,8 +188,7 @@ impl<'a> Splitter<'a> {
             columns.iter_mut().skip(count).for_each(|column| column.push(""));
             rows += 1;
         }
-        columns.iter_mut().for_each(|column| column.truncate(filled));
-        Ok(Body { columns, overlong })
+        Ok((Body { columns, overlong }, filled))
     }
 }
 

@@ -21,9 +21,8 @@ fn key(label: &str, into: &mut String) {
     into.clear();
     for c in label.chars().take(2 * KEY) {
         match c {
-            _ if c.is_ascii() => {
-                into.extend(c.is_ascii_alphanumeric().then(|| c.to_ascii_lowercase()))
-            }
+            _ if c.is_ascii_alphanumeric() => into.push(c.to_ascii_lowercase()),
+            _ if c.is_ascii() => {}
             '²' => into.push('2'),
             _ if c.is_alphabetic() && !cell::is_footnote_mark(c) => into.extend(c.to_lowercase()),
             _ => {}
@@ -36,6 +35,16 @@ impl Texts {
     pub fn push(&mut self, cell: &str) {
         self.text.push_str(cell);
         self.ends.push(self.text.len());
+    }
+
+    /// One after another.
+    pub fn joined(parts: Vec<Texts>) -> Texts {
+        let join = |mut all: Texts, part: Texts| {
+            all.ends.extend(part.ends.iter().map(|end| all.text.len() + end));
+            all.text.push_str(&part.text);
+            all
+        };
+        parts.into_iter().reduce(join).unwrap_or_default()
     }
 
     /// Adds to the last cell.

@@ -19,7 +19,7 @@ from ..._fitting.fits import Coefficient, Fit, coefficient_table, shares
 from ..._fitting.pooled import Hazards, Tally, refitted
 from ..._fitting.resampling import Resampling, Sample
 from ..._fitting.simulating import EVENT_FREE, incidence
-from ..._language.expr import TRUE, Expr
+from ..._language.expr import TRUE
 from ..._language.program import Portable, Program, compiled
 from ..._results.reports import EXCHANGEABLE, MODELLED, Method
 from .entries import EXPOSED, Entries, People
