@@ -72,6 +72,7 @@ impl Input {
         self.refuse(f64::is_infinite, "must be finite")
     }
 
+    #[allow(clippy::manual_range_contains)] // `contains` would refuse NaN.
     #[inline(always)]
     pub fn count(self) -> Result<f64, Fault> {
         self.refuse(|n| (n < 0.0) | (n > f64::MAX), "must be a finite count, at least 0")
