@@ -1,5 +1,7 @@
 """The E-value of each effect measure, and the other elementwise calls, beside plain NumPy."""
 
+import warnings
+
 import numpy as np
 from scipy.special import ndtri
 from timing import race, worst
@@ -172,6 +174,7 @@ def ratios():
 
 
 def others():
+    warnings.filterwarnings("ignore", "MD takes")
     pairs = {name: agree(*calls) for name, calls in neighbours(SIZE).items()}
     yield worst("other elementwise calls", "NumPy", pairs, 2.5)
 

@@ -76,8 +76,10 @@ def main():
             found = [(row.table, (row.cells, row.met))] if row.table else []
             found += [(CHANGE, change) for change in changes(row, earlier, commit)]
             for title, (cells, met) in found:
-                tables[title].append(line([*cells, "yes" if met else "**no**"]))
-                print(tables[title][-1], file=sys.stderr)
+                # A time that faces two peers faces the other commit once.
+                if (text := line([*cells, "yes" if met else "**no**"])) not in tables[title]:
+                    tables[title].append(text)
+                    print(text, file=sys.stderr)
     print(f"{platform.machine()}, {os.cpu_count()} cores, {evalue._core.SIMD}")
     for title, lines in tables.items():
         if lines:

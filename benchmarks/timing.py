@@ -43,7 +43,9 @@ def give_way():
 
 
 def seconds(value):
-    scale, unit = next((s, u) for s, u in ((1, "s"), (1e-3, "ms"), (0, "µs")) if value >= s)
+    scale, unit = next(
+        (s, u) for s, u in ((1, "s"), (1e-3, "ms"), (0, "µs")) if value >= 0.9995 * s
+    )
     return f"{value / (scale or 1e-6):.3g} {unit}"
 
 

@@ -119,6 +119,15 @@ def at(position: int, shape: tuple[int, ...]) -> str:
     return f" at position {place[0] if len(place) == 1 else place}"
 
 
+def first_beyond(values: NDArray[Any], size: float) -> int | None:
+    """The flat position of the first value above `size` in size. Each piece stays in the cache."""
+    flat, piece = values.reshape(-1), 1 << 15
+    for start in range(0, flat.size, piece):
+        if (large := np.abs(flat[start : start + piece]) > size).any():
+            return start + int(np.argmax(large))
+    return None
+
+
 def show(value: float) -> str:
     """A number as the user would have typed it."""
     return repr(float(value)).removesuffix(".0")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
-from .._base.inputs import N, Numbers, at, flag, is_missing, numbers, require
+from .._base.inputs import N, Numbers, at, first_beyond, flag, is_missing, numbers, require
 from . import contrast
 from .records import Estimate
 from .scale import ESTIMATE_NAMES, Scale, converter, scale_of
@@ -229,10 +229,10 @@ class MD(Measure[N]):
     def __post_init__(self) -> None:
         super().__post_init__()
         values = np.asarray(self.est)
-        if (large := (values > LARGEST_USUAL_MD) | (values < -LARGEST_USUAL_MD)).any():
+        if (first := first_beyond(values, LARGEST_USUAL_MD)) is not None:
             warn(
                 f"MD takes a difference in standard deviations, and one above {LARGEST_USUAL_MD} "
-                f"is unusual{at(int(np.argmax(large)), large.shape)}; for a coefficient or a "
+                f"is unusual{at(first, values.shape)}; for a coefficient or a "
                 "difference in the outcome's own units, use OLS with its sd"
             )
 
