@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::family::Family;
 use super::machine::{Feed, Machine};
-use super::paths::{Drawn, Run};
+use super::paths::{Drawn, Run, TOGETHER};
 use super::program::Noise;
 use crate::exec::simd::vectorised;
 use crate::regression::design::{Column, ROWS};
@@ -156,8 +156,6 @@ impl Branches {
     /// Each member's paths are the one before's, but for the lanes that begin with it.
     #[inline(always)]
     fn sum(&self, family: &Family, period: usize, drawn: &Drawn, sums: &mut [Vec<f64>]) {
-        // Several are summed at once, as one sum alone waits on its own additions.
-        const TOGETHER: usize = 4;
         for output in 0..family.outputs() {
             let machines = self.machines[..self.paths.len()].iter();
             let all = Vec::from_iter(machines.map(|one| one.value(&family.program, output)));

@@ -351,7 +351,7 @@ impl Feed for Baselines<'_> {
 
     fn input(&self, column: usize, _: usize, out: &mut Column) {
         let values = self.columns[column];
-        out.fill(values[self.people[0] as usize]);
+        out[self.people.len().min(ROWS)..].fill(values[self.people[0] as usize]);
         out.iter_mut().zip(self.people).for_each(|(out, &person)| *out = values[person as usize]);
     }
 }

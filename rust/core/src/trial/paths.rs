@@ -15,6 +15,8 @@ use crate::regression::design::{Column, ROWS, add_dots};
 
 /// Sums are kept apart for at most this many runs of paths, whatever the number of threads.
 const TASKS: usize = 512;
+/// This many columns are summed at once, as one sum alone waits on its own additions.
+pub(super) const TOGETHER: usize = 4;
 
 pub struct Run<'a> {
     pub program: &'a Program,
@@ -128,7 +130,10 @@ impl Paths<'_> {
             family.members.iter().for_each(|&run| done[run] = true);
         }
         for run in (0..runs.len()).filter(|&run| !done[run]) {
-            runs[run].add(machine, &drawn, &mut sums[run]);
+            vectorised(
+                #[inline(always)]
+                || runs[run].add(machine, &drawn, &mut sums[run]),
+            );
         }
     }
 
@@ -177,16 +182,20 @@ impl Paths<'_> {
 }
 
 impl Run<'_> {
+    /// `sums` has each output of each period in turn.
+    #[inline(always)]
     fn add(&self, machine: &mut Machine, drawn: &Drawn, sums: &mut [f64]) {
-        for (period, sums) in sums.chunks_mut(self.program.outputs.len().max(1)).enumerate() {
-            machine.step(self.program, period, self.parameters, drawn);
-            for (output, sum) in sums.chunks_mut(1).enumerate() {
-                let values = std::array::from_ref(machine.value(self.program, output));
-                vectorised(
-                    #[inline(always)]
-                    || drawn.add_totals(sum, values),
-                );
+        let (outputs, mut waiting) = (self.program.outputs.len(), [[0.0; ROWS]; TOGETHER]);
+        let mut places =
+            (0..self.periods).flat_map(|period| (0..outputs).map(move |i| (period, i)));
+        for sums in sums.chunks_mut(TOGETHER) {
+            for (column, (period, output)) in waiting.iter_mut().zip(&mut places) {
+                if output == 0 {
+                    machine.step(self.program, period, self.parameters, drawn);
+                }
+                *column = *machine.value(self.program, output);
             }
+            drawn.add_totals(sums, &waiting[..sums.len()]);
         }
     }
 }

@@ -32,6 +32,11 @@ pub(super) enum Weigh {
     Plain,
 }
 
+#[inline(always)]
+fn added(a: [f64; LANES], b: [f64; LANES]) -> [f64; LANES] {
+    std::array::from_fn(|i| a[i] + b[i])
+}
+
 impl Rows<'_> {
     #[inline(always)]
     pub fn predictors(&self) -> Column {
@@ -102,7 +107,14 @@ impl Rows<'_> {
         variances: &mut Column,
     ) -> [f64; 2] {
         let mut sums = [[0.0; LANES]; 2];
-        for group in 0..self.followed.min(ROWS).div_ceil(LANES) {
+        let [residual_totals, variance_totals] =
+            [&mut totals.0, &mut totals.1].map(|all| all.as_chunks_mut::<LANES>().0);
+        let outs = variances
+            .as_chunks_mut::<LANES>()
+            .0
+            .iter_mut()
+            .zip(residual_totals.iter_mut().zip(variance_totals));
+        for (group, (variances, totals)) in outs.take(self.followed.div_ceil(LANES)).enumerate() {
             let first = group % (ROWS / LANES) * LANES;
             let mut found = [[0.0; LANES]; 2];
             for lane in 0..LANES {
@@ -111,13 +123,9 @@ impl Rows<'_> {
                 found[0][lane] = case * q - (any - case) * p;
                 found[1][lane] = any * p * q;
             }
-            variances[first..first + LANES].copy_from_slice(&found[1]);
-            for (side, totals) in [&mut totals.0, &mut totals.1].into_iter().enumerate() {
-                for lane in 0..LANES {
-                    totals[first + lane] += found[side][lane];
-                    sums[side][lane] += found[side][lane];
-                }
-            }
+            *variances = found[1];
+            (*totals.0, *totals.1) = (added(*totals.0, found[0]), added(*totals.1, found[1]));
+            sums = [added(sums[0], found[0]), added(sums[1], found[1])];
         }
         // Hidden, or the compiler vectorises across the two sums and shuffles every load.
         let sums = std::hint::black_box(sums);

@@ -93,12 +93,16 @@ impl Terms {
         let mut gradient = DVector::zeros(self.width());
         let mut information = DMatrix::zeros(self.width(), self.width());
         let periods = self.shared[arm].chunks(self.width()).take(sums.residuals.len() / sums.size);
+        let pairs =
+            |&own: &usize| self.parts.iter().map(|&part| sums.place(0, own, part)).collect();
+        let places: Vec<Vec<usize>> = self.parts.iter().map(pairs).collect();
         for (period, shared) in periods.enumerate() {
+            let products = &sums.products[sums.place(period, 0, 0)..];
             for (j, &own) in self.parts.iter().enumerate().filter(|&(j, _)| shared[j] != 0.0) {
                 gradient[j] += shared[j] * sums.residuals[period * sums.size + own];
                 let column = &mut column_of(&mut information, j)[..=j];
-                for ((sum, other), &part) in column.iter_mut().zip(shared).zip(&self.parts) {
-                    *sum += shared[j] * other * sums.products[sums.place(period, own, part)];
+                for ((sum, other), &place) in column.iter_mut().zip(shared).zip(&places[j]) {
+                    *sum += shared[j] * other * products[place];
                 }
             }
         }
