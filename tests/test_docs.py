@@ -2,9 +2,12 @@
 
 import re
 import tomllib
+from urllib.parse import unquote
 
 import pytest
 
+import evalue
+from evalue._prose.citations import works
 from tests import manual
 from tests.manual import PAGES, ROOT, blocks
 from tests.surface import public
@@ -36,8 +39,36 @@ def test_all_python_is_in_blocks_that_are_run():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not heading or heading in anchors(path), f"{target}#{heading}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_linked_paper_is_in_the_bibliography():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    linked = set(map(unquote, re.findall(r"https://doi.org/([^)]+)", text)))
+    assert len(linked) > 20
+    assert linked <= {work.get("doi") for work in works().values()}
+
+
+def test_every_picture_is_made_by_an_example():
+    text = "".join(block for page in PAGES for block in blocks(page, "pycon"))
+    kept = {picture.name for picture in (ROOT / "docs/figures").iterdir()}
+    assert set(re.findall(r'savefig\("(.*?)"', text)) == kept - {"calculator.png"}
+
+
+@pytest.mark.parametrize("module", [evalue, evalue.qba, evalue.trial], ids=lambda one: one.__name__)
+def test_the_reference_lists_every_public_name(module):
+    folder = ROOT / "docs/reference"
+    listed = re.findall(r"^   (\w+)$", (folder / f"{module.__name__}.rst").read_text("utf-8"), re.M)
+    listed += [page.suffixes[0][1:] for page in folder.glob(f"{module.__name__}.*.rst")]
+    assert sorted(listed) == sorted(module.__all__)
 
 
 def test_docstring_examples():

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,22 @@ def apply(
     return [call.label(one) for one in call.run(kernel, range(kernel.outputs)[:first])[:first]]
 
 
+def shared_index(named: Iterable[tuple[str, Any]]) -> Any:
+    """The labels of any Series among these. They must agree, as values are paired by position."""
+    index, owner = None, ""
+    for name, value in named:
+        if not is_pandas(value, "Series"):
+            continue
+        if index is None:
+            index, owner = value.index, name
+        elif not index.equals(value.index):
+            raise EValueError(
+                f"{owner} and {name} are Series with different indexes; "
+                "align them, or pass .to_numpy() to pair them by position"
+            )
+    return index
+
+
 class Broadcast:
     """Named arguments, with the shape and the index that they share."""
 
@@ -35,7 +51,8 @@ class Broadcast:
         self.operands = [numbers(name, value) for name, value in zip(names, values, strict=True)]
         if any(isinstance(operand, Labelled) for operand in self.operands):
             align(names, self.operands)
-        self.index = self._take_index()
+        self.index = shared_index(zip(names, self.operands, strict=True))
+        self.operands = [x.to_numpy() if is_pandas(x, "Series") else x for x in self.operands]
         shapes = {
             name: operand.shape
             for name, operand in zip(names, self.operands, strict=True)
@@ -47,21 +64,6 @@ class Broadcast:
             found = listing(f"{name} has shape {shape}" for name, shape in shapes.items())
             raise EValueError(f"the arrays cannot be broadcast together: {found}") from None
         self.size = math.prod(self.shape)
-
-    def _take_index(self) -> Any:
-        index, owner = None, ""
-        for i, (name, operand) in enumerate(zip(self.names, self.operands, strict=True)):
-            if not is_pandas(operand, "Series"):
-                continue
-            if index is None:
-                index, owner = operand.index, name
-            elif not index.equals(operand.index):
-                raise EValueError(
-                    f"{owner} and {name} are Series with different indexes; "
-                    "align them, or pass .to_numpy() to pair them by position"
-                )
-            self.operands[i] = operand.to_numpy()
-        return index
 
     def label(self, values: Any) -> Numbers:
         """An output as the caller should get it."""

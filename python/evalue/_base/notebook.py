@@ -28,7 +28,8 @@ def page(
 
     parts = []
     for title, table in (tables if isinstance(tables, Mapping) else {"": tables}).items():
-        parts += [f"<p><strong>{html.escape(title)}</strong></p>"] if title else []
+        if title:
+            parts.append(f"<p><strong>{html.escape(title)}</strong></p>")
         numbered = isinstance(table.index, pd.RangeIndex) and len(table) == 1
         labelled = index and not numbered
         with pd.option_context("display.max_colwidth", None):

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._base.elementwise import shared_index
 from .._base.errors import EValueError, warn
-from .._base.inputs import Floats, flag, fraction, is_pandas, require, vector
+from .._base.inputs import Floats, flag, fraction, require, vector
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -109,16 +110,6 @@ def _require_length(name: str, values: Any, count: int) -> None:
         )
 
 
-def _index(columns: dict[str, Any]) -> Any:
-    """The labels of any Series, which must agree, as studies are matched by position."""
-    indexes = {name: x.index for name, x in columns.items() if is_pandas(x, "Series")}
-    first = next(iter(indexes), None)
-    for name, index in indexes.items():
-        if first and not index.equals(indexes[first]):
-            raise EValueError(f"{name} and {first} have different indexes; align them first")
-    return indexes[first] if first else None
-
-
 def _clusters(cluster: Any, count: int) -> tuple[Any, Any]:
     if cluster is None:
         return np.arange(1, count + 1), np.arange(count)
@@ -146,7 +137,9 @@ def read(columns: dict[str, Any], **asked: Any) -> Studies:
     options |= {key: flag(key, options[key]) for key in ("favor_positive", "small")}
     options |= {key: fraction(key, options[key]) for key in ("alpha_select", "ci_level")}
     labels, clusters = _clusters(columns.get("cluster"), len(estimates))
-    return Studies(estimates, spreads**power, labels, clusters, options, _index(columns))
+    return Studies(
+        estimates, spreads**power, labels, clusters, options, shared_index(columns.items())
+    )
 
 
 def read_biased(biased: Any, count: int) -> list[bool]:

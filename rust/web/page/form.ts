@@ -31,16 +31,21 @@ export const plain = (text: string) => text.replace(/[\p{Cc}\p{Z}]+/gu, " ").tri
 /** An input of a kernel: its name in Python, its value, and its box if that has another name. */
 export type Named = readonly [name: string, value: number, field?: string];
 
+/** An input that breaks a rule, which may set it against a `cited` one. */
+export function refusal([name, value, field]: Named, rule: string, cited?: Named): Refusal {
+  const other = { othername: cited?.[0] ?? "", other: show(cited?.[1] ?? 0) };
+  const text = message("fault", { name, rule, value: show(value), ...other });
+  return new Refusal(field ?? name, cited ? text : text.slice(0, text.lastIndexOf(",")));
+}
+
 /** Runs a kernel, and words any fault as Python does. */
 export function checked<Result>(inputs: readonly Named[], run: (values: number[]) => Result) {
   try {
     return run(inputs.map(([, value]) => value));
   } catch (error) {
     if (!(error instanceof Fault && error.inputs.length)) throw error;
-    const [[name, value, field], cited] = error.inputs.map((i) => inputs[i]);
-    const other = { othername: cited?.[0] ?? "", other: show(cited?.[1] ?? 0) };
-    const text = message("fault", { name, rule: error.message, value: show(value), ...other });
-    throw new Refusal(field ?? name, cited ? text : text.slice(0, text.lastIndexOf(",")));
+    const [culprit, cited] = error.inputs.map((i) => inputs[i]);
+    throw refusal(culprit, error.message, cited);
   }
 }
 

@@ -1,7 +1,7 @@
 /** The shares of the exposed and the unexposed who were selected. */
 
-import { type Form, Refusal, Wanted } from "./form";
-import { type BiasSet, type Factors, message, type Shares, show } from "./words";
+import { type Form, refusal, Wanted } from "./form";
+import { type BiasSet, type Factors, type Shares, show } from "./words";
 
 const BOXES = ["share1", "share0"];
 
@@ -12,9 +12,7 @@ export function readShares(form: Form): Shares | undefined {
     const share = form.number(box);
     if (Number.isNaN(share)) throw new Wanted("Give both shares selected, or neither.");
     if (share >= 0 && share <= 1) return share;
-    const fault = { name: "participation", rule: "must be between 0 and 1", value: show(share) };
-    const text = message("fault", { ...fault, othername: "", other: "" });
-    throw new Refusal(box, text.slice(0, text.lastIndexOf(",")));
+    throw refusal(["participation", share, box], "must be between 0 and 1");
   }) as Shares;
 }
 

@@ -36,7 +36,8 @@ class Table(NamedTuple):
             names = [
                 " ".join(name.split())[:_HEADER] for name in self.columns.names if name.strip()
             ]
-            parts += [f"headed {', '.join(names[:3])}"] if names else []
+            if names:
+                parts.append(f"headed {', '.join(names[:3])}")
         else:
             parts.append("with no header")
         return f"{self.key} ({'; '.join(parts)})"

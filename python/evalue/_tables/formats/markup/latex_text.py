@@ -103,9 +103,11 @@ def visible(source: str) -> str:
         if word.startswith(r"\if"):
             hiding.append({r"\iffalse": True, r"\iftrue": False}.get(word))
             check_depth(len(hiding))
-            pieces += [word] if hiding[-1] is None and not any(hiding) else []
+            if hiding[-1] is None and not any(hiding):
+                pieces.append(word)
         elif word == r"\else" and hiding:
-            pieces += [word] if hiding[-1] is None and not any(hiding) else []
+            if hiding[-1] is None and not any(hiding):
+                pieces.append(word)
             hiding[-1] = None if hiding[-1] is None else not hiding[-1]
         elif word == r"\fi" and hiding:
             hiding.pop()

@@ -65,7 +65,8 @@ def _paragraphs(content: str) -> Iterator[list[_Line]]:
         elif not (is_rule or re.fullmatch(r"(\s*<\w+>)+\s*", text)):
             line = _line(re.sub(r"(?<!\S)[|│](?!\S)", " ", text))._replace(ruled=under_rule)
             # Only an empty row shows where the levels of one of Stata's product terms end.
-            lines += [line] if line.words or any("#" in one.text for one in lines) else []
+            if line.words or any("#" in one.text for one in lines):
+                lines.append(line)
         under_rule = bool(is_rule)
     yield lines
 

@@ -33,8 +33,10 @@ def factors(term: str) -> list[str]:
     found, depth = [""], 0
     for character in term:
         depth += (character in "([") - (character in ")]")
-        found += [""] if character == ":" and not depth else []
-        found[-1] += character if depth or character != ":" else ""
+        if character == ":" and not depth:
+            found.append("")
+        else:
+            found[-1] += character
     return [re.sub(r"\[.*\]$", "", factor) for factor in found]
 
 
