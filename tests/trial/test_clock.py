@@ -64,12 +64,12 @@ MONTHS = pd.Series(pd.PeriodIndex(START, freq="M") + DF.t.to_numpy())
     ],
 )
 def test_each_person_is_counted_from_zero(times, options):
-    assert cohort(DF.assign(t=times)[::-1], **options)._times.tolist() == DF.t.tolist()
+    assert cohort(DF.assign(t=times)[::-1], **options)._records.times.tolist() == DF.t.tolist()
 
 
 def test_polars_dates():
     df = pl.from_pandas(DF.assign(t=DAYS)).with_columns(pl.col("t").cast(pl.Date))
-    assert cohort(df, period="day")._times.tolist() == DF.t.tolist()
+    assert cohort(df, period="day")._records.times.tolist() == DF.t.tolist()
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,8 @@ from .._language.program import Portable
 from .._language.rules import Clause, Rule, first_of
 from .._language.syntax import about
 from .._language.terms import read_formula
-from .._records.cohort import LOST, Cohort
+from .._records.cohort import Cohort
+from .._records.periods import LOST
 from .._results.reports import EXCHANGEABLE, Method, weighting_remarks
 from .._results.risks import Risks, competing_notes
 
@@ -80,7 +81,7 @@ def _treatment(study: Study) -> str | None:
         raise EValueError(f"doubly_robust takes rules for one 0/1 column; these set {ruled}")
     for key in study.ruled:
         study.check_binary(key)
-        for model, when in study.models.get(study.cohort._events.get("lost", ""), []):
+        for model, when in study.models.get(study.records.events.get("lost", ""), []):
             with about(model._label):
                 study.refuse_after(key, [when, *model._parsed.resolved(study.scope)])
         return key
@@ -95,7 +96,7 @@ def _columns(study: Study, key: str | None, text: object, rows: Mask) -> list[li
     study.check_carried(other for other in study.reads(read) if other != key)
     if key and key not in study.reads(read):
         warn(f"a rule sets {key!r}, which reaches no model of the outcome; add it to outcome_model")
-    design = study.design(formula, rows & (study.cohort._endings() != LOST))
+    design = study.design(formula, rows & (study.records.endings() != LOST))
     sides = [
         [supposing(column, key, value, study.fixed) if key else column for column in design.columns]
         for value in (FALSE, TRUE)
@@ -202,14 +203,15 @@ def doubly_robust(
     0.94
     """
     study, how = Study(cohort, models, strategies), Resampling.of(bootstrap, seed, executor)
+    records = study.records
     truncate, count, labels = read_truncate(truncate), study.periods(periods), tuple(strategies)
-    key, rows, people = _treatment(study), cohort._times < count, len(cohort._ids)
+    key, rows, people = _treatment(study), records.times < count, len(records.ids)
     clones = clone(study, study.set_at_start(), truncate)
     resampling.start(clones.fits)
     with about(label := f"the outcome_model {outcome_model!r:.200}"):
         untreated, treated = _columns(study, key, outcome_model, rows)
     treatment, rules = _rules(study, key, rows)
-    endings = cohort._endings()[cohort._starts[1:] - 1]
+    endings = records.endings()[records.starts[1:] - 1]
     job = Targeting(people, clones, count, endings, treatment, untreated, treated, rules)
 
     shape = len(labels), count, 0 if how.replicates else people
@@ -224,15 +226,15 @@ def doubly_robust(
     except Unfitted:
         raise EValueError(f"in {label}: a fit did not converge; simplify it") from None
 
-    times = cohort._span(count)
+    times = records.span(count)
     checks = diagnostics(labels, times, clones.panel.tallies_to(weights, count))
     notes = ["Doubly robust, by targeted iterated regression.", *study.notes]
     if not study.models:
         notes.append("With no models there are no weights, so it rests on the outcome_model alone.")
     if count > 1:
         notes.append("The risk by each time is fitted alone, so a curve can dip.")
-    notes += unfollowed(labels, clones.panel, times, cohort._time, False)
-    notes += _few_followers(checks, cohort._time)
+    notes += unfollowed(labels, clones.panel, times, records.time, False)
+    notes += _few_followers(checks, records.time)
     replicates, said = resampling.run(job, risks, how, _VARIANCE)
     either = (
         "either the models of treatment and loss or those of the outcome are correctly specified"
@@ -240,8 +242,8 @@ def doubly_robust(
     method = Method(
         "by targeted maximum likelihood with iterated regressions",
         "vanderlaan2012",
-        *cohort._size(count),
-        remarks=weighting_remarks("competing" in cohort._events, truncate),
+        *records.size(count),
+        remarks=weighting_remarks("competing" in records.events, truncate),
         assumed=(EXCHANGEABLE, either),
         variance=_VARIANCE,
     )
@@ -249,10 +251,10 @@ def doubly_robust(
         coefficient_table(row for fit in clones.fits for row in fit.coefficients()),
         checks,
         how.seed,
-        (*notes, *said, *competing_notes(cohort._events.get("competing"))),
+        (*notes, *said, *competing_notes(records.events.get("competing"))),
         labels,
         times,
-        cohort._time,
+        records.time,
         risks,
         replicates,
         method,

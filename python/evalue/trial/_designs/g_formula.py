@@ -61,9 +61,9 @@ def _check_constant(study: Study) -> None:
     """Paths hold a column that nothing sets at its first value."""
     for key in study.needed(key for key in study.models if study.roles.get(key) != "lost"):
         if key not in study.models and key not in study.ruled:
-            first, values = study.baseline(key)[study.cohort._people], study.scope.values(key)
+            first, values = study.baseline(key)[study.records.people], study.scope.values(key)
             what = f"{key!r} needs a model, as it changes within a person"
-            study.cohort._refuse((values != first) & ~np.isnan(values) & ~np.isnan(first), what)
+            study.records.refuse((values != first) & ~np.isnan(values) & ~np.isnan(first), what)
 
 
 def _fit(study: Study, drawn_at_start: set[str]) -> dict[Model, Placed]:
@@ -71,7 +71,7 @@ def _fit(study: Study, drawn_at_start: set[str]) -> dict[Model, Placed]:
     for key, models in study.models.items():
         if study.roles.get(key) == "lost":
             continue
-        timely = (study.cohort._times > 0) | (key in drawn_at_start or key in study.roles)
+        timely = (study.records.times > 0) | (key in drawn_at_start or key in study.roles)
         for (model, _), rows in zip(models, study.rows(key), strict=True):
             if (rows & timely).any():
                 fits[model] = Placed(*study.fit(model, rows & timely), first)
@@ -83,18 +83,18 @@ def _explain(paths: Paths, job: Simulation, inputs: list[str], label: Any, seed:
     """Finds the first value on a strategy's paths that is no number."""
     study = paths.study
     for key in inputs:
-        study.cohort._refuse(
-            np.isnan(study.scope.values(key)) & (study.cohort._times == 0), f"{key!r} is missing"
+        study.records.refuse(
+            np.isnan(study.scope.values(key)) & (study.records.times == 0), f"{key!r} is missing"
         )
     watched = {key: name(key) for key in sorted(paths.naturals, key=study.turn)}
-    watched |= {study.cohort._events[role]: hazard for role, hazard in paths.hazards.items()}
+    watched |= {study.records.events[role]: hazard for role, hazard in paths.hazards.items()}
     define = partial(paths.define, study.strategies[label])
     program = compiled(list(watched.values()), define, inputs)
     job.baselines = [study.baseline(key) for key in inputs]
     time, place = np.argwhere(np.isnan(job.means([program], Sample(seed))[0]))[0]
     raise EValueError(
         f"under the strategy {label!r}, some paths have no value of {list(watched)[place]!r} at "
-        f"{study.cohort._time} {study.cohort._origin + time}: a term is not finite there, "
+        f"{study.records.time} {study.records.origin + time}: a term is not finite there, "
         "a category has a level that its model's rows lack, a probability is outside 0 to 1, "
         "or the model has no rows at all"
     )
@@ -125,8 +125,8 @@ def _compared(study: Study) -> dict[str, Expr]:
 
 def _staying(study: Study, notes: list[str]) -> tuple[Floats, Floats]:
     """Each row's inverse probability of not having been lost, before its own chance and after."""
-    cohort, logs = study.cohort, np.zeros(len(study.cohort._times))
-    key = cohort._events.get("lost", "")
+    records, logs = study.records, np.zeros(len(study.records.times))
+    key = records.events.get("lost", "")
     try:
         for (model, _), rows in zip(
             study.models.get(key, []), study.rows(key) if key in study.models else [], strict=True
@@ -137,8 +137,8 @@ def _staying(study: Study, notes: list[str]) -> tuple[Floats, Floats]:
         logs[:] = 0
         notes.append(f"The observed diagnostics are not weighted for loss, because {error}.")
     sums = np.cumsum(logs)
-    sums -= (sums - logs)[cohort._starts[:-1]][cohort._people]
-    return np.exp(sums - logs), np.exp(sums) * ~cohort._happened.get("lost", np.False_)
+    sums -= (sums - logs)[records.starts[:-1]][records.people]
+    return np.exp(sums - logs), np.exp(sums) * ~records.happened.get("lost", np.False_)
 
 
 def _diagnostics(
@@ -146,13 +146,13 @@ def _diagnostics(
 ) -> pd.DataFrame:
     import pandas as pd
 
-    cohort, periods = study.cohort, len(means)
+    records, periods = study.records, len(means)
     before, after = _staying(study, notes)
 
     def mean(values: Any, weights: Floats) -> Any:
         weights = np.where(np.isnan(values), 0, weights)
         sums = (
-            np.bincount(cohort._times, w, periods)[:periods]
+            np.bincount(records.times, w, periods)[:periods]
             for w in (np.nan_to_num(values) * weights, weights)
         )
         return np.divide(*sums)
@@ -160,14 +160,14 @@ def _diagnostics(
     with np.errstate(invalid="ignore"):
         observed = [mean(values, before) for values in study.observed(list(compared.values()))]
         event, other = (
-            mean(cohort._happened.get(role, 0.0) * 1.0, after) for role in ("outcome", "competing")
+            mean(records.happened.get(role, 0.0) * 1.0, after) for role in ("outcome", "competing")
         )
         observed.append(np.cumsum(event * np.r_[1, np.cumprod(1 - event - other)[:-1]]))
         simulated = [*(means[:, 2:] / means[:, 1:2]).T, np.cumsum(means[:, 0])]
     return pd.DataFrame(
         {
             "column": np.repeat([*compared, "risk"], periods),
-            "time": np.tile(cohort._span(periods), len(observed)),
+            "time": np.tile(records.span(periods), len(observed)),
             "simulated": np.concatenate(simulated),
             "observed": np.concatenate(observed),
         }
@@ -227,12 +227,13 @@ def g_formula(
     3.0
     """
     study, how = Study(cohort, models, strategies), Resampling.of(bootstrap, seed, executor)
-    people, count = len(cohort._ids), study.periods(periods)
+    records = study.records
+    people, count = len(records.ids), study.periods(periods)
     copies = math.ceil((10_000 if paths is None else whole("paths", paths, 1)) / people)
     require_memory(40 * copies * people, f"{copies * people:,} paths", "ask for fewer")
-    if cohort._events["outcome"] not in study.models:
+    if records.events["outcome"] not in study.models:
         raise EValueError(
-            f"the g-formula needs a model of the outcome {cohort._events['outcome']!r}"
+            f"the g-formula needs a model of the outcome {records.events['outcome']!r}"
         )
     _check_constant(study)
     earliest = min(map(study.turn, study.set_at_start()), default=math.inf)
@@ -261,7 +262,7 @@ def g_formula(
     replicates, notes = resampling.run(job, risks, how)
     notes.insert(0, f"By the g-formula, with {copies * people:,} paths for each strategy.")
     notes += study.notes
-    other = cohort._events.get("competing")
+    other = records.events.get("competing")
     if other is None or other in study.models:
         notes += competing_notes(other)
         remarks = [COMPETING] if other else []
@@ -277,9 +278,9 @@ def g_formula(
         how.seed,
         tuple(notes),
         labels,
-        cohort._span(count),
-        cohort._time,
+        records.span(count),
+        records.time,
         risks,
         replicates,
-        Method("by the parametric g-formula", "robins1986", *cohort._size(count), remarks=remarks),
+        Method("by the parametric g-formula", "robins1986", *records.size(count), remarks=remarks),
     )

@@ -65,7 +65,7 @@ class Weighting(Portable):
 
 
 def _vocabulary(study: Study, set_at_start: list[str]) -> Vocabulary:
-    scope, labels, cohort = study.scope, list(study.strategies), study.cohort
+    scope, labels, records = study.scope, list(study.strategies), study.records
     if all(isinstance(label, Real) for label in labels):
         scope.special["strategy"], codes = None, [float(label) for label in labels]
     else:
@@ -87,7 +87,7 @@ def _vocabulary(study: Study, set_at_start: list[str]) -> Vocabulary:
                 else f"{key!r} is an event"
             )
         (values,) = study.at_start([name(key)])
-        bad = np.isnan(values)[cohort._people] & (cohort._times == 0)
+        bad = np.isnan(values)[records.people] & (records.times == 0)
         study.require(name(key), bad, f"{key!r} is not a number")
         return values
 
@@ -100,7 +100,7 @@ def _standardising(
     label = f"the outcome_model {text!r:.200}"
     with about(label):
         formula, words = read_formula(text, with_outcome=False), _vocabulary(study, set_at_start)
-        return standardising(label, formula, clones.panel, words, study.cohort._competes)[1]
+        return standardising(label, formula, clones.panel, words, study.records.competes)[1]
 
 
 def clone_censor_weight(
@@ -161,6 +161,7 @@ def clone_censor_weight(
     3.0
     """
     study, how = Study(cohort, models, strategies), Resampling.of(bootstrap, seed, executor)
+    records = study.records
     truncate = read_truncate(truncate)
     count, labels, set_at_start = study.periods(periods), tuple(strategies), study.set_at_start()
     clones = clone(study, set_at_start, truncate)
@@ -170,21 +171,21 @@ def clone_censor_weight(
         if outcome_model is None
         else _standardising(study, clones, outcome_model, set_at_start)
     )
-    job, times = Weighting(len(cohort._ids), clones, count, model), cohort._span(count)
+    job, times = Weighting(len(records.ids), clones, count, model), records.span(count)
     notes = ["By cloning, censoring and weighting." if study.models else _UNWEIGHTED, *study.notes]
-    notes += unfollowed(labels, clones.panel, times, cohort._time, model is not None)
+    notes += unfollowed(labels, clones.panel, times, records.time, model is not None)
     risks = job.estimate(Sample(how.seed))
     rows = [row for fit in clones.fits for row in fit.coefficients()]
-    remarks = weighting_remarks("competing" in cohort._events, truncate)
+    remarks = weighting_remarks("competing" in records.events, truncate)
     if model:
         warn_of_unseen_levels(labels, risks)
-        rows += model.coefficients(job.core_fits, cohort._events, outcome_model)
+        rows += model.coefficients(job.core_fits, records.events, outcome_model)
         remarks.append("the risks were smoothed by a weighted pooled logistic model")
 
     replicates, said = resampling.run(job, risks, how)
-    notes += [*said, *competing_notes(cohort._events.get("competing"))]
+    notes += [*said, *competing_notes(records.events.get("competing"))]
     name = "by cloning, censoring and inverse probability weighting"
-    method = Method(name, "cain2010", *cohort._size(count), remarks=remarks)
+    method = Method(name, "cain2010", *records.size(count), remarks=remarks)
     if not study.models:
         unrelated = "neither leaving a strategy nor being lost is related to the risk"
         method = method._replace(name="by cloning and censoring, unweighted", assumed=[unrelated])
@@ -195,7 +196,7 @@ def clone_censor_weight(
         tuple(notes),
         labels,
         times,
-        cohort._time,
+        records.time,
         risks,
         replicates,
         method,

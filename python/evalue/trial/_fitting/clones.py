@@ -72,7 +72,7 @@ def _follow(
     study: Study, rules: dict[str, list[Clause]], modelled: dict[str, Expr]
 ) -> tuple[Followed, Any]:
     """How long each person follows one strategy, and its entry in `Clones.ruled`."""
-    cohort, lost = study.cohort, study.cohort._events.get("lost")
+    records, lost = study.records, study.records.events.get("lost")
     following, chance, bits, stranded = lag(name(_FOLLOWING), 1), TRUE, TRUE, {}
     for bit, key in enumerate(study.ruled, 1):
         if key in rules:
@@ -90,19 +90,19 @@ def _follow(
 
     outputs = [following, obeying, chance, bits, *stranded.values()]
     kept, obeys, chances, masks, *faults = evaluate(
-        outputs, define, study.scope.values, cohort._starts
+        outputs, define, study.scope.values, records.starts
     )
     unknown = np.isnan(kept) | ((kept == 1) & np.isnan(masks))
     study.require(chance + bits, unknown, "a rule gives no number, or no probability from 0 to 1")
     for key, fault in zip(stranded, faults, strict=True):
         what = f"positivity fails: a rule may change {key!r} where no model of it applies"
-        cohort._refuse(fault == 1, what + ", so nobody can stand in for the clone")
+        records.refuse(fault == 1, what + ", so nobody can stand in for the clone")
     rows = kept == 1
-    lengths = np.add.reduceat(rows, cohort._starts[:-1], dtype=np.uint32)
+    lengths = np.add.reduceat(rows, records.starts[:-1], dtype=np.uint32)
     # The row that ends each clone: the first that it does not count for, or else its last.
-    last = np.minimum(cohort._starts[:-1] + lengths, cohort._starts[1:] - 1)
+    last = np.minimum(records.starts[:-1] + lengths, records.starts[1:] - 1)
     # Treatment comes before loss, so a clone that does both in one period has deviated.
-    endings = np.where(obeys[last] == 0, DEVIATED, cohort._endings()[last]).astype(np.uint8)
+    endings = np.where(obeys[last] == 0, DEVIATED, records.endings()[last]).astype(np.uint8)
     return Followed(lengths, endings), (chances[rows], masks[rows].astype(np.uint32))
 
 
@@ -117,15 +117,15 @@ def read_truncate(truncate: object) -> float | None:
 def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clones:
     """With no models at all, a clone counts 1 for as long as its rules allow what was observed."""
     _check_weighable(study)
-    cohort, models = study.cohort, []
-    for key in (cohort._events.get("lost", ""), *study.ruled):
-        timely = (cohort._times > 0) | (key in set_at_start or key in study.roles)
+    records, models = study.records, []
+    for key in (records.events.get("lost", ""), *study.ruled):
+        timely = (records.times > 0) | (key in set_at_start or key in study.roles)
         masks = [rows & timely for rows in study.rows(key)] if key in study.models else []
         pairs = zip(study.models.get(key, []), masks, strict=True)
         models.append(
             [(study.fit(m, rows)[1], np.flatnonzero(rows)) for (m, _), rows in pairs if rows.any()]
         )
-    read = study.needed([cohort._events.get("lost", ""), *study.ruled])
+    read = study.needed([records.events.get("lost", ""), *study.ruled])
     study.check_carried(key for key in read if key not in study.ruled)
 
     modelled = {
@@ -138,6 +138,6 @@ def clone(study: Study, set_at_start: list[str], truncate: float | None) -> Clon
             arm, factors = _follow(study, rules, modelled)
         arms.append(arm)
         ruled.append(factors)
-    everyone = np.arange(len(cohort._ids))
+    everyone = np.arange(len(records.ids))
     panel = Panel(len(everyone), [arm.arm(everyone) for arm in arms])
-    return Clones(panel, ruled, models, cohort._starts.astype(np.uintp), truncate, arms)
+    return Clones(panel, ruled, models, records.starts.astype(np.uintp), truncate, arms)

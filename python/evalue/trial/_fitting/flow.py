@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._records.cohort import COMPETING, EVENT, LOST
+from .._records.periods import COMPETING, EVENT, LOST
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -73,7 +73,7 @@ class Paths:
                 self.naturals[key] = self.modelled(key, where(AT_START, given(key), kept))
             else:
                 self.naturals[key] = where(AT_START, given(key), self.modelled(key, kept))
-        events = study.cohort._events
+        events = study.records.events
         self.hazards = {
             role: self.modelled(events[role], FALSE) for role in events if role != "lost"
         }

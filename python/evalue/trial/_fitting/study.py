@@ -20,7 +20,8 @@ from .._language.rules import Clause, Rule, any_sets
 from .._language.scope import natural
 from .._language.syntax import about, parse
 from .._language.terms import Design, Formula, design
-from .._records.cohort import Cohort, read_periods
+from .._records.cohort import Cohort
+from .._records.periods import read_periods
 from .fits import Fit, places_among
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -43,8 +44,8 @@ class Study:
             raise EValueError(
                 "strategies must be a dict from each label to a rule or a list of them"
             )
-        self.cohort, self.scope = cohort, cohort._scope()
-        self.roles = {key: role for role, key in cohort._events.items()}
+        self.records, self.scope = cohort._records, cohort._records.scope()
+        self.roles = {key: role for role, key in self.records.events.items()}
         self._binary: set[str] = set()
         # What a reader of the result must be told of the fits.
         self.notes: list[str] = []
@@ -74,7 +75,7 @@ class Study:
 
     def check_target(self, key: str, family: str) -> None:
         levels = self.scope.levels(key)
-        if key in self.scope.special or key == self.cohort._id or self.scope.is_derived(key):
+        if key in self.scope.special or key == self.records.id or self.scope.is_derived(key):
             raise EValueError(f"{key!r} is the time, the id or derived, so nothing can set it")
         if key in self.roles and family != "logistic":
             raise EValueError(f"{key!r} is an event, which only a Logistic model can give")
@@ -89,7 +90,7 @@ class Study:
         self._binary.add(key)
         values, levels = self.scope.values(key), self.scope.levels(key)
         other = (values != 0) & (values != 1) | bool(levels and levels.is_text)
-        self.cohort._refuse(other & ~np.isnan(values), f"{key!r} must be 0 or 1, and is not")
+        self.records.refuse(other & ~np.isnan(values), f"{key!r} must be 0 or 1, and is not")
 
     def _clauses(self, label: Any, rules: Any) -> dict[str, list[Clause]]:
         found: dict[str, list[Clause]] = {}
@@ -151,7 +152,7 @@ class Study:
                     check(key, (part for clause in clauses for part in clause[:3]))
 
     def periods(self, periods: object) -> int:
-        return read_periods(periods, self.cohort._periods)
+        return read_periods(periods, self.records.periods)
 
     def refuse_after(self, key: str | None, exprs: Iterable[Expr]) -> None:
         """These must not read an event, or a modelled column after `key`, in the present period."""
@@ -183,7 +184,7 @@ class Study:
     def fixed(self, key: str) -> Expr | None:
         """What a name means in the records and on paths alike, if it means the same."""
         if key in self.scope.special:
-            return TIME + self.cohort._origin if self.cohort._origin else TIME
+            return TIME + self.records.origin if self.records.origin else TIME
         if self.scope.is_derived(key):
             return self.scope.derived(key).expr
         # Only an event's lag can be read, and anyone who is still followed has had none.
@@ -196,14 +197,14 @@ class Study:
         return where(AT_START | self.covered(key), given(key), lag(name(key)))
 
     def observed(self, outputs: Sequence[Expr]) -> list[Floats]:
-        return evaluate(outputs, self.define, self.scope.values, self.cohort._starts)
+        return evaluate(outputs, self.define, self.scope.values, self.records.starts)
 
     def baseline(self, key: str) -> Floats:
-        values: Floats = self.scope.values(key)[self.cohort._starts[:-1]]
+        values: Floats = self.scope.values(key)[self.records.starts[:-1]]
         return values
 
     def at_start(self, outputs: Sequence[Expr]) -> list[Floats]:
-        return evaluate(outputs, self.define, self.baseline, np.arange(len(self.cohort._starts)))
+        return evaluate(outputs, self.define, self.baseline, np.arange(len(self.records.starts)))
 
     def set_at_start(self) -> list[str]:
         """The columns that a rule of some strategy sets for someone at time 0."""
@@ -230,8 +231,8 @@ class Study:
     def require(self, expr: Expr, bad: NDArray[np.bool_], what: str) -> None:
         """Blames a missing value, if that is why `expr` is not finite on the `bad` rows."""
         if bad.any():
-            people = self.cohort._people
-            last = np.zeros(len(self.cohort._starts), np.intp)
+            people = self.records.people
+            last = np.zeros(len(self.records.starts), np.intp)
             last[people[bad]] = np.flatnonzero(bad) + 1
             earlier, keys = np.arange(len(bad)) < last[people], self.reads([expr])
             gaps = [np.isnan(values) & earlier for values in self.observed(list(map(name, keys)))]
@@ -239,17 +240,17 @@ class Study:
             for key, gap in sorted(
                 zip(keys, gaps, strict=True), key=lambda pair: self.turn(pair[0])
             ):
-                self.cohort._refuse(gap & np.isnan(self.scope.values(key)), f"{key!r} is missing")
-            self.cohort._refuse(bad, what)
+                self.records.refuse(gap & np.isnan(self.scope.values(key)), f"{key!r} is missing")
+            self.records.refuse(bad, what)
 
     def applies(self, key: str, models: list[tuple[Model, Expr]]) -> tuple[list[Mask], Mask]:
         """Where each of these models of a column applies, and where it has a turn at all."""
-        cohort = self.cohort
-        reached = np.ones(len(cohort._times), bool)
-        for role in cohort._events if key in self.roles else ():
+        records = self.records
+        reached = np.ones(len(records.times), bool)
+        for role in records.events if key in self.roles else ():
             if role == self.roles[key]:
                 break
-            reached &= ~cohort._happened[role]
+            reached &= ~records.happened[role]
         if models == [(models[0][0], TRUE)]:
             return [reached], reached
         masks = []
@@ -260,7 +261,7 @@ class Study:
                 self.require(when, np.isnan(values) & reached, "its condition is not a number")
             masks.append((values == 1) & reached)
         overlap = np.array(masks).sum(axis=0, dtype=np.uint16) > 1
-        cohort._refuse(overlap, f"the conditions of the models of {key!r} overlap")
+        records.refuse(overlap, f"the conditions of the models of {key!r} overlap")
         return masks, reached
 
     def rows(self, key: str) -> list[Mask]:
@@ -268,7 +269,7 @@ class Study:
         masks, reached = self.applies(key, self.models[key])
         if (idle := reached & ~np.any(masks, axis=0)).any():
             changed = np.abs(self.scope.values(key) - self.observed([name(key)])[0]) > 0
-            self.cohort._refuse(idle & changed, f"{key!r} changes where none of its models applies")
+            self.records.refuse(idle & changed, f"{key!r} changes where none of its models applies")
         return masks
 
     def finite(self, expr: Expr, values: Floats, rows: Mask, what: str) -> Floats:
@@ -291,7 +292,7 @@ class Study:
             return False
         # A rule could make it vary, unless the time itself keeps it at 0.
         is_timed = first == 0 and not all(self.reads([factor]) for factor in factors)
-        differs = np.abs(values[self.cohort._starts[:-1]] - first) > 0
+        differs = np.abs(values[self.records.starts[:-1]] - first) > 0
         return bool(differs.any()) and (is_timed or not set(self.reads(factors)) & set(self.ruled))
 
     def fit(self, model: Model, rows: Mask) -> tuple[Design, Fit]:
@@ -300,7 +301,7 @@ class Study:
             terms = self.design(model._parsed, rows)
             found = self.observed(terms.columns)
             kept = list(range(len(found)))
-            if () in terms.factors and not rows[self.cohort._starts[:-1]].any():
+            if () in terms.factors and not rows[self.records.starts[:-1]].any():
                 kept = [
                     j for j in kept if not self._needs_time_zero(terms.factors[j], found[j], rows)
                 ]
@@ -319,7 +320,7 @@ class Study:
             if model._FAMILY == "multinomial":
                 levels = levels_in(self.scope.resolve(name(key)), response, self.scope)
                 response = places_among(levels, response)
-        source, people = (model.formula, model.when), self.cohort._people[rows]
+        source, people = (model.formula, model.when), self.records.people[rows]
         return terms, Fit(
             model._label, source, model._FAMILY, levels, terms.names, columns, response, people
         )

@@ -20,7 +20,7 @@ from ..._fitting.resampling import Resampling, Sample
 from ..._fitting.standardising import unfollowed, warn_of_unseen_levels
 from ..._language.syntax import about
 from ..._language.terms import Design
-from ..._records.cohort import read_periods
+from ..._records.periods import read_periods
 from ..._results.compared import Weighted
 from ..._results.means import Means
 from ..._results.reports import Method, weighting_remarks

@@ -16,7 +16,7 @@ from ..._fitting.study import Study
 from ..._language.expr import HISTORY, TIME, Expr, name, truth, walk
 from ..._language.scope import Scope, Value
 from ..._language.syntax import about, parse
-from ..._records.cohort import LOST, read_periods
+from ..._records.periods import LOST, read_periods
 
 STRATEGIES = (0, 1)
 
@@ -38,22 +38,22 @@ class Entries:
         self, study: Study, treatment: str, eligible: object, censors: bool, periods: object
     ) -> None:
         """If it `censors`, an entry ends at the first other treatment."""
-        cohort = study.cohort
+        records = study.records
         with about(f"eligible {eligible!r:.200}"):
             test = truth(study.scope.number(parse(eligible)))
             check_before(study, treatment, [test], f"use lag({treatment})")
             holds, treated = study.observed([test, name(treatment)])
             study.require(test, np.isnan(holds), "it is not a number")
         self.rows = rows = np.flatnonzero(holds).astype(np.uint32)
-        self.people = cohort._people[rows]
-        ends = cohort._starts[1:].astype(np.uint32)[self.people]
+        self.people = records.people[rows]
+        ends = records.starts[1:].astype(np.uint32)[self.people]
         if not len(rows):
             raise EValueError(f"eligible {eligible!r:.200} holds in no row")
         self.periods = read_periods(periods, int((ends - rows).max()))
 
         # The row after each entry's last, and what ends it.
         stops = np.minimum(ends, rows + self.periods)
-        endings = np.where(stops == ends, cohort._endings()[ends - 1], np.uint8(0))
+        endings = np.where(stops == ends, records.endings()[ends - 1], np.uint8(0))
         if censors:
             changes = np.flatnonzero(np.r_[True, treated[1:] != treated[:-1], True])
             change = changes.astype(np.uint32)[np.searchsorted(changes, rows, "right")]
@@ -84,7 +84,7 @@ class AtEntry(Scope):
         self.special = self.special | dict.fromkeys(("strategy", "elapsed", "time_zero"))
         self.study, self.entries = study, entries
         # What each name of our own making stands for, on the cohort's rows.
-        self.on_rows = {"time_zero": name(study.cohort._time)}
+        self.on_rows = {"time_zero": name(study.records.time)}
         self.at_entry = functools.cache(self._at_entry)
 
     def resolve(self, expr: Expr, own: str | None = None) -> Value:

@@ -33,7 +33,8 @@ from ..._language.models import Model
 from ..._language.program import Portable, compiled
 from ..._language.syntax import about
 from ..._language.terms import Design, read_formula
-from ..._records.cohort import EVENT, Cohort
+from ..._records.cohort import Cohort
+from ..._records.periods import EVENT
 from ..._results.reports import EXCHANGEABLE, MODELLED, Method, weighting_remarks
 from ..._results.risks import Risks, competing_notes
 from .entries import STRATEGIES, AtEntry, Entries, check_before
@@ -97,13 +98,13 @@ def _method(
     study: Study, entries: Entries, treatment: str, censors: bool
 ) -> tuple[Method, list[str]]:
     """What the report and the notes say of the design."""
-    cohort = study.cohort
+    records = study.records
     entrants = int(np.count_nonzero(np.diff(entries.people))) + 1
-    trials = counted(len(np.bincount(cohort._times[entries.rows]).nonzero()[0]), "trial")
+    trials = counted(len(np.bincount(records.times[entries.rows]).nonzero()[0]), "trial")
     size = f"{counted(len(entries.rows), 'entry', 'entries')} into {trials}"
     effect = _EFFECTS[censors]
     notes = [f"By sequential trials, {effect}: {size}, of {counted(entrants, 'person', 'people')}."]
-    if never := len(cohort._ids) - entrants:
+    if never := len(records.ids) - entrants:
         notes.append(f"Never eligible, and so left out: {counted(never, 'person', 'people')}.")
     remarks = [f'there were {size}, with strategy "1" if treated at entry and "0" if not']
     assumed = [EXCHANGEABLE, MODELLED]
@@ -119,7 +120,7 @@ def _method(
     elif censors:
         remarks.append("entries were censored when their treatment changed, and weighted for that")
     # An entry that deviates in a person's last row does not reach their event.
-    events = np.zeros(len(cohort._ids), bool)
+    events = np.zeros(len(records.ids), bool)
     for members, _, endings in entries.panel.arms:
         events[entries.people[members[endings == EVENT]]] = True
     name = f"{effect if censors else 'by ' + effect} in a sequence of emulated trials"
@@ -209,6 +210,7 @@ def sequential_trials(
     True
     """
     study, how = Study(cohort, models, {0: []}), Resampling.of(bootstrap, seed, executor)
+    records = study.records
     spaced = effect.replace("-", " ") if isinstance(effect, str) else effect
     censors, truncate = (
         choice("effect", spaced, _EFFECTS) == "per protocol",
@@ -227,10 +229,10 @@ def sequential_trials(
         formula = read_formula(outcome_model, with_outcome=False)
         adjusted = scope.read_by(formula.resolved(scope))
         check_before(study, treatment, adjusted, f"use strategy, or lag({treatment})")
-        design, model = standardising(label, formula, entries.panel, scope.words, cohort._competes)
+        design, model = standardising(label, formula, entries.panel, scope.words, records.competes)
     travels = how.executor is not None
     weights = weighing(study, entries, treatment, numerators, adjusted, truncate, travels)
-    job = Trials(len(cohort._ids), weights, model, count)
+    job = Trials(len(records.ids), weights, model, count)
     risks, influences, errors = job.central(design, scope.words)
 
     method, notes = _method(study, entries, treatment, censors)
@@ -239,14 +241,14 @@ def sequential_trials(
     replicates, said = resampling.run(job, risks, how, _VARIANCE)
     rows = [row for fit in weights.fits for row in fit.coefficients()]
     table = coefficient_table(
-        rows + model.coefficients(job.core_fits, cohort._events, outcome_model)
+        rows + model.coefficients(job.core_fits, records.events, outcome_model)
     )
-    remarks = weighting_remarks("competing" in cohort._events, truncate)
+    remarks = weighting_remarks("competing" in records.events, truncate)
     return Risks(
         table.assign(std_error=np.r_[np.full(len(rows), np.nan), errors]),
         diagnostics(STRATEGIES, range(count), entries.panel.tallies_to(job.core_weights, count)),
         how.seed,
-        (*notes, *said, *competing_notes(cohort._events.get("competing"))),
+        (*notes, *said, *competing_notes(records.events.get("competing"))),
         STRATEGIES,
         range(count),
         _CLOCK,

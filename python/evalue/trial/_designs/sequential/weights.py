@@ -62,14 +62,14 @@ class Weighing(Portable):
 
 def _check_numerator(study: Study, treatment: str, exprs: list[Expr], adjusted: set[Expr]) -> None:
     """Weights leave the confounding by what a numerator reads to the outcome's model."""
-    cohort = study.cohort
+    records = study.records
 
     def behind(key: str) -> Expr:
         if key == treatment or key in study.scope.special:
             return FALSE
         if name(key) in adjusted:
             (values,) = study.observed([name(key)])
-            if not (np.abs(values - values[cohort._starts[:-1]][cohort._people]) > 0).any():
+            if not (np.abs(values - values[records.starts[:-1]][records.people]) > 0).any():
                 return FALSE
         if study.scope.is_derived(key):
             return study.scope.derived(key).expr
@@ -97,7 +97,7 @@ def weighing(
     travels: bool,
 ) -> Weighing:
     """`adjusted` is what the outcome's model reads. It `travels` if an executor may pickle it."""
-    lost = study.cohort._events.get("lost", "")
+    lost = study.records.events.get("lost", "")
     above = study.conditioned(numerators, "numerators")
     known = set(walk(adjusted, lambda key: study.fixed(key) or FALSE))
     for key, models in above.items():
