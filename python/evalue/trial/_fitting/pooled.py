@@ -125,9 +125,13 @@ class Vocabulary(NamedTuple):
             parameter(list(self.settings).index(key)) if key in self.settings else self.on_rows(key)
         )
 
+    def _ops(self, expr: Expr) -> set[str]:
+        """The operations that it is made of, with those behind its names."""
+        return {part.op for part in walk([expr], self.in_arm)}
+
     def kinds(self, expr: Expr) -> set[str]:
         """Whether it depends on the "arm" and period, on the "person", or on both."""
-        ops = {part.op for part in walk([expr], self.in_arm)}
+        ops = self._ops(expr)
         return {
             kind
             for kind, own in (("arm", {"time", "parameter"}), ("person", {"input"}))
@@ -140,16 +144,18 @@ class Vocabulary(NamedTuple):
         Unless a term has both the time and a person's column, the odds are a product of a
         person's and a period's, which spares each row an exponential.
         """
-        ops = [{part.op for part in walk([column], self.in_arm)} for column in terms.columns]
+        columns = terms.columns
+        ops = list(map(self._ops, columns))
         if any(own >= {"time", "input"} for own in ops):
             return Expr("expit", terms.predictor(first))
 
         def part(timed: bool) -> Expr:
-            pairs = zip(terms.columns, ops, strict=True)
+            pairs = zip(columns, ops, strict=True)
             kept = (column if ("time" in own) == timed else FALSE for column, own in pairs)
             return Expr("predict", *kept, value=first)
 
-        return Expr("risk", part(False), Expr("odds", part(False)), part(True))
+        personal = part(False)
+        return Expr("risk", personal, Expr("odds", personal), part(True))
 
     def check(self, formula: Formula) -> None:
         if used := {part.op for part in walk(formula.resolved(self.scope))} & set(HISTORY):
