@@ -10,6 +10,7 @@ import numpy as np
 import evalue as ev
 from compat.cases import load, replay
 from evalue import HR, MD, OR, RD, RR, dist, qba, trial
+from evalue._bounds.biases import read_biases
 
 GENERATOR, SIZE = np.random.default_rng(1), 70_001
 SHARE, RARE = 0.2 + 0.6 * GENERATOR.random(SIZE), GENERATOR.random(SIZE) < 0.5
@@ -17,7 +18,7 @@ RATIOS = 1 / np.prod(GENERATOR.random((3, SIZE)), axis=0)
 
 
 def bounds():
-    sets = {b._spec[:3]: b for b in (replay(c["input"]) for c in load("multi_bias"))}
+    sets = {read_biases(b).factors[:3]: b for b in (replay(c["input"]) for c in load("multi_bias"))}
     known = ev.multi_bias(ev.confounding(), ev.selection(participation=(0.8, 0.3)))
     for biases in (*sets.values(), known):
         values = {name: 1 + 8 * GENERATOR.random(SIZE) for name in biases.parameters}

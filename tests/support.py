@@ -11,7 +11,6 @@ import pytest
 
 from compat.cases import load, replay
 from evalue import (
-    BiasSet,
     EValueError,
     EValueWarning,
     confounding,
@@ -19,6 +18,7 @@ from evalue import (
     multi_bias,
     selection,
 )
+from evalue._bounds.biases import bias_set, read_biases
 
 ROOT = Path(__file__).parent.parent
 ALL_SETS = [replay(case["input"]) for case in load("multi_bias")]
@@ -77,7 +77,7 @@ def with_shares(biases, shares):
         *(
             selection(*bias.options, participation=shares)
             if bias.kind == "selection"
-            else BiasSet((bias,))
-            for bias in biases._biases
+            else bias_set(bias)
+            for bias in read_biases(biases).each
         )
     )

@@ -10,7 +10,7 @@ from ._bounds.witness import describe as describe_witness
 from ._meta import report as meta
 from ._prose import citations
 from ._prose.paragraphs import Prose, Style
-from ._prose.reportable import Reportable
+from ._prose.reportable import Reportable, describe
 from ._tables.output import methods
 from .qba._records import weighting
 
@@ -111,7 +111,7 @@ def references(*results: Any, style: Literal["text", "bibtex"] = "text") -> str:
     """
     as_text, prose = choice("style", style, ("text", "bibtex")) == "text", Prose()
     for result in results:
-        _reportable(result)._describe(prose)
+        describe(_reportable(result), prose)
     keys = dict.fromkeys(prose.cited) if results else citations.works()
     return (
         "\n".join(map(citations.full, keys))

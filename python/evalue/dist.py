@@ -11,7 +11,8 @@ import secrets
 
 from ._base.errors import EValueError
 from ._base.inputs import require, scalar
-from ._random.distribution import Distribution, Link, as_distribution, build
+from ._random.distribution import Distribution, as_distribution, build, sampler_of
+from ._random.sampler import Link
 from ._random.shapes import Beta, Logit, LogNormal, Normal, Trapezoid
 
 __all__ = [
@@ -262,8 +263,9 @@ def shared(distribution: object) -> Distribution:
     >>> drawn.parameters.RRAUc.equals(drawn.parameters.RRUcY)
     True
     """
-    given = _needed("distribution", distribution)
-    return dataclasses.replace(given, _shared=given._shared or secrets.randbits(128) + 1)
+    given = sampler_of(_needed("distribution", distribution))
+    key = given.shared or secrets.randbits(128) + 1
+    return Distribution(dataclasses.replace(given, shared=key))
 
 
 def correlated(first: object, second: object, rho: float) -> tuple[Distribution, Distribution]:
@@ -291,5 +293,7 @@ def correlated(first: object, second: object, rho: float) -> tuple[Distribution,
     rho, pair = scalar("rho", rho), secrets.randbits(128)
     require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
 
-    lead, follower = _needed("first", first), _needed("second", second)
-    return lead._joined(Link(pair, False, rho)), follower._joined(Link(pair, True, rho))
+    lead, follower = sampler_of(_needed("first", first)), sampler_of(_needed("second", second))
+    return Distribution(lead.joined(Link(pair, False, rho))), Distribution(
+        follower.joined(Link(pair, True, rho))
+    )

@@ -9,6 +9,8 @@ from scipy.optimize import brentq
 
 import evalue
 from evalue import OR, RR, confounding, misclassification, multi_bias, multi_evalue, selection
+from evalue._bounds.biases import read_biases
+from evalue._evalues.result import found_by
 from tests.support import ALL_SETS, warns
 
 OUTCOME = misclassification("outcome")
@@ -100,7 +102,7 @@ def test_no_population_needs_less_than_the_valid_value():
     found, text = said(multi_evalue, OUTCOME, RR(x), true=t)
     assert "at position" in text
     assert (found.point > needed * 1.01).any()
-    assert (np.fmin(found.point, found._valid[0]) <= needed * (1 + 1e-12)).all()
+    assert (np.fmin(found.point, found_by(found).valid[0]) <= needed * (1 + 1e-12)).all()
 
 
 def test_every_way_in_gives_the_valid_value(command):
@@ -145,8 +147,9 @@ def test_selection_after_misclassification_is_of_the_recorded_variable(biases):
     text = repr(biases)
     first = "'general'" in text and 0 <= text.find("misclass") < text.index("selection")
     kind = "recorded outcome" if "'outcome'" in text else "recorded exposure"
-    assert {kind in line for line in biases._assumptions if "select" in line} <= {first}
-    assert ("the recorded exposure is rare" in biases._assumptions) == ("rare_exposure" in text)
+    assumed = read_biases(biases).assumptions
+    assert {kind in line for line in assumed if "select" in line} <= {first}
+    assert ("the recorded exposure is rare" in assumed) == ("rare_exposure" in text)
 
 
 def test_selection_on_a_recorded_outcome_breaks_the_assumption_about_the_true_one():

@@ -34,7 +34,7 @@ class EValueWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn at the first line outside the package, however deep the cause was found."""
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "evalue":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, EValueWarning, stacklevel=level)

@@ -19,7 +19,7 @@ from .._effects.wording import RATIOS, Given
 from .._prose.paragraphs import Prose, exact, require_unchanged
 from .._prose.reportable import Reportable
 from . import wording
-from .biases import BiasSet
+from .compiled import Biases
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +28,12 @@ _NOTE = "This is a worst case, not a corrected estimate."
 
 
 class Moving(NamedTuple):
-    biases: BiasSet
+    biases: Biases
     given: Given
     strengths: tuple[Any, ...]
 
     def run(self) -> Sequence[Any]:
-        kernel = self.biases._spec.core.adjust(self.given.scale.core)
+        kernel = self.biases.factors.core.adjust(self.given.scale.core)
         names = ESTIMATE_NAMES + self.biases.parameters
         return apply(kernel, names, self.given.values + self.strengths)
 
@@ -85,7 +85,7 @@ class Adjusted(Reportable, Generic[N]):
             if math.isnan(row["point"]):
                 prose.say("the estimate or a strength of bias is missing")
             else:
-                _describe_one(prose, biases, given, row)
+                describe_one(prose, biases, given, row)
 
     def plot(
         self, *, exposure: str | None = None, outcome: str | None = None, ax: Axes = None
@@ -121,9 +121,9 @@ class Adjusted(Reportable, Generic[N]):
         return notebook.page(self.summary(), [_NOTE])
 
 
-def _describe_one(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float]) -> None:
+def describe_one(prose: Prose, biases: Biases, given: Given, row: Mapping[str, float]) -> None:
     estimates.observed(prose, given, row)
-    prose.say(f"the bias from {biases._names} was bounded{wording.cite(prose, biases)}")
+    prose.say(f"the bias from {biases.names} was bounded{wording.cite(prose, biases)}")
     values = {name: f"was taken as at most {exact(row[name])}" for name in biases.parameters}
     wording.list_parameters(prose, biases, values)
     moved = prose.interval([row[key] for key in ("point", "lower", "upper")], given.level(prose))

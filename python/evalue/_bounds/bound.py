@@ -14,7 +14,8 @@ from .._effects.scale import ESTIMATE_NAMES
 from .._effects.wording import Given
 from . import attenuation
 from .adjusted import Adjusted, Moving
-from .biases import BiasSet, bias_set
+from .biases import BiasSet, read_biases
+from .compiled import Biases
 from .factors import Factors
 from .parameters import NAMES, Parameters, match
 
@@ -34,16 +35,16 @@ def _bound_kernel(factors: Factors) -> _core.Kernel:
     return factors.core.bound()
 
 
-def _values(biases: BiasSet, given: Mapping[str, Any]) -> tuple[Any, ...]:
+def _values(biases: Biases, given: Mapping[str, Any]) -> tuple[Any, ...]:
     """The parameters' values in the core's order."""
     if given.keys() != set(biases.parameters):
-        given = biases._match(_with_r_fallback(biases, match(biases._rows, given)))
+        given = biases.match(_with_r_fallback(biases, match(biases.rows, given)))
     return tuple(given[name] for name in biases.parameters)
 
 
-def _with_r_fallback(biases: BiasSet, values: dict[str, Any]) -> dict[str, Any]:
+def _with_r_fallback(biases: Biases, values: dict[str, Any]) -> dict[str, Any]:
     """R reads RRSUsA1 for the A*=0 factor, so scripts from R never give RRSUsA0 there."""
-    affected = any(parameter.output == "RR_SUs|A*=0" for parameter in biases._rows)
+    affected = any(parameter.output == "RR_SUs|A*=0" for parameter in biases.rows)
     if affected and "RRSUsA0" not in values and "RRSUsA1" in values:
         warn("RRSUsA0 was not given, so RRSUsA1 is used in its place, as R does")
         values["RRSUsA0"] = values["RRSUsA1"]
@@ -116,8 +117,9 @@ def multi_bound(
     given = {
         name: value for name, value in zip(NAMES, listed, strict=True) if value is not _OMITTED
     }
-    values = _values(bias_set(biases), given | other_spellings)
-    bound: N = apply(_bound_kernel(biases._spec), biases.parameters, values)[0]
+    compiled = read_biases(biases)
+    values = _values(compiled, given | other_spellings)
+    bound: N = apply(_bound_kernel(compiled.factors), compiled.parameters, values)[0]
     return bound
 
 
@@ -163,15 +165,16 @@ def multi_adjust(
     >>> round(worst.point, 2), round(worst.lower, 2)
     (2.97, 1.23)
     """
-    strengths = _values(bias_set(biases), parameters)
-    biases._check_rarity(est)
+    compiled = read_biases(biases)
+    strengths = _values(compiled, parameters)
+    compiled.check_rarity(est)
     scale, values = read_estimate(est, lo, hi)
-    source = Moving(biases, Given(scale, values, est), strengths)
+    source = Moving(compiled, Given(scale, values, est), strengths)
     moved: Adjusted[N] = Adjusted(*source.run())
     vars(moved)["_source"] = source
-    if biases._pull:
-        given = dict(zip(biases.parameters, strengths, strict=True))
-        attenuation.check_adjusted(biases._pull, scale, values, given, moved.bound)
+    if compiled.pull:
+        given = dict(zip(compiled.parameters, strengths, strict=True))
+        attenuation.check_adjusted(compiled.pull, scale, values, given, moved.bound)
     return moved
 
 
@@ -208,14 +211,16 @@ def tipping_point(
     >>> evalue.tipping_point(evalue.confounding(), evalue.RR(1.5), RRAUc=2)
     3.0
     """
-    given = bias_set(biases)._match(fixed, complete=False)
-    biases._check_rarity(est)
+    compiled = read_biases(biases)
+    given = compiled.match(fixed, complete=False)
+    compiled.check_rarity(est)
     scale, values = read_estimate(est, true=true)
-    kernel = biases._spec.core.tipping(scale.core, [p not in given for p in biases.parameters])
-    strengths = tuple(given.get(name, 1.0) for name in biases.parameters)
-    point: N = apply(kernel, ESTIMATE_NAMES + biases.parameters, values + strengths)[0]
-    if biases._pull and attenuation.can_matter(scale, values):
-        valid = attenuation.valid_values(biases._pull, scale, values, [point], given)
+    names = compiled.parameters
+    kernel = compiled.factors.core.tipping(scale.core, [name not in given for name in names])
+    strengths = tuple(given.get(name, 1.0) for name in names)
+    point: N = apply(kernel, ESTIMATE_NAMES + names, values + strengths)[0]
+    if compiled.pull and attenuation.can_matter(scale, values):
+        valid = attenuation.valid_values(compiled.pull, scale, values, [point], given)
         if said := attenuation.correction(valid):
             warn(said)
     return point

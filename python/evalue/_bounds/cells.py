@@ -17,7 +17,8 @@ from .._base.inputs import Floats, aligned, is_missing, read_only
 from .._base.memory import require_memory
 from .._base.progress import progress
 from .._effects.measures import one_estimate
-from .biases import BiasSet
+from .biases import BiasSet, read_biases
+from .compiled import Biases
 
 # None for the bound itself, or a value to move by it and the estimate that the value belongs to.
 Moved: TypeAlias = tuple[float, float] | None
@@ -28,22 +29,22 @@ _INSTEAD = (
 )
 
 
-def require_coding(biases: BiasSet, ratio: float, null: float) -> None:
+def require_coding(biases: Biases, ratio: float, null: float) -> None:
     """A grid holds the bounds of one coding, so it cannot turn unequal shares round."""
-    if biases._has_unequal_shares and ratio < null:
+    if biases.has_unequal_shares and ratio < null:
         raise EValueError(
             "this estimate needs the exposure recoded, which a sweep with unequal participation "
             "cannot do; invert the estimate and swap the two shares"
         )
 
 
-def results(biases: BiasSet, est: object, lo: object = None, hi: object = None) -> dict[str, Moved]:
+def results(biases: Biases, est: object, lo: object = None, hi: object = None) -> dict[str, Moved]:
     """The columns that an estimate asks for."""
     if est is None:
         if lo is not None or hi is not None:
             raise EValueError("lo and hi need est")
         return {"bound": None}
-    biases._check_rarity(est)
+    biases.check_rarity(est)
     ratio, lower, upper, _ = one_estimate(est, lo, hi)
     require_coding(biases, ratio, 1)
     columns: dict[str, Moved] = {"bound": None, "adjusted": (ratio, ratio)}
@@ -52,7 +53,7 @@ def results(biases: BiasSet, est: object, lo: object = None, hi: object = None) 
     return columns
 
 
-def result(biases: BiasSet, est: object) -> tuple[str, Moved]:
+def result(biases: Biases, est: object) -> tuple[str, Moved]:
     """The one result of an output without columns: the bound, or `est` adjusted by it."""
     name = "bound" if est is None else "adjusted"
     return name, results(biases, est)[name]
@@ -60,7 +61,7 @@ def result(biases: BiasSet, est: object) -> tuple[str, Moved]:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    biases: BiasSet
+    declared: BiasSet
     axes: Mapping[str, Floats]
     fixed: Mapping[str, float]
 
@@ -69,7 +70,11 @@ class Cells:
             read_only(axis)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Cells, (self.biases, self.axes, self.fixed)
+        return Cells, (self.declared, self.axes, self.fixed)
+
+    @property
+    def biases(self) -> Biases:
+        return read_biases(self.declared)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -83,7 +88,7 @@ class Cells:
     def grid(self) -> _core.Grid:
         values = {**self.axes, **{name: np.array([value]) for name, value in self.fixed.items()}}
         axes = [(self.biases.parameters.index(p), aligned(axis)) for p, axis in values.items()]
-        return _core.Grid(self.biases._spec.core, axes)
+        return _core.Grid(self.biases.factors.core, axes)
 
     def require_memory(self, columns: int) -> None:
         require_memory(8 * self.size * columns, f"a grid of {self.size:,} cells", _INSTEAD)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from .._base.errors import EValueError, listing
 from .._base.inputs import choice, flag
 from . import participation as shares
-from .biases import BiasSet, _Bias, bias_set
+from .biases import BiasSet, bias_set, read_biases
+from .compiled import Bias
 
 _SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
 
@@ -30,7 +31,7 @@ def confounding(*, verbose: bool = False) -> BiasSet:
     >>> evalue.confounding().parameters
     ('RRAUc', 'RRUcY')
     """
-    return BiasSet((_Bias("confounding"),))
+    return bias_set(Bias("confounding"))
 
 
 def selection(
@@ -79,7 +80,7 @@ def selection(
     if known and "selected" in chosen:
         raise EValueError("participation is for the 'general' population, and not for 'selected'")
     ordered = tuple(option for option in _SELECTION_OPTIONS if option in chosen)
-    return BiasSet((_Bias("selection", ordered, known),))
+    return bias_set(Bias("selection", ordered, known))
 
 
 def misclassification(
@@ -120,7 +121,7 @@ def misclassification(
                 "if it is, pass rare_outcome=True"
             )
         options += ["rare_outcome", "rare_exposure"] if rare_exposure else ["rare_outcome"]
-    return BiasSet((_Bias("misclassification", tuple(options)),))
+    return bias_set(Bias("misclassification", tuple(options)))
 
 
 def multi_bias(*biases: BiasSet | None, verbose: bool = False) -> BiasSet:
@@ -146,11 +147,11 @@ def multi_bias(*biases: BiasSet | None, verbose: bool = False) -> BiasSet:
     >>> hiv.parameters
     ('RRAUc', 'RRUcY', 'RRUsYA1', 'RRSUsA1')
     """
-    listed = tuple(bias for part in biases if part is not None for bias in bias_set(part)._biases)
+    listed = [bias for part in biases if part is not None for bias in read_biases(part).each]
     if not listed:
         raise EValueError("multi_bias needs at least one bias")
     kinds = [bias.kind for bias in listed]
     for kind in kinds:
         if kinds.count(kind) > 1:
             raise EValueError(f"{kind} is listed twice; a bound has one bias of each kind at most")
-    return BiasSet(listed)
+    return bias_set(*listed)

@@ -19,7 +19,7 @@ from .._base.memory import require_memory
 from .._prose.paragraphs import Prose
 from .._prose.reportable import Reportable
 from . import export, reports
-from .biases import BiasSet, bias_set
+from .biases import BiasSet, read_biases
 from .cells import Cells, result, results
 from .parameters import Parameters, match
 from .summaries import Observed, Summaries, needed_bound
@@ -48,7 +48,7 @@ class Sweep(Summaries, Reportable):
     @property
     def biases(self) -> BiasSet:
         """The biases whose bound this is."""
-        return self._cells.biases
+        return self._cells.declared
 
     @property
     def axes(self) -> Mapping[str, Floats]:
@@ -84,7 +84,7 @@ class Sweep(Summaries, Reportable):
         -------
         ndarray
         """
-        return self._cells.array(result(self.biases, est)[1], out)
+        return self._cells.array(result(self._cells.biases, est)[1], out)
 
     def to_xarray(self, *, est: Observed | None = None) -> Any:
         """`to_numpy` as a labelled ``xarray.DataArray``. Needs the ``dask`` extra.
@@ -98,7 +98,7 @@ class Sweep(Summaries, Reportable):
         -------
         xarray.DataArray
         """
-        xarray, (name, moved) = optional("xarray", "to_xarray"), result(self.biases, est)
+        xarray, (name, moved) = optional("xarray", "to_xarray"), result(self._cells.biases, est)
         values, coordinates = self._cells.array(moved), {**self.axes, **self.fixed}
         return xarray.DataArray(values, coordinates, tuple(self.axes), name)
 
@@ -116,7 +116,7 @@ class Sweep(Summaries, Reportable):
         -------
         dask.array.Array
         """
-        return export.to_dask(self._cells, result(self.biases, est)[1], chunks)
+        return export.to_dask(self._cells, result(self._cells.biases, est)[1], chunks)
 
     def table(self, rows: str, columns: str, *, est: Observed | None = None) -> pd.DataFrame:
         """The two-way table over two axes. Any other axis must have only one value.
@@ -147,7 +147,7 @@ class Sweep(Summaries, Reportable):
         return pd.DataFrame(values, index, header)
 
     def _axis(self, name: str) -> str:
-        (proper,) = match(self.biases._rows, {str(name): None})
+        (proper,) = match(self._cells.biases.rows, {str(name): None})
         if proper not in self.axes:
             known = f"the axes are {listing(self.axes)}" if self.axes else "there are none"
             raise EValueError(f"{name} is not an axis; {known}")
@@ -171,7 +171,7 @@ class Sweep(Summaries, Reportable):
         """
         import pandas as pd
 
-        columns = results(self.biases, est, lo, hi)
+        columns = results(self._cells.biases, est, lo, hi)
         self._cells.require_memory(len(self.axes) + len(columns) + 1)
         return pd.DataFrame(self._cells.rows(columns, 0, self.size), copy=False)
 
@@ -200,7 +200,10 @@ class Sweep(Summaries, Reportable):
         """
         import pandas as pd
 
-        columns, rows = results(self.biases, est, lo, hi), min(whole("rows", rows, 1), self.size)
+        columns, rows = (
+            results(self._cells.biases, est, lo, hi),
+            min(whole("rows", rows, 1), self.size),
+        )
         size = 8 * rows * (len(self.axes) + len(columns) + 1)
         require_memory(size, f"a chunk of {rows:,} rows", "ask for fewer rows")
         return (
@@ -231,7 +234,7 @@ class Sweep(Summaries, Reportable):
         -------
         None
         """
-        export.to_csv(self._cells, results(self.biases, est, lo, hi), path)
+        export.to_csv(self._cells, results(self._cells.biases, est, lo, hi), path)
 
     def to_parquet(
         self,
@@ -256,7 +259,7 @@ class Sweep(Summaries, Reportable):
         -------
         None
         """
-        export.to_parquet(self._cells, results(self.biases, est, lo, hi), path)
+        export.to_parquet(self._cells, results(self._cells.biases, est, lo, hi), path)
 
     def plot(
         self,
@@ -301,13 +304,13 @@ class Sweep(Summaries, Reportable):
             chosen = np.linspace(0, len(axis) - 1, min(len(axis), 9)).round().astype(int)
             axes[name] = np.linspace(axis[0], axis[-1], 200) if i < 2 else axis[chosen]
         fixed = {**self.fixed, **{name: axis[0] for name, axis in distinct.items()}}
-        needed = None if est is None else needed_bound(self.biases, est, true)
+        needed = None if est is None else needed_bound(self._cells.biases, est, true)
         names = style.names(exposure, outcome)
-        titles = {row.argument: names.of_parameter(row) for row in self.biases._rows}
+        titles = {row.argument: names.of_parameter(row) for row in self._cells.biases.rows}
         return grids.plot(axes, titles, Cells(self.biases, axes, fixed).array(None), needed, ax)
 
     def _describe(self, prose: Prose) -> None:
-        reports.sweep(prose, self)
+        reports.sweep(prose, self._cells, self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Sweep, (self._cells,)
@@ -318,7 +321,9 @@ class Sweep(Summaries, Reportable):
             for name, axis in self.axes.items()
         )
         fixed = (f"  {name} = {show(value)}" for name, value in self.fixed.items())
-        return "\n".join([f"Sweep of {self.size:,} cells for {self.biases._names}", *axes, *fixed])
+        return "\n".join(
+            [f"Sweep of {self.size:,} cells for {self._cells.biases.names}", *axes, *fixed]
+        )
 
     def _repr_html_(self) -> str:
         import pandas as pd
@@ -359,7 +364,7 @@ def sweep(biases: BiasSet, **parameters: Unpack[Parameters[ArrayLike]]) -> Sweep
     3.0    1.8  2.0
     """
     axes, fixed = {}, {}
-    for name, given in bias_set(biases)._match(parameters).items():
+    for name, given in read_biases(biases).match(parameters).items():
         value = numbers(name, given)
         if isinstance(value, float):
             value = fixed[name] = scalar(name, value)
@@ -367,3 +372,7 @@ def sweep(biases: BiasSet, **parameters: Unpack[Parameters[ArrayLike]]) -> Sweep
             value = axes[name] = vector(name, value)
         require(name, value, value >= 1, "must be at least 1")
     return Sweep(Cells(biases, axes, fixed))
+
+
+def cells_of(grid: Sweep) -> Cells:
+    return grid._cells  # noqa: SLF001

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypedDict, TypeVar
+from typing import Generic, TypedDict, TypeVar
 
 import numpy as np
 
 from .._base.elementwise import Broadcast
 from .._base.errors import EValueError, listing, suggestion, warn
-from .._base.inputs import is_missing
+from .._base.inputs import Numbers, is_missing
 
 V = TypeVar("V")
 
@@ -174,11 +174,11 @@ def misclassification_factor(kind: str, rare_exposure: bool, among_selected: boo
     return (Parameter(bias, argument, output, subscript, meaning, sides=sides, among=among),)
 
 
-def match(needed: tuple[Parameter, ...], given: Mapping[str, Any]) -> dict[str, Any]:
+def match(needed: tuple[Parameter, ...], given: Mapping[str, V]) -> dict[str, V]:
     """The given values that are `needed`, under their proper names, in the order given."""
     aliases = {p.alias: p.argument for p in needed if p.alias}
     arguments = [p.argument for p in needed]
-    values: dict[str, Any] = {}
+    values: dict[str, V] = {}
     spellings: dict[str, str] = {}
     for typed, value in given.items():
         name = _BY_LOWER_CASE.get(typed.lower())
@@ -203,7 +203,7 @@ def match(needed: tuple[Parameter, ...], given: Mapping[str, Any]) -> dict[str, 
     return values
 
 
-def _equal(name: str, first: Any, second: Any) -> bool:
+def _equal(name: str, first: Numbers, second: Numbers) -> bool:
     if first is second or hasattr(first, "ppf") or hasattr(second, "ppf"):
         return bool(first is second or first == second)
     if np.shape(first) != np.shape(second):
@@ -212,14 +212,14 @@ def _equal(name: str, first: Any, second: Any) -> bool:
     return np.array_equal(one, other, equal_nan=True)
 
 
-def keep_needed(needed: tuple[str, ...], values: Mapping[str, Any]) -> dict[str, Any]:
+def keep_needed(needed: tuple[str, ...], values: Mapping[str, V]) -> dict[str, V]:
     """`values` without those that these biases don't use, with a warning if there are any."""
     if spare := [name for name in values if name not in needed and not is_missing(values[name])]:
         warn(f"ignoring {listing(spare)}: these biases take only {listing(needed)}")
     return {name: value for name, value in values.items() if name in needed}
 
 
-def require_all(needed: tuple[str, ...], values: Mapping[str, Any]) -> None:
+def require_all(needed: tuple[str, ...], values: Mapping[str, object]) -> None:
     if absent := [name for name in needed if name not in values]:
         spare = [name for name in values if name not in needed]
         aside = f", and not {listing(spare, 'or')}" if spare else ""

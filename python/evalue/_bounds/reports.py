@@ -12,14 +12,15 @@ from .._prose.paragraphs import Prose, counted, exact
 from .._random.distribution import in_words
 from .._random.draws import Draws
 from . import wording
-from .biases import BiasSet
+from .cells import Cells
+from .compiled import Biases
 from .summaries import Summaries
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _close(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float]) -> None:
+def _close(prose: Prose, biases: Biases, given: Given, row: Mapping[str, float]) -> None:
     wording.past_the_null(prose, biases)
     wording.recoding(prose, biases, row["rr"] < row["null"], estimates.target(prose, row["null"]))
     wording.assume(prose, biases, row["rr"] < row["null"])
@@ -32,8 +33,8 @@ def _varied(axis: Any) -> str:
     return f"took {len(axis):,} values from {exact(axis.min())} to {exact(axis.max())}"
 
 
-def sweep(prose: Prose, grid: Summaries) -> None:
-    cells, est, true = grid._cells, prose.choices.get("est"), prose.choices.get("true")
+def sweep(prose: Prose, cells: Cells, grid: Summaries) -> None:
+    est, true = prose.choices.get("est"), prose.choices.get("true")
     biases = cells.biases
     if est is not None:
         share = grid.share_explaining(est, true)
@@ -42,7 +43,7 @@ def sweep(prose: Prose, grid: Summaries) -> None:
     elif true is not None:
         raise EValueError("true needs est, the estimate to move to it")
     prose.say(
-        f"the bias from {biases._names} was bounded for {counted(cells.size, 'combination')} of "
+        f"the bias from {biases.names} was bounded for {counted(cells.size, 'combination')} of "
         f"strengths{wording.cite(prose, biases)}"
     )
     values = {name: f"was set to {exact(value)}" for name, value in cells.fixed.items()}
@@ -63,7 +64,7 @@ def sweep(prose: Prose, grid: Summaries) -> None:
 
 def simulation(
     prose: Prose,
-    biases: BiasSet,
+    biases: Biases,
     estimate: tuple[Given, Mapping[str, float]],
     drawn: Draws,
     summary: pd.DataFrame,
@@ -74,7 +75,7 @@ def simulation(
     level, prose.level = prose.chosen_level, None
     estimates.observed(prose, given, row)
     prose.say(
-        f"the bias from {biases._names} was bounded{wording.cite(prose, biases)} in each of "
+        f"the bias from {biases.names} was bounded{wording.cite(prose, biases)} in each of "
         f"{counted(drawn.count, 'random draw')} of its strength, with seed {drawn.seed}"
     )
     values = {name: in_words(value) for name, value in drawn.parameters.items()}

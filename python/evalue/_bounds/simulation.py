@@ -19,10 +19,10 @@ from .._effects.measures import Measure, one_estimate
 from .._effects.records import Estimate
 from .._prose.paragraphs import Prose
 from .._prose.reportable import Reportable
-from .._random.distribution import Distribution, as_distribution
+from .._random.distribution import Distribution, as_distribution, sampler_of
 from .._random.draws import Draws, quantiles, summary_frame
 from . import reports
-from .biases import BiasSet, bias_set, recoding_notes
+from .biases import BiasSet, read_biases
 from .parameters import Parameters
 
 if TYPE_CHECKING:
@@ -135,12 +135,14 @@ class Simulation(Reportable):
 
     def _describe(self, prose: Prose) -> None:
         summary, share = self.summary(prose.chosen_level), self.share_explaining
-        reports.simulation(prose, self.biases, self._estimate, self._draws, summary, share)
+        reports.simulation(
+            prose, read_biases(self.biases), self._estimate, self._draws, summary, share
+        )
 
     @property
     def _notes(self) -> tuple[str, ...]:
         return (
-            *recoding_notes(self.biases, self._ratio, self._null),
+            *read_biases(self.biases).recoding_notes(self._ratio, self._null),
             f"{self.share_explaining:.1%} of {self.draws:,} draws (seed {self.seed}) could explain "
             "the estimate away.",
             "These are distributions of a worst case, not of the true effect.",
@@ -153,9 +155,13 @@ class Simulation(Reportable):
         return notebook.page(self.summary(), self._notes)
 
 
+def notes_on(drawn: Simulation) -> tuple[str, ...]:
+    return drawn._notes  # noqa: SLF001
+
+
 def _parameter(name: str, value: object) -> Distribution | float:
     if distribution := as_distribution(name, value):
-        distribution._require_within(name, 1, math.inf, _RULE)
+        sampler_of(distribution).require_within(name, 1, math.inf, _RULE)
         return distribution
     if isinstance(value, tuple) and any(isinstance(member, Distribution) for member in value):
         raise EValueError(f"{name} takes one distribution; give a pair's members to two parameters")
@@ -226,13 +232,14 @@ def simulate(
     bound       1.39   1.12   1.57
     adjusted    1.30   1.15   1.61
     """
-    given = bias_set(biases)._match(parameters)
-    biases._check_rarity(est)
+    compiled = read_biases(biases)
+    given = compiled.match(parameters)
+    compiled.check_rarity(est)
     ratio, lower, upper, null = one_estimate(est, lo, hi, true)
     error = _log_error(ratio, lower, upper)
     drawn = Draws.of({p: _parameter(p, given[p]) for p in biases.parameters}, draws, seed, kept=3)
     # The estimate is explained toward `true`, but adjusted toward 1, which may be the other way.
-    explaining, adjusting = (biases._facing(ratio, goal)._spec for goal in (null, 1))
+    explaining, adjusting = (compiled.facing(ratio, goal).factors for goal in (null, 1))
     bounds = {
         factors: drawn.run(factors.core.bound(), drawn.sources())[0]
         for factors in {explaining, adjusting}

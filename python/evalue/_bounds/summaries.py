@@ -16,8 +16,8 @@ from .._base.memory import require_memory
 from .._base.progress import progress
 from .._effects.measures import Measure, one_estimate
 from .._effects.records import Estimate
-from .biases import BiasSet
 from .cells import Cells, require_coding
+from .compiled import Biases
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 Observed: TypeAlias = Measure[float] | Estimate[float]
 
 
-def needed_bound(biases: BiasSet, est: Observed, true: float | None) -> float:
+def needed_bound(biases: Biases, est: Observed, true: float | None) -> float:
     """The bound that could move `est` to `true`."""
-    biases._check_rarity(est)
+    biases.check_rarity(est)
     ratio, _, _, null = one_estimate(est, true=true)
     require_coding(biases, ratio, null)
     return _core.distance(ratio, null)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from .._base.errors import EValueError
 from .._base.inputs import require, scalar
 from .._effects.measures import one_estimate
 from .._prose.paragraphs import Prose, counted
 from . import wording
-from .biases import BiasSet, bias_set, from_listed, listed
+from .biases import BiasSet, read_biases
 from .bound import multi_bound, tipping_point
+from .compiled import Biases, from_listed
 from .parameters import Parameters
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     from .._effects.measures import Measure
     from .._effects.records import Estimate
+    from .summaries import Observed
 
 _KEYS = ["A", "Uc", "Us", "S"]
 _RISKS = ["risk0", "risk1", "recorded"]
@@ -28,17 +30,17 @@ _RISKS = ["risk0", "risk1", "recorded"]
 _FEWEST = 1e-9
 
 
-def _cells(biases: BiasSet, values: Mapping[str, float], true: float) -> Iterator[list[float]]:
+def _cells(biases: Biases, values: Mapping[str, float], true: float) -> Iterator[list[float]]:
     """The keys, the probability and the risks of every cell, with risks up to a common factor."""
 
     def strength(*names: str) -> float:
         return next((values[name] for name in names if name in values), 1.0)
 
     a, b = strength("RRAUc", "RRAUscS", "RRAUsS"), strength("RRUcY", "RRUscYS", "RRUsYS")
-    shares = (biases._shares or (0.0, 0.0)) if "general" in biases._options else (1.0, 1.0)
+    shares = (biases.shares or (0.0, 0.0)) if "general" in biases.options else (1.0, 1.0)
     for group, share in zip((1, 0), (share or _FEWEST for share in shares), strict=True):
         c, k = strength(f"RRSUsA{group}"), strength(f"RRUsYA{group}")
-        if "S = U" in biases._options:
+        if "S = U" in biases.options:
             c, k = math.inf, c
         # Pr(Us, S). Everyone has the factor if they are exposed and selected, or are neither.
         joint: dict[tuple[int, int], float] = {}
@@ -55,11 +57,14 @@ def _cells(biases: BiasSet, values: Mapping[str, float], true: float) -> Iterato
                 yield [group, uc, us, selected, probability, *risks, recorded]
 
 
-def _strengths(biases: BiasSet, est: Any, true: Any, given: Mapping[str, Any]) -> dict[str, float]:
-    values = {n: scalar(n, x) for n, x in biases._match(given, complete=est is None).items()}
+def _strengths(
+    biases: BiasSet, est: Observed | None, true: float | None, given: Mapping[str, object]
+) -> dict[str, float]:
+    matched = read_biases(biases).match(given, complete=est is None)
+    values = {name: scalar(name, value) for name, value in matched.items()}
     for name, value in values.items():
         require(name, value, value < math.inf, "must be finite")
-    if free := [name for name in biases.parameters if name not in values]:
+    if est is not None and (free := [name for name in biases.parameters if name not in values]):
         point = tipping_point(biases, est, true, **values)
         if point == math.inf:
             raise EValueError(
@@ -117,7 +122,8 @@ def witness(
     """
     import pandas as pd
 
-    if "exposure" in bias_set(biases)._options:
+    compiled = read_biases(biases)
+    if "exposure" in compiled.options:
         raise EValueError(
             "exposure misclassification has no witness, as its bound is only approximate"
         )
@@ -127,7 +133,7 @@ def witness(
         ratio, _, _, null = one_estimate(est, true=true)
     require("true", null, 0 < null < math.inf, "must be a finite risk ratio above 0")
     values, is_below = _strengths(biases, est, true, parameters), ratio < null
-    cells = _cells(biases._facing(ratio, null), values, 1 / null if is_below else null)
+    cells = _cells(compiled.facing(ratio, null), values, 1 / null if is_below else null)
     people = pd.DataFrame(cells, columns=[*_KEYS, "probability", *_RISKS])
     people[_RISKS] /= 2 * people[_RISKS].to_numpy().max()
     if not (people[_RISKS] > 1e-290).all(axis=None):
@@ -141,7 +147,7 @@ def witness(
         "true": null,
         "observed": float(seen[0] / seen[1]),
         "parameters": values,
-        "witness": {"biases": listed(biases), "recoded": is_below},
+        "witness": {"biases": compiled.listed(), "recoded": is_below},
     }
     return people
 
@@ -151,7 +157,7 @@ def describe(prose: Prose, people: pd.DataFrame) -> None:
     biases, is_below = from_listed(facts["witness"]["biases"]), facts["witness"]["recoded"]
     prose.say(
         f"a hypothetical population of {counted(len(people), 'kind')} of people was built to "
-        f"attain the bound on the bias from {biases._names}{wording.cite(prose, biases)}"
+        f"attain the bound on the bias from {biases.names}{wording.cite(prose, biases)}"
     )
     values = {name: f"was {prose.number(value)}" for name, value in facts["parameters"].items()}
     wording.list_parameters(prose, biases, values)

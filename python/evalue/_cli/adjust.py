@@ -9,6 +9,7 @@ from .._base.inputs import fraction
 from .._base.json import to_json
 from .._effects.records import MEASURE_NAMES
 from ..qba._counts.plan import AnyTable, Counts, TablePlan
+from ..qba._simulation import note_on
 from ..qba._steps.base import CELLS, RATE_CELLS
 from . import options as shared
 from .options import Command, number
@@ -76,7 +77,7 @@ def _drawn(table: AnyTable, steps: list[Any], options: Namespace) -> None:
     found = qba.simulate(table, *steps, **{k: v for k, v in given.items() if v is not None})
     facts = {key: getattr(found, key) for key in ("measure", "draws", "seed", "discarded")}
     _show(options, found, found.summary(options.level), facts, options.level)
-    note(found._note)
+    note(note_on(found))
 
 
 def _show(

@@ -7,10 +7,12 @@ from .._base import printing
 from .._base.errors import EValueError
 from .._base.json import to_json
 from .._bounds.attenuation import PULLS
+from .._bounds.biases import read_biases
 from .._bounds.bound import multi_adjust, multi_bound
 from .._bounds.declaring import confounding
 from .._effects import measures
 from .._evalues.functions import multi_evalue
+from .._evalues.result import found_by, matrix_cells
 from . import options as shared
 from .options import Command, limit, number
 from .output import note, plotting, print_fields
@@ -72,8 +74,9 @@ def compute(options: Namespace) -> None:
         delta=options.delta,
         solver=options.solver,
     )
-    rows = ("RR", "E-values") if biases == confounding() else result._rows
-    text = to_json(result._columns()) if options.json else printing.matrix(rows, result._cells())
+    found = found_by(result)
+    rows = "RR", "E-values" if biases == confounding() else found.call.label
+    text = to_json(found.columns()) if options.json else printing.matrix(rows, matrix_cells(result))
     text = shared.report(options, result) or text
     with plotting(options.plot, lambda: result.plot(**shared.names(options))):
         print(text)
@@ -110,7 +113,7 @@ def parameters(options: Namespace) -> None:
     """The parameters and assumptions of a set of biases."""
     biases = shared.biases(options)
     keys = ("bias", "output", "argument", "latex", "meaning")
-    rows = [{key: getattr(parameter, key) for key in keys} for parameter in biases._rows]
+    rows = [{key: getattr(row, key) for key in keys} for row in read_biases(biases).rows]
     print(to_json(rows) if options.json else biases)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from .._base.errors import EValueError
 from .._base.inputs import choice
 from .._bounds import participation
-from .._bounds.biases import BiasSet
+from .._bounds.biases import BiasSet, read_biases
 from .._bounds.declaring import confounding, misclassification, multi_bias, selection
 from .._effects.measures import RR
 from .._prose.paragraphs import STYLES
@@ -145,7 +145,7 @@ def assignments(options: argparse.Namespace, read: Callable[[str], Any]) -> dict
 def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
     """The `assignments`, under the proper names of the biases' parameters."""
     values = assignments(options, read)
-    return biases(options)._match(values)
+    return read_biases(biases(options)).match(values)
 
 
 def add_plot(parser: argparse.ArgumentParser, what: str) -> None:

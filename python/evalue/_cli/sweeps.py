@@ -15,8 +15,8 @@ from .._base.inputs import Floats, choice
 from .._base.json import to_json
 from .._base.memory import require_memory
 from .._bounds import export, simulation
-from .._bounds.cells import Moved, results
-from .._bounds.grid import Sweep
+from .._bounds.cells import Cells, Moved, results
+from .._bounds.grid import cells_of
 from .._bounds.grid import sweep as make_sweep
 from . import options as shared
 from .options import Command, number
@@ -55,18 +55,18 @@ def _configure_sweep(parser: ArgumentParser) -> None:
     shared.add_plot(parser, "contours of the bound")
 
 
-def _write(grid: Sweep, columns: dict[str, Moved], options: Namespace) -> None:
+def _write(cells: Cells, columns: dict[str, Moved], options: Namespace) -> None:
     if options.output:
         writers = {".csv": export.to_csv, ".parquet": export.to_parquet}
         suffix = as_path(options.output).suffix.lower()
         if suffix not in writers or options.json:
             raise EValueError(f"-o takes a {listing(writers, 'or')} file, and no --json")
-        writers[suffix](grid._cells, columns, options.output)
+        writers[suffix](cells, columns, options.output)
     elif options.json:
-        print_records(grid._cells.pieces(columns, 1 << 14))
+        print_records(cells.pieces(columns, 1 << 14))
     else:
         with standard_output() as file:
-            export.write_csv(grid._cells, columns, file)
+            export.write_csv(cells, columns, file)
 
 
 def sweep(options: Namespace) -> None:
@@ -74,7 +74,8 @@ def sweep(options: Namespace) -> None:
     grid = make_sweep(shared.biases(options), **shared.parameters(options, _axis))
     estimate = shared.observed(options)
     with plotting(options.plot, lambda: grid.plot(estimate.get("est"))):
-        _write(grid, results(grid.biases, **estimate or {"est": None}), options)
+        cells = cells_of(grid)
+        _write(cells, results(cells.biases, **estimate or {"est": None}), options)
     if estimate:
         sys.stdout.flush()
         share = grid.share_explaining(estimate["est"])
@@ -128,7 +129,7 @@ def simulate(options: Namespace) -> None:
     text = shared.report(options, drawn) or text
     with plotting(options.plot, lambda: drawn.plot(options.level, **shared.names(options))):
         print(text)
-    note(*drawn._notes)
+    note(*simulation.notes_on(drawn))
 
 
 COMMANDS = (

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._base.errors import EValueError
 from .._base.files import as_path, replacing
-from .._evalues.result import FRAME_COLUMNS
+from .._bounds.biases import read_biases
+from .._evalues.found import FRAME_COLUMNS
 from .._plots import forest, style
 from .._tables.output import writing
 from .._tables.output.result import Annotated
@@ -104,7 +105,7 @@ def table(options: Namespace) -> int:
     asked = Request(
         options.measure,
         options.rare,
-        shared.biases(options),
+        read_biases(shared.biases(options)),
         options.true,
         options.log,
         {key: getattr(options, key) for key in _COLUMNS},

@@ -14,8 +14,8 @@ from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
 from .._base.inputs import N, Numbers, at, first_beyond, flag, is_missing, numbers, require
 from . import contrast
-from .records import Estimate
-from .scale import ESTIMATE_NAMES, Scale, converter, scale_of
+from .records import Contrasting, Estimate, Origin, only_contrast, origin_of, with_origin
+from .scale import ESTIMATE_NAMES, Inputs, Scale, converter, scale_of
 
 Rare: TypeAlias = bool | int | Sequence[bool] | NDArray[Any] | Any
 LARGEST_USUAL_MD = 2
@@ -304,7 +304,7 @@ def read_estimate(
     se: Any = None,
     true: Any = None,
     delta: Any = 1,
-) -> tuple[Scale, tuple[Any, ...]]:
+) -> tuple[Scale, Inputs]:
     """An estimate and what goes with it, as the core's scale and its ESTIMATE_NAMES inputs."""
     scale = _WITH_LIMITS.get(type(est))
     # The commonest call on one estimate: a ratio with its limits, and nothing more.
@@ -318,11 +318,11 @@ def read_estimate(
             return scale, (fields["est"], lo, hi, None, 1.0, fields.get("rare", 1.0), 1.0, 1, None)
     kind = _KINDS.get(type(est))
     if kind is None:
-        if hasattr(est, "_only_contrast"):
-            est = est._only_contrast()
-        if isinstance(est, Estimate) and est._sd is not None:
+        if isinstance(est, Contrasting):
+            est = only_contrast(est)
+        if isinstance(est, Estimate) and (outcome_sd := origin_of(est).sd) is not None:
             coefficient = dataclasses.replace(est, measure="OLS")
-            return read_estimate(*wrap(OLS, coefficient, lo, hi, sd=est._sd), se, true, delta)
+            return read_estimate(*wrap(OLS, coefficient, lo, hi, sd=outcome_sd), se, true, delta)
         if not (isinstance(est, Estimate) and est.measure == "RR"):
             raise _not_convertible(est)
         return read_estimate(*wrap(RR, est, lo, hi), se, true, delta)
@@ -352,9 +352,14 @@ def read_estimate(
     return scale, contrast.inputs(values, per, is_power=not log)
 
 
+def _read_as(est: Estimate[Numbers]) -> str:
+    """The measure that E-values take it for."""
+    return "HR" if est.measure == "IRR" else est.measure
+
+
 def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
     """An estimate and its limits, where `rare` may repeat the estimate's own, as R allows."""
-    if isinstance(est, Estimate) and est._read_as in ("OR", "HR"):
+    if isinstance(est, Estimate) and _read_as(est) in ("OR", "HR"):
         return wrap(OR if est.measure == "OR" else HR, est, lo, hi, rare=rare)
     if isinstance(est, OR | HR) and est.baseline is not None:
         raise EValueError(RARE_OR_BASELINE)
@@ -389,7 +394,7 @@ def _not_convertible(est: object) -> EValueError:
         )
     if getattr(est, "measure", None) == "IRD":
         return EValueError("a rate difference has no E-value; use the rate ratio")
-    if isinstance(est, Estimate) and est._read_as not in ("OR", "HR"):
+    if isinstance(est, Estimate) and _read_as(est) not in ("OR", "HR"):
         return EValueError(
             f"a {est.measure} is no contrast; an E-value is for a risk_ratio() "
             "or a mean_difference()"
@@ -397,8 +402,8 @@ def _not_convertible(est: object) -> EValueError:
     if isinstance(est, Estimate):
         return EValueError(
             f"an {est.measure} needs rare=True or rare=False: "
-            f"evalues.{est._read_as}(est, rare=...) takes it with its interval, and "
-            f"{est._read_as}(est.point, rare=...) works anywhere"
+            f"evalues.{_read_as(est)}(est, rare=...) takes it with its interval, and "
+            f"{_read_as(est)}(est.point, rare=...) works anywhere"
         )
     x = repr(est) if isinstance(est, int | float) else "x"
     return EValueError(
@@ -409,11 +414,10 @@ def _not_convertible(est: object) -> EValueError:
 
 def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[Any, Any, Any]:
     """`est` as a `kind`, with its limits, for functions whose name says the measure."""
-    if isinstance(est, Estimate) and est._read_as == kind.__name__:
+    if isinstance(est, Estimate) and _read_as(est) == kind.__name__:
         if lo is not None or hi is not None:
             raise EValueError("this estimate brings its own interval; leave out lo and hi")
-        measure = kind(est.point, **fields)
-        vars(measure)["_level"] = est._level
+        measure = with_origin(kind(est.point, **fields), Origin(origin_of(est).level))
         return measure, est.lower, est.upper
     if type(est) is kind and fields.get("baseline") is not None:
         raise EValueError(f"this {kind.__name__} brings its own rare or baseline; leave one out")

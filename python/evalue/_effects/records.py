@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ MEASURE_NAMES = {
     "OLS": "regression coefficient",
 }
 RATIOS = ("RR", "OR", "HR", "IRR")
+T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 
@@ -72,47 +73,27 @@ class Estimate(Reportable, Generic[N]):
 
     # It is no field, so it plays no part in comparing or unpacking.
     notes: ClassVar[tuple[str, ...]] = ()
-    # The confidence level, where the package computed the interval.
-    _level: ClassVar[float | None] = None
-    # For a difference of means, the outcome's standard deviation.
-    _sd: ClassVar[float | None] = None
-    # How it came about, if there is more to say than its numbers; and what it was adjusted from.
-    _story: ClassVar[Callable[[Prose, Any], None] | None] = None
-    _observed: ClassVar[Callable[[], Estimate[Any]] | None] = None
     # Without this, looking fields up by name would make it seem a sequence.
     __iter__: ClassVar[None] = None
-
-    def _at(self, alpha: Any) -> Estimate[N]:
-        """Records the interval's level."""
-        vars(self)["_level"] = None if np.ndim(alpha) else 1 - float(alpha)
-        return self
 
     @property
     def _name(self) -> str:
         return MEASURE_NAMES.get(self.measure, str(self.measure))
 
-    @property
-    def _read_as(self) -> str:
-        """The measure that E-values take it for."""
-        return "HR" if self.measure == "IRR" else self.measure
-
-    @property
-    def _limits(self) -> dict[str, Any]:
-        return {"point": self.point, "lower": self.lower, "upper": self.upper}
-
     def __repr__(self) -> str:
         if np.ndim(self.point):
             return "\n".join([f"{self._name.capitalize()}s", str(self.summary()), *self.notes])
-        values = next(Prose().each(self._limits)).values()
-        text = Prose().interval(values, self._level, show="{:.6g}".format)
+        values = next(Prose().each(_by_name(self))).values()
+        text = Prose().interval(values, origin_of(self).level, show="{:.6g}".format)
         return "\n".join([f"{self._name.capitalize()} {text}", *self.notes])
 
     def _describe(self, prose: Prose) -> None:
-        if story := vars(self).get("_story"):
-            story(prose, self)
+        origin: Origin = origin_of(self)
+        if origin.story:
+            origin.story(prose, self)
             return
-        level = prose.stated_level(self._level)
-        for row in prose.each(self._limits):
+        level = prose.stated_level(origin.level)
+        for row in prose.each(_by_name(self)):
             text = "missing" if np.isnan(row["point"]) else prose.interval(row.values(), level)
             prose.say(f"the {self._name}{prose.topic} was {text}")
 
@@ -136,9 +117,9 @@ class Estimate(Reportable, Generic[N]):
         """
         from .._plots import forest, style
 
-        observed = vars(self).get("_observed")
+        observed = origin_of(self).observed
         pair = {"Observed": observed(), "Adjusted": self} if observed else {"Estimate": self}
-        rows = {name: list(one._limits.values()) for name, one in pair.items()}
+        rows = {name: with_limits(one) for name, one in pair.items()}
         return forest.compared(rows, self.measure, style.names(exposure, outcome), ax)
 
     def __getitem__(self, key: str | list[str]) -> Any:
@@ -156,10 +137,62 @@ class Estimate(Reportable, Generic[N]):
         -------
         DataFrame
         """
-        return frame({"point": self.point, "lower": self.lower, "upper": self.upper})
+        return frame(_by_name(self))
 
     def _repr_html_(self) -> str:
         return notebook.page({self._name.capitalize(): self.summary()}, self.notes)
+
+
+class Origin(NamedTuple):
+    # The interval's confidence level.
+    level: float | None = None
+    # For a difference of means, the outcome's standard deviation.
+    sd: float | None = None
+    # How it came about, if there is more to say than its numbers; and what it was adjusted from.
+    story: Callable[[Prose, Estimate[Numbers]], None] | None = None
+    observed: Callable[[], Estimate[Numbers]] | None = None
+
+
+_UNKNOWN = Origin()
+
+
+def level_at(alpha: Numbers) -> float | None:
+    """None for an array, whose intervals have no one level."""
+    return None if np.ndim(alpha) else 1 - float(alpha)
+
+
+def with_origin(estimate: T, origin: Origin) -> T:
+    """It is kept in no field, so it plays no part in building, comparing or unpacking."""
+    vars(estimate)["_origin"] = origin
+    return estimate
+
+
+def origin_of(estimate: object) -> Origin:
+    return getattr(estimate, "_origin", _UNKNOWN)
+
+
+def with_limits(estimate: Estimate[N]) -> list[N]:
+    return [estimate.point, estimate.lower, estimate.upper]
+
+
+def _by_name(estimate: Estimate[N]) -> dict[str, N]:
+    return {"point": estimate.point, "lower": estimate.lower, "upper": estimate.upper}
+
+
+def estimate_at(measure: str, values: Sequence[Numbers], alpha: Numbers) -> Estimate[Numbers]:
+    """`values` begin with the estimate and its limits, which were computed for this `alpha`."""
+    return with_origin(Estimate(measure, *values[:3]), Origin(level_at(alpha)))
+
+
+class Contrasting:
+    """A result that an E-value function takes whole, for the one comparison in it."""
+
+    def _only_contrast(self) -> Estimate[float]:
+        raise NotImplementedError
+
+
+def only_contrast(result: Contrasting) -> Estimate[float]:
+    return result._only_contrast()  # noqa: SLF001
 
 
 class _Summarised(Protocol[T_co]):

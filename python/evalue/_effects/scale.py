@@ -1,11 +1,14 @@
 """An estimate as the core takes it: a scale, and inputs in a fixed order."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from .. import _core
+from .._base.inputs import Numbers
 
 ESTIMATE_NAMES = ("est", "lo", "hi", "se", "true", "rare", "sd", "delta", "baseline")
+# A value for each of those names, with None for one that was not given.
+Inputs: TypeAlias = tuple[Numbers, ...]
 
 
 class Scale(NamedTuple):

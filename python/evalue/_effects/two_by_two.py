@@ -9,7 +9,7 @@ from .. import _core
 from .._base.elementwise import apply
 from .._base.errors import warn
 from .._base.inputs import N, numbers
-from .records import Estimate
+from .records import Estimate, estimate_at
 
 # R's names for the counts, in the core's order: exposed and unexposed cases, then non-cases.
 R_CELLS = ("n11", "n01", "n10", "n00")
@@ -25,7 +25,7 @@ def association(
         empty = [n for n, cell in zip(names, cells, strict=True) if np.any(np.asarray(cell) == 0)]
         if empty:
             warn(f"a zero cell ({', '.join(empty)}) leaves the {measure} without a Wald interval")
-    return Estimate(measure, point, lower, upper)._at(alpha)
+    return estimate_at(measure, (point, lower, upper), alpha)
 
 
 def twoXtwoRR(n11: N, n10: N, n01: N, n00: N, alpha: N | float = 0.05) -> Estimate[N]:

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .._base.inputs import Numbers
 from .._prose.paragraphs import Prose, exact
 from .measures import read_estimate, risk_ratios
-from .records import MEASURE_NAMES
-from .scale import ESTIMATE_NAMES, Scale
+from .records import MEASURE_NAMES, origin_of
+from .scale import ESTIMATE_NAMES, Inputs, Scale
 
 RATIOS = ("rr", "rr_lower", "rr_upper", "null")
 
@@ -18,23 +19,23 @@ class Given(NamedTuple):
     """An estimate as a call read it."""
 
     scale: Scale
-    # The ESTIMATE_NAMES inputs, after any `per`.
-    values: tuple[Any, ...]
+    # After any `per`.
+    values: Inputs
     # What the user passed, which knows any `per` and any level.
-    source: Any
+    source: object
 
     @property
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> dict[str, Numbers]:
         per = getattr(self.source, "per", None)
         return dict(zip(ESTIMATE_NAMES, self.values, strict=True)) | {"per": per}
 
     def level(self, prose: Prose) -> float | None:
         computed = 0.95 if self.scale.interval == "se" else None
-        return prose.stated_level(computed or getattr(self.source, "_level", None))
+        return prose.stated_level(computed or origin_of(self.source).level)
 
 
 def one(
-    est: Any, lo: Any = None, hi: Any = None, true: Any = None
+    est: object, lo: object = None, hi: object = None, true: object = None
 ) -> tuple[Given, dict[str, float]]:
     """One estimate, with the row that `observed` takes."""
     given = Given(*read_estimate(est, lo, hi, true=true), est)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._bounds import wording
-from .._bounds.declaring import confounding
+from .._bounds.compiled import CONFOUNDING
 from .._prose.paragraphs import Prose
 from . import report
 
@@ -30,8 +30,8 @@ def difference(prose: Prose, row: Mapping[str, float]) -> None:
         report.values(prose, row["point"], row["ci"]) + prose.cite("ding2016"),
     )
     report.meaning(prose, row["point"], row["ci"], goal, target)
-    wording.recoding(prose, confounding(), row["rd"] < 0)
-    wording.assume(prose, confounding(), row["rd"] < 0)
+    wording.recoding(prose, CONFOUNDING, row["rd"] < 0)
+    wording.assume(prose, CONFOUNDING, row["rd"] < 0)
 
 
 class Contrast(NamedTuple):
@@ -64,4 +64,4 @@ def interaction(prose: Prose, contrast: Contrast, evalue: float) -> None:
         prose.say(report.confounder_needed(prose, least, goal, " in at least one stratum"))
     if not assumed:
         prose.say("that allows confounding to act in opposite directions in the two strata")
-    prose.assume([*filter(None, [assumed]), *confounding()._assumptions])
+    prose.assume([*filter(None, [assumed]), *CONFOUNDING.assumptions])

@@ -1,38 +1,45 @@
 """E-values, for any bias set and for the two that have functions of their own."""
 
+from functools import cache
+from itertools import compress
 from typing import Any, Literal
 
 from .._base.elementwise import apply
 from .._base.errors import EValueError, warn
-from .._base.inputs import N, choice, flag
+from .._base.inputs import N, Numbers, choice, flag
 from .._bounds.attenuation import can_matter, correction
-from .._bounds.biases import BiasSet, bias_set
+from .._bounds.biases import BiasSet, read_biases
+from .._bounds.compiled import CONFOUNDING, Biases
 from .._bounds.declaring import confounding, selection
+from .._bounds.factors import Factors
 from .._effects import contrast
 from .._effects.measures import RR, Measure, Rare, read_estimate, restated
 from .._effects.records import Estimate
-from .._effects.scale import ESTIMATE_NAMES
+from .._effects.scale import ESTIMATE_NAMES, Inputs, Scale
 from .._effects.wording import Given
+from .found import Call, Found
 from .outputs import ArrayOutputs, kernel
-from .result import Call, EValue
+from .result import EValue, found_by
 
-_CONFOUNDING = confounding()
+_CONFOUNDING, _ONE_PAIR = confounding(), CONFOUNDING.factors
+_SELECTED = selection("selected")
 _SOLVERS = ("exact", "uniroot")
 
 
 def _compute(
     biases: BiasSet,
-    est: Any,
-    estimate: Any,
+    factors: Factors,
+    est: object,
+    estimate: tuple[Scale, Inputs],
     label: str,
     verbose: bool = True,
     solver: str = "exact",
 ) -> EValue[Any]:
     scale, values = estimate
-    outputs = kernel(biases._spec, scale, solver, "ratios").one(values)
+    outputs = kernel(factors, scale, solver, "ratios").one(values)
     # This skips the Python function that a named tuple is made by.
     call = tuple.__new__(Call, (label, verbose, scale, values, est, None))
-    return EValue(biases, outputs or ArrayOutputs(biases._spec, scale, solver, values), call)
+    return EValue(biases, outputs or ArrayOutputs(factors, scale, solver, values), call)
 
 
 def multi_evalue(
@@ -95,33 +102,35 @@ def multi_evalue(
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
     estimate = read_estimate(est, lo, hi, se, true, delta)
-    # A risk ratio has no rarity to contradict the biases', which spares one estimate two calls.
-    if type(est) is not RR or type(biases) is not BiasSet:
-        bias_set(biases)._check_rarity(est)
+    compiled = read_biases(biases)
+    if compiled.needs_rare_outcome:
+        compiled.check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)
-    if method == "uniroot" and biases._shares:
+    if method == "uniroot" and compiled.shares:
         raise EValueError("solver='uniroot' reproduces R, which has no participation; leave it out")
     verbose = verbose is True or flag("verbose", verbose)
-    result = _compute(biases, est, estimate, "Multi-bias E-values", verbose, method)
+    result = _compute(
+        biases, compiled.factors, est, estimate, "Multi-bias E-values", verbose, method
+    )
     if (
         true is not None
-        and biases._pull
+        and compiled.pull
         and can_matter(*estimate)
-        and (said := correction(result._valid))
+        and (said := correction(found_by(result).valid))
     ):
         warn(said)
     return result
 
 
-def in_full(biases: BiasSet, est: Measure[Any], **others: Any) -> EValue[Any]:
+def in_full(biases: Biases, est: Measure[Numbers], **others: Numbers) -> Found:
     """`multi_evalue` for a caller that needs the risk ratios too, and so in the same pass."""
     scale, values = read_estimate(est, **others)
-    biases._check_rarity(est)
-    outputs = ArrayOutputs(biases._spec, scale, "exact", values, eager=True)
-    result: EValue[Any] = EValue(biases, outputs, Call("", False, scale, values, est))
-    if said := correction(result._valid):
+    biases.check_rarity(est)
+    outputs = ArrayOutputs(biases.factors, scale, "exact", values, eager=True)
+    found = Found(biases, outputs, Call("", False, scale, values, est))
+    if said := correction(found.valid):
         warn(said)
-    return result
+    return found
 
 
 def evalue(
@@ -172,10 +181,14 @@ def evalue(
     """
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
-    return _compute(_CONFOUNDING, est, read_estimate(est, lo, hi, se, true, delta), "E-values")
+    return _compute(
+        _CONFOUNDING, _ONE_PAIR, est, read_estimate(est, lo, hi, se, true, delta), "E-values"
+    )
 
 
-def of_modification(est: Any, lo: Any, hi: Any, true: Any, monotonic: bool) -> EValue[Any]:
+def of_modification(
+    est: Measure[N] | Estimate[N], lo: N | None, hi: N | None, true: N | None, monotonic: bool
+) -> EValue[N]:
     scale, values = read_estimate(est, lo, hi, true=true)
     if scale.measure not in ("RR", "OR", "HR") or scale.baseline:
         raise EValueError(
@@ -183,23 +196,22 @@ def of_modification(est: Any, lo: Any, hi: Any, true: Any, monotonic: bool) -> E
             "of risk differences, use evalues.IC"
         )
     # This checks the numbers as they were given, before a root hides what is wrong.
-    found = _compute(_CONFOUNDING, est, (scale, values), "E-values")
+    found = found_by(_compute(_CONFOUNDING, _ONE_PAIR, est, (scale, values), "E-values"))
     if not monotonic:
         roots = contrast.inputs(values, 0.5, is_power=not scale.log)
-        found = _compute(_CONFOUNDING, est, (scale, roots), "E-values")
-    call = found._call._replace(modification=(Given(scale, values, est), monotonic))
-    return EValue(_CONFOUNDING, found._outputs, call)
+        found = found_by(_compute(_CONFOUNDING, _ONE_PAIR, est, (scale, roots), "E-values"))
+    call = found.call._replace(modification=(Given(scale, values, est), monotonic))
+    return EValue(_CONFOUNDING, found.outputs, call)
+
+
+@cache
+def _general(*chosen: bool) -> BiasSet:
+    return selection(*compress(("S = U", "increased risk", "decreased risk"), chosen))
 
 
 def _selection(sel_pop: bool, S_eq_U: bool, risk_inc: bool, risk_dec: bool) -> BiasSet:
-    chosen = {
-        "S = U": flag("S_eq_U", S_eq_U),
-        "increased risk": flag("risk_inc", risk_inc),
-        "decreased risk": flag("risk_dec", risk_dec),
-    }
-    if flag("sel_pop", sel_pop):
-        return selection("selected")
-    return selection(*(option for option, on in chosen.items() if on))
+    chosen = flag("S_eq_U", S_eq_U), flag("risk_inc", risk_inc), flag("risk_dec", risk_dec)
+    return _SELECTED if flag("sel_pop", sel_pop) else _general(*chosen)
 
 
 def selection_evalue(
@@ -249,18 +261,18 @@ def selection_evalue(
     if rare is not None:
         est, lo, hi = restated(est, lo, hi, rare)
     biases = _selection(sel_pop, S_eq_U, risk_inc, risk_dec)
-    return _compute(biases, est, read_estimate(est, lo, hi, true=true), "Selection bias E-values")
+    estimate = read_estimate(est, lo, hi, true=true)
+    return _compute(biases, read_biases(biases).factors, est, estimate, "Selection bias E-values")
 
 
-def _bare(biases: BiasSet, x: Any, true: Any) -> Any:
+def _bare(biases: BiasSet, x: object, true: object) -> Numbers:
     if isinstance(x, Measure | Estimate):
         scale, values = read_estimate(x, true=true)
     else:
         scale, values = read_estimate(RR(1.0), true=true)
         values = (x, *values[1:])
-    return apply(kernel(biases._spec, scale, "exact", "point"), ("x", *ESTIMATE_NAMES[1:]), values)[
-        0
-    ]
+    of_point = kernel(read_biases(biases).factors, scale, "exact", "point")
+    return apply(of_point, ("x", *ESTIMATE_NAMES[1:]), values)[0]
 
 
 def threshold(x: N | Measure[N], true: N | None = None) -> N:

@@ -5,7 +5,7 @@ import numpy as np
 from .._base.errors import listing
 from .._base.inputs import Numbers
 from .._base.printing import for_some
-from .._bounds.biases import BiasSet
+from .._bounds.compiled import Biases
 from .._effects.records import MEASURE_NAMES
 
 COMMON_CONVERSIONS = {"OR": "its square root", "HR": "(1 - 0.5^sqrt(HR)) / (1 - 0.5^sqrt(1/HR))"}
@@ -59,7 +59,7 @@ def interval_notes(
     ]
 
 
-def reference_note(biases: BiasSet) -> str:
+def reference_note(biases: Biases) -> str:
     """Names the parameters that an E-value is the common value of."""
     names = (f"the square root of {p}" if p.startswith("OR") else p for p in biases.parameters)
     return f"The E-values refer to {listing(names)}."

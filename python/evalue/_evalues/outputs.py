@@ -1,14 +1,14 @@
 """Runs the core's E-value kernel, and holds its outputs for arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import TypeAlias
 
 from .. import _core
 from .._base.elementwise import Broadcast
 from .._base.inputs import Floats, Numbers, read_only
 from .._bounds.factors import Factors
-from .._effects.scale import ESTIMATE_NAMES, Scale
+from .._effects.scale import ESTIMATE_NAMES, Inputs, Scale
 from .._prose.paragraphs import require_unchanged
 
 # The kernel's outputs.
@@ -30,7 +30,7 @@ class ArrayOutputs:
         factors: Factors,
         scale: Scale,
         solver: str,
-        values: tuple[Any, ...],
+        values: Inputs,
         eager: bool = False,
     ) -> None:
         self.spec, self.call = (factors, scale, solver), Broadcast(ESTIMATE_NAMES, values)
@@ -57,3 +57,7 @@ class ArrayOutputs:
     def __getitem__(self, i: int) -> Numbers:
         self.fetch(i)
         return self.call.label(self.arrays[i])
+
+
+# For one estimate they are plain numbers.
+Outputs: TypeAlias = Sequence[float] | ArrayOutputs

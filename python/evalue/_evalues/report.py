@@ -7,18 +7,17 @@ import numpy as np
 
 from .._bounds import wording
 from .._bounds.attenuation import correction
-from .._bounds.biases import BiasSet
-from .._bounds.declaring import confounding
+from .._bounds.compiled import CONFOUNDING, Biases
 from .._effects import wording as estimates
 from .._effects.records import MEASURE_NAMES
 from .._effects.wording import Given
 from .._prose.paragraphs import Prose
 
 
-def title(biases: BiasSet) -> str:
-    if biases == confounding():
+def title(biases: Biases) -> str:
+    if biases == CONFOUNDING:
         return "E-value"
-    return f"{'multi-bias ' if len(biases._biases) > 1 else ''}E-value for {biases._names}"
+    return f"{'multi-bias ' if len(biases.each) > 1 else ''}E-value for {biases.names}"
 
 
 def values(prose: Prose, point: float, ci: float, name: str = "E-value") -> str:
@@ -53,19 +52,19 @@ def already_included(prose: Prose, ci: float, target: str) -> None:
         prose.say(f"the confidence interval already includes {target}")
 
 
-def strengths(prose: Prose, biases: BiasSet) -> None:
+def strengths(prose: Prose, biases: Biases) -> None:
     """Says which ratios an E-value is the common value of."""
-    first, *others = (wording.phrase(prose, row) for row in biases._rows)
+    first, *others = (wording.phrase(prose, row) for row in biases.rows)
     if others:
         prose.say(f"it refers to {len(others) + 1} strengths of bias")
         prose.list_out([f"one is {first}", *(f"another is {text}" for text in others)])
     else:
         prose.say(f"it refers to one strength of bias, {first}")
-    if biases._spec.odds:
+    if biases.factors.odds:
         prose.say("the square root of that odds ratio is what is compared with the E-value")
 
 
-def _of_biases(prose: Prose, biases: BiasSet, row: Mapping[str, float]) -> None:
+def _of_biases(prose: Prose, biases: Biases, row: Mapping[str, float]) -> None:
     point, goal = prose.number(row["point"]), estimates.goal(prose, row["null"])
     target = estimates.target(prose, row["null"])
     strengths(prose, biases)
@@ -87,13 +86,13 @@ def _of_biases(prose: Prose, biases: BiasSet, row: Mapping[str, float]) -> None:
         already_included(prose, row["ci"], target)
 
 
-def write(prose: Prose, biases: BiasSet, given: Given, row: Mapping[str, float]) -> None:
+def write(prose: Prose, biases: Biases, given: Given, row: Mapping[str, float]) -> None:
     """`row` has the `given` columns, the RATIOS, the E-values and any smaller valid ones."""
     target = estimates.target(prose, row["null"])
     estimates.observed(prose, given, row)
     cited = wording.cite(prose, biases, "vanderweele2017")
     prose.say(values(prose, row["point"], row["ci"], title(biases)) + cited)
-    if biases == confounding():
+    if biases == CONFOUNDING:
         meaning(prose, row["point"], row["ci"], estimates.goal(prose, row["null"]), target)
     else:
         _of_biases(prose, biases, row)
@@ -128,5 +127,5 @@ def of_modification(prose: Prose, given: Given, row: Mapping[str, float], monoto
     assumed = ["confounding acts in the same direction in both strata"] if monotonic else []
     if estimates.conversion(given.scale, row["rare"]) == "rare":
         assumed.append("the outcome is rare")
-    prose.assume([*assumed, *confounding()._assumptions])
+    prose.assume([*assumed, *CONFOUNDING.assumptions])
     estimates.caveat(prose, given, row)

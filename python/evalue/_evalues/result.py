@@ -4,51 +4,36 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Generic, overload
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._base import notebook, printing
 from .._base.errors import EValueError, listing
 from .._base.extras import Axes
 from .._base.inputs import Floats, N, Numbers
-from .._bounds.attenuation import can_matter, correction, valid_values
-from .._bounds.biases import BiasSet, recoding_notes
+from .._bounds.attenuation import correction
+from .._bounds.biases import BiasSet, read_biases
 from .._effects.records import frame
-from .._effects.scale import ESTIMATE_NAMES, Scale
-from .._effects.wording import RATIOS, Given
+from .._effects.scale import ESTIMATE_NAMES
 from .._prose.paragraphs import Prose
 from .._prose.reportable import Reportable
 from . import report
+from .found import Call, Found
 from .notes import conversion_notes, interval_notes, modification_notes, reference_note
-from .outputs import CI, NULL, POINT, RR, RR_LOWER, RR_UPPER, ArrayOutputs
+from .outputs import CI, NULL, POINT, RR, RR_LOWER, RR_UPPER, Outputs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("point", "lower", "upper")
-FRAME_COLUMNS = ("rr", "rr_lower", "rr_upper", "evalue", "evalue_ci")
 
 
-def _labels_in(part: Any) -> list[Any]:
+def _labels_in(part: object) -> list[object]:
     if isinstance(part, slice):
         return [end for end in (part.start, part.stop, part.step) if end is not None]
     return list(part) if isinstance(part, list | tuple) else [part]
-
-
-class Call(NamedTuple):
-    """What a result keeps of its call."""
-
-    # The label of R's second row.
-    label: str
-    verbose: bool
-    scale: Scale
-    # The ESTIMATE_NAMES inputs.
-    values: tuple[Any, ...]
-    # What the user passed as the estimate.
-    source: Any
-    # For effect modification: the ratio of ratios, and whether confounding has one direction.
-    modification: tuple[Given, bool] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -65,21 +50,17 @@ class EValue(Reportable, Generic[N]):
     """
 
     biases: BiasSet
-    _outputs: Any
+    _outputs: Outputs
     _call: Call
 
     # A frozen dataclass's own would take a fifth of a call on one estimate.
-    def __init__(self, biases: BiasSet, _outputs: Any, _call: Call) -> None:
+    def __init__(self, biases: BiasSet, _outputs: Outputs, _call: Call) -> None:
         fields = self.__dict__
         fields["biases"], fields["_outputs"], fields["_call"] = biases, _outputs, _call
 
-    def _given(self, name: str) -> Any:
-        return self._call.values[ESTIMATE_NAMES.index(name)]
-
-    def _get(self, *wanted: int) -> list[Any]:
-        if isinstance(self._outputs, ArrayOutputs):
-            self._outputs.fetch(*wanted)
-        return [self._outputs[i] for i in wanted]
+    @cached_property
+    def _found(self) -> Found:
+        return Found(read_biases(self.biases), self._outputs, self._call)
 
     def _output(self, i: int) -> N:
         value: N = self._outputs[i]
@@ -100,18 +81,14 @@ class EValue(Reportable, Generic[N]):
     @property
     def lower(self) -> N:
         """As in R: `ci` if it belongs to the lower limit, else NaN."""
-        return self._on_side(np.greater_equal)
+        value: N = self._found.on_side(np.greater_equal)
+        return value
 
     @property
     def upper(self) -> N:
         """As in R: `ci` if it belongs to the upper limit, else NaN."""
-        return self._on_side(np.less)
-
-    def _on_side(self, compare: np.ufunc) -> N:
-        ci, rr, null = self._get(CI, RR, NULL)
-        values = np.where(compare(rr, null), ci, np.nan)
-        labelled: N = self._outputs.call.label(values) if values.ndim else float(values)
-        return labelled
+        value: N = self._found.on_side(np.less)
+        return value
 
     @property
     def rr(self) -> N:
@@ -128,28 +105,20 @@ class EValue(Reportable, Generic[N]):
         """The upper limit as a risk ratio."""
         return self._output(RR_UPPER)
 
-    @cached_property
-    def _valid(self) -> list[Any]:
-        """For the estimate and the interval: the valid E-value where it is smaller, else NaN."""
-        scale: Scale = self._call.scale
-        pull, values = self.biases._pull, self._call.values
-        if pull is None or not can_matter(scale, values):
-            return [np.array(np.nan)]
-        usual = self._get(POINT) if scale.interval == "none" else self._get(POINT, CI)
-        return valid_values(pull, scale, values, usual, {})
-
     @property
     def notes(self) -> tuple[str, ...]:
         """The conversion used, anything special about the interval, and the parameters meant."""
-        scale: Scale = self._call.scale
-        corrected: str | None = correction(self._valid)
+        found: Found = self._found
+        call: Call = found.call
+        corrected: str | None = correction(found.valid)
+        rare: Numbers = call.values[ESTIMATE_NAMES.index("rare")]
         return (
-            *conversion_notes(scale.measure, self._given("rare"), scale.baseline),
-            *interval_notes(*self._get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
-            *recoding_notes(self.biases, *self._get(RR, NULL)),
+            *conversion_notes(call.scale.measure, rare, call.scale.baseline),
+            *interval_notes(*found.get(CI, RR, RR_LOWER, RR_UPPER, NULL)),
+            *found.biases.recoding_notes(*found.get(RR, NULL)),
             *([f"{corrected}."] if corrected else []),
-            *(modification_notes(self._call.modification[1]) if self._call.modification else ()),
-            reference_note(self.biases),
+            *(modification_notes(call.modification[1]) if call.modification else ()),
+            reference_note(found.biases),
         )
 
     def summary(self) -> N:
@@ -168,33 +137,20 @@ class EValue(Reportable, Generic[N]):
         -------
         DataFrame
         """
-        return frame(self._columns())
-
-    def _observed(self) -> tuple[Given, dict[str, Any]]:
-        """The estimate, and the columns that say what it was."""
-        call = self._call
-        given = (
-            call.modification[0]
-            if call.modification
-            else Given(call.scale, call.values, call.source)
-        )
-        if not self._is_single:
-            self._outputs.verify()
-        ratios = dict(zip(RATIOS, self._get(RR, RR_LOWER, RR_UPPER, NULL), strict=True))
-        return given, given.columns | ratios
+        return frame(self._found.columns())
 
     def _describe(self, prose: Prose) -> None:
         if self._is_single and np.isnan(self.point):
             raise EValueError("the estimate is missing, so there is nothing to report")
-        given, columns = self._observed()
-        columns |= zip(("valid", "valid_ci"), [*self._valid, np.nan], strict=False)
+        given, columns = self._found.observed()
+        columns |= zip(("valid", "valid_ci"), [*self._found.valid, np.nan], strict=False)
         for row in prose.each(columns | {"point": self.point, "ci": self.ci}):
             if np.isnan(row["point"]):
                 prose.say("the estimate is missing")
             elif self._call.modification:
                 report.of_modification(prose, given, row, self._call.modification[1])
             else:
-                report.write(prose, self.biases, given, row)
+                report.write(prose, self._found.biases, given, row)
 
     def plot(
         self, *, exposure: str | None = None, outcome: str | None = None, ax: Axes = None
@@ -218,14 +174,10 @@ class EValue(Reportable, Generic[N]):
 
         names = style.names(exposure, outcome)
         if self._is_single:
-            facing = self.biases._facing(self._output(RR), self._output(NULL))
+            facing = BiasSet(self._found.biases.facing(self._output(RR), self._output(NULL)))
             return strengths.single(facing, self.point, self.ci, None, names, ax)
         table = self.to_frame()
         return forest.evalues(list(table.index), table, self._output(NULL), names, ax)
-
-    def _columns(self) -> dict[str, Numbers]:
-        values = self._get(RR, RR_LOWER, RR_UPPER, POINT, CI)
-        return dict(zip(FRAME_COLUMNS, values, strict=True))
 
     @property
     def _is_single(self) -> bool:
@@ -246,7 +198,7 @@ class EValue(Reportable, Generic[N]):
 
         return pd.DataFrame(np.asarray(self), index=list(self._rows), columns=list(_COLUMNS))
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
         self._require_single("R's matrix")
         rows = [[self.rr, self.rr_lower, self.rr_upper], [self.point, self.lower, self.upper]]
         return np.array(rows, dtype=dtype)
@@ -258,8 +210,8 @@ class EValue(Reportable, Generic[N]):
     def __getitem__(self, key: tuple[Any, Any]) -> Any:
         """A number; or for lists and slices of labels, a Series or a DataFrame."""
         parts: Any = key if isinstance(key, tuple) and len(key) == 2 else (0, 0)
-        rows: list[Any] = _labels_in(parts[0])
-        columns: list[Any] = _labels_in(parts[1])
+        rows: list[object] = _labels_in(parts[0])
+        columns: list[object] = _labels_in(parts[1])
         if not all(isinstance(label, str) for label in (*rows, *columns)):
             raise EValueError(
                 "R counts from 1 and Python from 0, so positions are refused: use .point and .ci, "
@@ -278,20 +230,30 @@ class EValue(Reportable, Generic[N]):
             row, column
         ]
 
-    def _cells(self) -> dict[str, list[str]]:
-        return dict(zip(_COLUMNS, map(printing.column, np.asarray(self).T.tolist()), strict=True))
-
     def _shown_notes(self) -> tuple[str, ...]:
         return self.notes if self._call.verbose else ()
 
     def __repr__(self) -> str:
-        body = printing.matrix(self._rows, self._cells()) if self._is_single else self.to_frame()
+        body = (
+            printing.matrix(self._rows, matrix_cells(self)) if self._is_single else self.to_frame()
+        )
         return "\n".join([str(body), *self._shown_notes()])
 
     def _repr_html_(self) -> str:
         import pandas as pd
 
         table = (
-            pd.DataFrame(self._cells(), list(self._rows)) if self._is_single else self.to_frame()
+            pd.DataFrame(matrix_cells(self), list(self._rows))
+            if self._is_single
+            else self.to_frame()
         )
         return notebook.page(table, self._shown_notes())
+
+
+def matrix_cells(result: EValue[float]) -> dict[str, list[str]]:
+    """R's matrix as R would print it, a column at a time."""
+    return dict(zip(_COLUMNS, map(printing.column, np.asarray(result).T.tolist()), strict=True))
+
+
+def found_by(result: EValue[N]) -> Found:
+    return result._found  # noqa: SLF001

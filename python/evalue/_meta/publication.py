@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import EValueError
 from .._base.inputs import choice, flag, require, scalar
-from .._bounds.biases import BiasSet
+from .._bounds.biases import BiasSet, read_biases
 from .._bounds.declaring import multi_bias
 from .._effects.measures import RR
 from .._evalues.functions import multi_evalue
@@ -376,7 +376,7 @@ def multibias_evalue(
     stats = dict(zip(("bias_est", "bias_ci"), least, strict=True))
     if biases:
         # Bias that favours negative estimates pulls a ratio down, which turns any shares round.
-        facing = biases._facing(studies.sign, 0)
+        facing = BiasSet(read_biases(biases).facing(studies.sign, 0))
         for key, bias in zip(("evalue_est", "evalue_ci"), least, strict=True):
             stats[key] = multi_evalue(facing, RR(np.exp(bias))).point if bias < 700 else math.inf
     return PublicationBias(_one_row(stats), studies.to_frame(), studies.options)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .._base import notebook
 from .._base.extras import Axes
 from .._bounds import wording
+from .._bounds.biases import read_biases
 from .._prose.paragraphs import Prose, exact
 from .._prose.reportable import Reportable
 from . import published
@@ -116,7 +117,10 @@ class PublicationBias(Reportable):
 def _method(prose: Prose, asked: dict[str, Any], data: pd.DataFrame) -> None:
     side = "positive" if asked["favor_positive"] else "negative"
     side = "" if asked["selection_tails"] == 2 else f"{side} and "
-    cited = prose.cite("mathur2020publication", *["mathur2024"] * ("biased" in asked))
+    works = ["mathur2020publication"]
+    if "biased" in asked:
+        works.append("mathur2024")
+    cited = prose.cite(*works)
     prose.say(
         f"the meta-analysis{prose.topic} was tested for its sensitivity to publication bias{cited}",
         f"of its {len(data):,} studies, {data['affirmative'].sum():,} counted as affirmative, "
@@ -176,7 +180,8 @@ def _least_ratios(prose: Prose, asked: dict[str, Any], row: Any, level: float) -
 
 
 def _least_biases(prose: Prose, asked: dict[str, Any], row: Any, level: float) -> None:
-    target, biases = exact(asked["q"]), asked["assumed_bias_type"]
+    target, assumed = exact(asked["q"]), asked["assumed_bias_type"]
+    biases = None if assumed is None else read_biases(assumed)
     prose.say(f"what follows is the internal bias needed in {_affected(asked)} {_selecting(asked)}")
     for key, what in _moved(level).items():
         bias = row[f"bias_{key}"]
@@ -192,7 +197,7 @@ def _least_biases(prose: Prose, asked: dict[str, Any], row: Any, level: float) -
             )
     if biases:
         prose.say(
-            f"the E-value is for {biases._names}{wording.cite(prose, biases)}, and takes the "
+            f"the E-value is for {biases.names}{wording.cite(prose, biases)}, and takes the "
             "estimates as log risk ratios"
         )
         wording.assume_shares(prose, biases, is_below=False)

@@ -29,11 +29,13 @@ def write(prose: Prose, table: pd.DataFrame) -> None:
     level, is_calibrated = prose.stated_level(asked["level"]), asked["method"] == "calibrated"
     of = f" of {asked['studies']:,} studies" if is_calibrated else ""
     method = "calibrated estimates" if is_calibrated else "the pooled estimate and heterogeneity"
-    cited = prose.cite(f"mathur2020{asked['method']}", *["dersimonian1986"] * is_calibrated)
+    works = [f"mathur2020{asked['method']}"]
+    if is_calibrated:
+        works.append("dersimonian1986")
     prose.say(
         f"in the meta-analysis{of}{prose.topic}, a true risk ratio {asked['tail']} "
         f"{prose.number(math.exp(asked['q']))} was counted as a meaningfully strong effect",
-        f"the share of such effects was estimated from {method}{cited}",
+        f"the share of such effects was estimated from {method}{prose.cite(*works)}",
     )
     found = table[table["Est"].notna()]
     rows = found.assign(muB=found.get("muB", asked["muB"]))
@@ -64,6 +66,8 @@ def write(prose: Prose, table: pd.DataFrame) -> None:
         )
     if asked["doubtful"] and not is_calibrated:
         prose.say("this method's interval is unreliable for a share below 15% or above 85%")
-    normal = ["the true effects are normally distributed on the log scale"] * (not is_calibrated)
+    assumed = []
+    if not is_calibrated:
+        assumed.append("the true effects are normally distributed on the log scale")
     varying = "the log bias is normally distributed, independently of the true effects"
-    prose.assume([*normal, varying if asked["sigB"] else "the bias is the same in every study"])
+    prose.assume([*assumed, varying if asked["sigB"] else "the bias is the same in every study"])

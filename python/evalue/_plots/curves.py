@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.extras import Axes
 from .._base.inputs import require, scalar
-from .._bounds.biases import BiasSet, bias_set
+from .._bounds.biases import BiasSet, read_biases
 from .._bounds.declaring import confounding
 from .._effects import measures
 from .._evalues.functions import multi_evalue, threshold
@@ -90,11 +90,11 @@ def evalue_curves(*bias_sets: BiasSet, rr_max: float = 7, ax: Axes = None) -> Ax
     >>> len(ax.lines)
     2
     """
-    sets = [bias_set(biases) for biases in bias_sets] or [confounding()]
+    sets = bias_sets or (confounding(),)
+    labels = [" + ".join(bias.label for bias in read_biases(one).each) for one in sets]
     ratios = 1 + (_above_one("rr_max", rr_max) - 1) * np.linspace(0, 1, 200) ** 2
     ax = style.axes(ax, "Observed risk ratio", "E-value", (6.5, 4.2 + 0.2 * len(sets)))
-    for i, biases in enumerate(sets):
-        label = " + ".join(bias.label for bias in biases._biases)
+    for i, (biases, label) in enumerate(zip(sets, labels, strict=True)):
         evalues = multi_evalue(biases, measures.RR(ratios)).point
         ax.plot(
             ratios,

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.errors import EValueError, listing, warn
 from .._base.extras import Axes
 from .._base.printing import rounded
-from .._bounds.biases import BiasSet
+from .._bounds.biases import BiasSet, read_biases
 from .._bounds.bound import multi_bound, tipping_point
 from .._effects.measures import RR
 from . import style
@@ -35,10 +35,11 @@ def single(
     most = most or 1 + ((3 if paired else 1.3) * (point - 1) or 1)
     if point > most:
         warn(f"the E-value, {rounded(point)}, is beyond xmax")
-    labels = [names.of_parameter(row) for row in biases._rows]
+    compiled = read_biases(biases)
+    labels = [names.of_parameter(row) for row in compiled.rows]
     if not paired:
         common = listing(f"√{p}" if p.startswith("OR") else p for p in biases.parameters)
-        alone = len(labels) == 1 and not biases._spec.odds
+        alone = len(labels) == 1 and not compiled.factors.odds
         labels = [
             labels[0] if alone else f"Strength of every source of bias{names.topic}, RR ({common})",
             "Bound on the bias",

@@ -29,7 +29,7 @@ STYLES = tuple(_STYLES)
 # It surrounds what is stressed. `plain` keeps it out of a user's text.
 _MARK = "\0"
 # In words. Clauses are joined into sentences up to this length.
-_LONGEST = 38
+LONGEST = 38
 
 
 def plain(text: object) -> str:
@@ -55,7 +55,7 @@ def exact(value: float) -> str:
 def _packed(clauses: Iterable[str]) -> list[list[str]]:
     groups: list[list[str]] = []
     for clause in clauses:
-        if not groups or len(" ".join([*groups[-1], clause]).split()) > _LONGEST:
+        if not groups or len(" ".join([*groups[-1], clause]).split()) > LONGEST:
             groups.append([])
         groups[-1].append(clause)
     return groups

@@ -64,3 +64,8 @@ class Reportable:
         prose = Prose(*names, read_level(level), digits, flag("cite", cite), choices)
         self._describe(prose)
         return prose.render(style)
+
+
+def describe(result: Reportable, prose: Prose) -> None:
+    """Adds a result's sentences to `prose`."""
+    result._describe(prose)  # noqa: SLF001

@@ -14,7 +14,8 @@ from .._base.errors import EValueError
 from .._base.inputs import Floats, aligned, fraction, read_only, whole
 from .._base.memory import require_memory
 from .._base.progress import progress
-from .distribution import Distribution, materialise, read_seed
+from .distribution import Distribution, read_seed, sampler_of
+from .sampler import Sampler, materialise
 from .shapes import UNIT, Normal
 
 if TYPE_CHECKING:
@@ -24,6 +25,11 @@ Input: TypeAlias = _core.Source | Floats | float
 # Parameters' streams count up from 0, and random error's is the last there is.
 _ERROR_STREAM = 2**64 - 1
 _STANDARD_NORMAL = Normal(mean=0.0, sd=1.0, low=-np.inf, high=np.inf)
+
+
+def _samplers(parameters: Mapping[str, Distribution | float]) -> list[Sampler | None]:
+    """None for a fixed one."""
+    return [sampler_of(p) if isinstance(p, Distribution) else None for p in parameters.values()]
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class Draws:
     ) -> Draws:
         """Checked draws, for a caller that will keep `kept` numbers from each."""
         count = whole("draws", draws, 1)
-        foreign = sum(getattr(p, "_foreign", None) is not None for p in parameters.values())
+        foreign = sum(one.foreign is not None for one in _samplers(parameters) if one)
         instead = "use fewer draws, or several runs with different seeds"
         require_memory(8 * count * (kept + foreign), f"{count:,} draws", instead)
         return cls(parameters, count, read_seed(seed))
@@ -55,21 +61,21 @@ class Draws:
             elif streams[i] < i:
                 found.append(found[streams[i]])
             else:
-                found.append(value._source(self.count, self.seed, i, firsts[i]))
+                found.append(sampler_of(value).source(self.count, self.seed, i, firsts[i]))
         return found
 
     def _streams(self) -> list[int]:
         """Each parameter's own position, or for a shared distribution that of its first use."""
         earliest: dict[int, int] = {}
-        keys = (getattr(value, "_shared", None) for value in self.parameters.values())
+        keys = (one.shared if one else None for one in _samplers(self.parameters))
         return [i if key is None else earliest.setdefault(key, i) for i, key in enumerate(keys)]
 
     def _firsts(self, streams: list[int]) -> list[int | None]:
         """The stream that each parameter is correlated with. Uses of a pair are matched in turn."""
         uses: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-        for stream, value in enumerate(self.parameters.values()):
-            if isinstance(value, Distribution) and value._link and streams[stream] == stream:
-                uses[value._link.pair][value._link.second].append(stream)
+        for stream, one in enumerate(_samplers(self.parameters)):
+            if one and one.link and streams[stream] == stream:
+                uses[one.link.pair][one.link.second].append(stream)
         firsts: list[int | None] = [None] * len(self.parameters)
         for leads, followers in filter(all, uses.values()):
             if len(leads) != len(followers):

@@ -18,7 +18,7 @@ from .._effects import wording as estimates
 from .._effects.records import MEASURE_NAMES, Estimate
 from .._evalues.functions import evalue, threshold
 from .._evalues.notes import conversion_notes
-from .._evalues.result import EValue
+from .._evalues.result import EValue, found_by
 from .._prose.paragraphs import Prose, plain
 from .._prose.reportable import Reportable
 from .meaning import scales
@@ -75,7 +75,8 @@ class Benchmark(Reportable):
         return self.to_frame()
 
     def _describe(self, prose: Prose) -> None:
-        (given, columns), rows, number = self.evalue._observed(), self._rows, prose.number
+        given, columns = found_by(self.evalue).observed()
+        rows, number = self._rows, prose.number
         row = next(prose.each(columns))
         needed = max(row["rr"], 1 / row["rr"])
         estimates.observed(prose, given, row)

@@ -21,21 +21,19 @@ _MEASURES = {
     "RD": _words("rd"),
 }
 _RATIO = _MEASURES["OR"] | _MEASURES["RR"] | _MEASURES["HR"] | _words("ratio ratios exp")
-_LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
+LOG = _words("log ln logit coef coeff coefs coefficient coefficients coeficiente beta β params")
 _PLAIN = _words("md smd rd ols estimate estimates est effect point difference")
-_LOWER = _words("lower low lo lci lcl ll lb lwr min l")
-_UPPER = _words("upper high hi uci ucl ul ub upr up max u")
+LOWER = _words("lower low lo lci lcl ll lb lwr min l")
+UPPER = _words("upper high hi uci ucl ul ub upr up max u")
 _INTERVAL = _words("ci cis cl cri ic conf confidence confint interval intervals limit limits")
 _FILLER = _words("wald bound for of the x pct percent risk rate size parameter level")
-_STATISTIC = _words(
-    "p pval pvalue sig z t se sd std stderr err error var variance evalue e n value"
-)
+STATISTIC = _words("p pval pvalue sig z t se sd std stderr err error var variance evalue e n value")
 _DESCRIPTIVE = _words("median mean iqr range prevalence prev incidence")
-_NO_RATIO = _DESCRIPTIVE | _words("difference rd proportion percentage survival auc q1 q3")
+NO_RATIO = _DESCRIPTIVE | _words("difference rd proportion percentage survival auc q1 q3")
 # These hold even beside a ratio's name, as in "Effectiveness (1 - RR)".
-_DERIVED = re.compile(r"effectiveness|efficacy|^ve\b|(%|percent\w*) ?(change|diff|reduc|incr|exce)")
+DERIVED = re.compile(r"effectiveness|efficacy|^ve\b|(%|percent\w*) ?(change|diff|reduc|incr|exce)")
 _PERCENT = re.compile(r"(?<![\d.])(?<!\d )%(?! ?95)|(?<!\d )\bpercent\b")
-_KNOWN = _RATIO | _LOG | _PLAIN | _LOWER | _UPPER | _INTERVAL | _FILLER
+_KNOWN = _RATIO | LOG | _PLAIN | LOWER | UPPER | _INTERVAL | _FILLER
 
 # SAS and R run words together, as in HRLOWERCL.
 _PARTS = (
@@ -47,11 +45,11 @@ _TAIL = re.compile(r"(?<![\d.])(?:(0?\.025|2[.,_]5|0?\.05|5(?= ?%))|(0?\.975|97[
 _UNNAMED = re.compile(r"^unnamed: \d+.*|\(n ?=[^)]*\)")
 _FOOTNOTE = re.compile("[ʰ-ʸᴬ-ᵡᶜᶠ¹²³⁰-⁹]")
 # "Not estimable" and the like, in words or as initials such as "n. sch." or "N/C".
-_DENIAL = re.compile(
+DENIAL = re.compile(
     r"\W*((not?|non|did not|nicht|niet|nie|não|ikke|ej|inte|не)[ -][^\W\d_]{3,}( [^\W\d_]+)?"
     r"|[nн][./] ?(?!n\b)[^\W\d_]{1,4}|[不无未][^\W\d_]{1,5}|[^\W\d_]{2}不[能可])\W*"
 )
-_ERROR = re.compile(r"\b(se|s\.e|std?\.? ?_?err|stderr|standard[ ._]?(error|fehler)|error est)")
+ERROR = re.compile(r"\b(se|s\.e|std?\.? ?_?err|stderr|standard[ ._]?(error|fehler)|error est)")
 _LEVEL = re.compile(r"(?<!\d)(?:0?\.)?(?:90|95|99)(?:\.0)?(?!\d)")
 
 
@@ -90,9 +88,9 @@ def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
     if words[:1] in (["e"], ["evalue"]):
         return "description"
     ends = {*words[:1], *([] if "per" in found else words[-1:])}
-    if ends & _STATISTIC or re.search(r"\(-|^pr ?[(>]", text):
+    if ends & STATISTIC or re.search(r"\(-|^pr ?[(>]", text):
         return "statistic"
-    lower, upper = bool(found & _LOWER), bool(found & _UPPER)
+    lower, upper = bool(found & LOWER), bool(found & UPPER)
     if lower != upper and not found & {"vs", "versus", "v"}:
         return "lower" if lower else "upper"
     if tail and found <= _KNOWN:
@@ -102,7 +100,7 @@ def _role(text: str, words: list[str], tail: re.Match[str] | None) -> str:
         return ""
     if "limits" in found or (found & _INTERVAL and _LEVEL.match(text)):
         return "interval"
-    if found & (_RATIO | _LOG | _PLAIN) or words == ["b"]:
+    if found & (_RATIO | LOG | _PLAIN) or words == ["b"]:
         return "estimate"
     if found & _DESCRIPTIVE and not found & {"adjusted", "model"}:
         return "description"
@@ -119,8 +117,8 @@ def read(name: str, group: str = "") -> Header:
     if group and not role:
         return read(f"{group} {name}") if name.strip() else Header("")
     above = _split(_LEVEL.sub(" ", _UNNAMED.sub("", group[:200].casefold())))
-    found = set(words) if set(words) & (_RATIO | _LOG) else {*words, *above}
-    scale = "ratio" if found & _RATIO else "log" if found & _LOG or words == ["b"] else ""
+    found = set(words) if set(words) & (_RATIO | LOG) else {*words, *above}
+    scale = "ratio" if found & _RATIO else "log" if found & LOG or words == ["b"] else ""
     if found & {"log", "ln"} and "exp" not in found:
         scale = "log"
     measure = next((measure for measure, names in _MEASURES.items() if found & names), "")
@@ -128,11 +126,11 @@ def read(name: str, group: str = "") -> Header:
     rest = frozenset({*words, *above} - _KNOWN - {"b"})
     interval = bool(set(words) & _INTERVAL or tail or _LEVEL.search(text))
     whole = f"{text} {group[:200].casefold()}"
-    described = set(words) & _NO_RATIO or set(above) & _NO_RATIO or _PERCENT.search(whole)
+    described = set(words) & NO_RATIO or set(above) & NO_RATIO or _PERCENT.search(whole)
     excused = (
         scale or role in ("lower", "upper") or (found & {"adjusted", "model"} and "for" in found)
     )
-    no_ratio = bool(_DERIVED.search(whole) or (described and not excused))
+    no_ratio = bool(DERIVED.search(whole) or (described and not excused))
     named = spellings.in_header(name) or spellings.in_header(group)
     if named and not role:
         role, scale = "estimate", scale or ("ratio" if named <= set(spellings.RATIOS) else "")
@@ -141,10 +139,10 @@ def read(name: str, group: str = "") -> Header:
 
 def denies(cell: str) -> bool:
     """Whether a cell says that there is no value, as "Not estimable" does."""
-    return bool(_DENIAL.fullmatch(cell.casefold()))
+    return bool(DENIAL.fullmatch(cell.casefold()))
 
 
 def is_error(name: str) -> bool:
     """Whether a header names a standard error."""
-    found = _ERROR.search(name := name.casefold().replace("_", " "))
+    found = ERROR.search(name := name.casefold().replace("_", " "))
     return bool(found and (len(found[1]) > 3 or not name[found.end() :][:1].isalpha()))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .._base.errors import EValueError, listing
-from .._bounds.biases import BiasSet
+from .._bounds.compiled import Biases
 from .._effects.measures import RARE_OR_BASELINE
 
 
@@ -13,7 +13,7 @@ class Request:
 
     measure: object
     rare: object
-    biases: BiasSet
+    biases: Biases
     true: float | None
     log: bool
     columns: dict[str, object]

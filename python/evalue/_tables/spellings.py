@@ -6,10 +6,10 @@ import re
 RATIOS, DIFFERENCES = ("RR", "IRR", "OR", "HR"), ("MD", "SMD", "OLS", "RD")
 
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-_SHORT = {name.lower(): name for name in RATIOS + DIFFERENCES}
-_SHORT |= {"pr": "RR", "sir": "IRR", "smr": "IRR", "shr": "HR", "cshr": "HR"}
-_ABBREVIATION = re.compile(rf"(?:a|c|u|adj)??({'|'.join(_SHORT)})")
-_PHRASES = {
+SHORT = {name.lower(): name for name in RATIOS + DIFFERENCES}
+SHORT |= {"pr": "RR", "sir": "IRR", "smr": "IRR", "shr": "HR", "cshr": "HR"}
+ABBREVIATION = re.compile(rf"(?:a|c|u|adj)??({'|'.join(SHORT)})")
+PHRASES = {
     "OR": r"odds ?ratio|relative odds|rapports? de cotes|raz(ón|ão) de (momios|chances|odds)"
     r"|chancenverhältnis|比值比|优势比|オッズ比",
     "HR": r"haz(ards?)? ?ratio|relative hazard|ハザード比",
@@ -21,14 +21,14 @@ _PHRASES = {
     "MD": r"mean diff\w*|difference in means",
     "RD": r"risk ?diff\w*",
 }
-_PHRASE = re.compile("|".join(f"(?P<{name}>(?:{one})s?)" for name, one in _PHRASES.items()))
+_PHRASE = re.compile("|".join(f"(?P<{name}>(?:{one})s?)" for name, one in PHRASES.items()))
 # In a header these are likelier to be an upper limit, a disease or a correlation.
 _OTHER_WORDS = re.compile(r"\b(?:upr|[AC]MD|cor)\b|(?<= )or(?= [^\W\d])")
 # What may stand beside a measure's name in a cell that says nothing else.
 _FILLER = re.compile(
     r"(un)?adj(usted)?|crude|pooled|incidence|standardi[sz]ed|sub(distribution)?|cause|specific|ci|ic"
 )
-_NO_EVALUE = re.compile(
+NO_EVALUE = re.compile(
     r"auc|auroc|c (statistic|index)|beta|β|b|coef\w*|slope|mean|median|r|rho|correlation|nnt"
     r"|rmst\w*|wmd|log ?(or|hr|rr)|proportion|prevalence|sensitivity|specificity|ve|gmr"
 )
@@ -46,8 +46,8 @@ def _read(text: str) -> tuple[set[str], list[str]]:
     found = {str(phrase.lastgroup) for phrase in _PHRASE.finditer(plain)}
     others = []
     for word in _PHRASE.sub(" ", plain).split():
-        if short := _ABBREVIATION.fullmatch(word):
-            found.add(_SHORT[short[1]])
+        if short := ABBREVIATION.fullmatch(word):
+            found.add(SHORT[short[1]])
         else:
             others.append(word)
     return found, others
@@ -67,4 +67,4 @@ def of_cell(text: str, *, alone: bool = True) -> str:
 def is_other(text: str) -> bool:
     """Whether a cell names a measure that has no E-value."""
     words = re.findall(r"[^\W\d_]+", text[:200].casefold())
-    return bool(_NO_EVALUE.fullmatch(" ".join(w for w in words if not _FILLER.fullmatch(w))))
+    return bool(NO_EVALUE.fullmatch(" ".join(w for w in words if not _FILLER.fullmatch(w))))

@@ -10,12 +10,12 @@ import numpy as np
 
 from .._base.errors import EValueError, listing
 from .._base.inputs import flag, require, scalar, show
-from .._bounds.biases import BiasSet, bias_set
-from .._bounds.declaring import confounding
+from .._bounds.biases import BiasSet, read_biases
+from .._bounds.compiled import CONFOUNDING
 from .._effects.scale import Scale
 from .._effects.wording import conversion
+from .._evalues.found import FRAME_COLUMNS
 from .._evalues.notes import conversion_notes, reference_note
-from .._evalues.result import FRAME_COLUMNS
 from .finding import choosing, tables
 from .finding.choosing import Standing
 from .finding.columns import Choice, Columns
@@ -302,7 +302,7 @@ def evalue_table(
     asked = Request(
         measure,
         rare,
-        confounding() if biases is None else bias_set(biases),
+        CONFOUNDING if biases is None else read_biases(biases),
         None if true is None else scalar("true", true),
         flag("log", log),
         {"estimate": estimate, "lo": lo, "hi": hi, "se": se, "interval": interval},

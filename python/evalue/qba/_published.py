@@ -10,7 +10,7 @@ import numpy as np
 from .._base.elementwise import apply
 from .._base.errors import EValueError
 from .._effects.measures import HR, OR, RD, RR, read_estimate, same_scale
-from .._effects.records import MEASURE_NAMES, RATIOS, Estimate
+from .._effects.records import MEASURE_NAMES, RATIOS, Estimate, origin_of, with_origin
 from .._effects.scale import ESTIMATE_NAMES
 from .._prose.paragraphs import Prose, require_unchanged
 from ._steps.base import ByStratum, Spec, Step
@@ -152,7 +152,6 @@ def adjust_estimate(
     notes = _notes([step for step in steps if isinstance(step, Confounder)], measure, rare)
     vars(adjusted)["notes"] = tuple(dict.fromkeys((*getattr(est, "notes", ()), *notes)))
     assumed = ["the outcome is rare"] if rare or any("rare outcome" in n for n in notes) else []
-    source, level = _Source(measure, given, steps, assumed, values), getattr(est, "_level", None)
-    vars(adjusted).update(_observed=source.observed, _story=source.describe, _level=level)
-    vars(adjusted)["_sd"] = getattr(est, "_sd", None)
-    return adjusted
+    source = _Source(measure, given, steps, assumed, values)
+    origin = origin_of(est)._replace(story=source.describe, observed=source.observed)
+    return with_origin(adjusted, origin)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -66,8 +67,8 @@ class Simulation(Reportable):
     _steps: wording.Steps
     # How random error was added.
     _error: str
-    # A sentence on how the estimate was made, if there is more to say.
-    _method: str = ""
+    # A sentence on how the estimate was made, if there is more to say; one that cites is a call.
+    _method: str | Callable[[Prose], str] = ""
 
     @property
     def seed(self) -> int:
@@ -149,7 +150,7 @@ class Simulation(Reportable):
         ratio = self.measure in RATIOS
         return draws.plot(series, title, (self._observed[0], float(ratio)), level, ax, ratio=ratio)
 
-    def _describe(self, prose: Prose, method: str = "") -> None:
+    def _describe(self, prose: Prose) -> None:
         level, name = prose.chosen_level, MEASURE_NAMES[self.measure]
         kinds = ("CI", "simulation interval", "simulation interval")
         observed, systematic, total = (
@@ -158,9 +159,10 @@ class Simulation(Reportable):
         )
         prose.say(f"the observed {name}{prose.topic} was {observed}")
         wording.adjusted_for(prose, self._steps, measure=self.measure)
+        method = self._method if isinstance(self._method, str) else self._method(prose)
         lost = f"{self.discarded:,} ({prose.percent(self.discarded / self.draws)})"
         prose.say(
-            *filter(None, [method, self._method]),
+            *filter(None, [method]),
             f"of {counted(self.draws, 'random draw')} with seed {self.seed}, "
             f"{lost if self.discarded else 'none'} gave no possible result and had to be discarded",
             f"the median adjusted {name} was {systematic}",
@@ -170,20 +172,20 @@ class Simulation(Reportable):
             prose.say(f"that leaves out a further {counted(dropped, 'draw')} with no such value")
         prose.assume(wording.assumptions(self._steps, self.measure))
 
-    @property
-    def _note(self) -> str:
-        dropped = self.dropped_from_total
-        more = f", and {dropped:,} more dropped from total" if dropped else ""
-        return (
-            f"The {MEASURE_NAMES[self.measure]} in {self.draws:,} draws "
-            f"(seed {self.seed}), of which {self.discarded:,} were discarded{more}."
-        )
-
     def __repr__(self) -> str:
-        return f"{self.summary()}\n{self._note}"
+        return f"{self.summary()}\n{note_on(self)}"
 
     def _repr_html_(self) -> str:
-        return notebook.page(self.summary(), [self._note])
+        return notebook.page(self.summary(), [note_on(self)])
+
+
+def note_on(drawn: Simulation) -> str:
+    dropped = drawn.dropped_from_total
+    more = f", and {dropped:,} more dropped from total" if dropped else ""
+    return (
+        f"The {MEASURE_NAMES[drawn.measure]} in {drawn.draws:,} draws "
+        f"(seed {drawn.seed}), of which {drawn.discarded:,} were discarded{more}."
+    )
 
 
 def report_discarded(discarded: int, draws: int, cause: str) -> None:

@@ -10,7 +10,7 @@ from .. import _core
 from .._base.errors import EValueError, warn
 from .._base.inputs import aligned, is_pandas, numbers, require, scalar
 from .._base.labels import axes_of, labelled
-from .._random.distribution import Distribution, as_distribution
+from .._random.distribution import Distribution, as_distribution, sampler_of
 
 
 class Range(NamedTuple):
@@ -63,7 +63,7 @@ def checked(name: str, value: object, allowed: Range, *, by_last_axis: bool = Fa
 
 def single(name: str, value: object, allowed: Range) -> Any:
     if distribution := as_distribution(name, value):
-        distribution._require_within(name, allowed.low, allowed.high, allowed.rule)
+        sampler_of(distribution).require_within(name, allowed.low, allowed.high, allowed.rule)
         return distribution
     if isinstance(value, tuple) and len(value) == 2:
         raise EValueError(f"{name} takes no pair; for a sweep over two values, pass an array")

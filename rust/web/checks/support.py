@@ -7,6 +7,8 @@ from urllib.parse import urlencode
 
 import pytest
 
+from evalue._bounds.biases import read_biases
+
 
 def link(part, *pairs, **values):
     given = [(name, value) for name, value in values.items() if value is not None]
@@ -16,7 +18,7 @@ def link(part, *pairs, **values):
 def bias_inputs(biases):
     """As pairs for a link, from the calls that declare the biases."""
     pairs = []
-    for bias in biases._biases:
+    for bias in read_biases(biases).each:
         options = set(bias.options)
         pairs.append(("bias", bias.kind))
         pairs += [("population", one) for one in options & {"general", "selected"}]

@@ -10,7 +10,7 @@ from messages import messages
 from passages import passages
 
 import evalue
-from evalue._bounds.biases import RARE
+from evalue._bounds.compiled import RARE
 from evalue._effects.measures import LARGEST_USUAL_MD
 from evalue._meta.analysis import RELIABLE_WITHIN
 from evalue._prose import citations, paragraphs
@@ -29,29 +29,29 @@ def _vocabulary() -> dict[str, Any]:
     """What a table's headers and labels can mean."""
     kinds = {"intercept": labels.INTERCEPT, "ancillary": labels.ANCILLARY}
     words = {
-        "lower": headers._LOWER,
-        "upper": headers._UPPER,
-        "log": headers._LOG,
-        "statistic": headers._STATISTIC,
-        "noRatio": headers._NO_RATIO,
+        "lower": headers.LOWER,
+        "upper": headers.UPPER,
+        "log": headers.LOG,
+        "statistic": headers.STATISTIC,
+        "noRatio": headers.NO_RATIO,
     }
     patterns: dict[str, Any] = {
-        "denial": headers._DENIAL,
-        "derived": headers._DERIVED,
-        "error": headers._ERROR,
-        "level": methods._LEVEL,
-        "abbreviation": spellings._ABBREVIATION,
-        "noEvalue": spellings._NO_EVALUE,
-        "operator": notation._OPERATOR,
-        "basis": notation._BASIS,
-        "power": notation._POWER,
+        "denial": headers.DENIAL,
+        "derived": headers.DERIVED,
+        "error": headers.ERROR,
+        "level": methods.LEVEL,
+        "abbreviation": spellings.ABBREVIATION,
+        "noEvalue": spellings.NO_EVALUE,
+        "operator": notation.OPERATOR,
+        "basis": notation.BASIS,
+        "power": notation.POWER,
     }
     return {
         "words": {role: sorted(found) for role, found in words.items()},
         "patterns": {name: _pattern(found) for name, found in patterns.items()},
-        "phrases": {measure: _pattern(found) for measure, found in spellings._PHRASES.items()},
-        "short": spellings._SHORT,
-        "labels": labels._SPELLINGS,
+        "phrases": {measure: _pattern(found) for measure, found in spellings.PHRASES.items()},
+        "short": spellings.SHORT,
+        "labels": labels.SPELLINGS,
         "kinds": kinds | {"statistic": labels.STATISTIC},
     }
 
@@ -62,7 +62,7 @@ def words() -> dict[str, Any]:
         "version": evalue.__version__,
         "unnamed": {"exposure": unnamed.exposure, "outcome": unnamed.outcome},
         "limits": {
-            "sentence": paragraphs._LONGEST,
+            "sentence": paragraphs.LONGEST,
             "rare": RARE,
             "usualMD": LARGEST_USUAL_MD,
             "reliable": RELIABLE_WITHIN,

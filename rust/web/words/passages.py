@@ -7,9 +7,8 @@ import pandas as pd
 from bias_sets import SETS
 from templates import Draft, draft, passage, stand_in, whole_stand_in
 
-from evalue import confounding
 from evalue._bounds import adjusted, wording
-from evalue._bounds.biases import BiasSet, _Bias, listed
+from evalue._bounds.compiled import CONFOUNDING, Bias, Biases
 from evalue._effects import wording as estimates
 from evalue._effects.scale import Scale
 from evalue._effects.wording import Given
@@ -100,15 +99,15 @@ def _adjusted(biases: str, level: bool, limits: str, below: bool) -> list[str]:
     given, row = _estimate(limits=limits, below=below)
     row |= {name: stand_in(name) for name in (*SETS[biases].parameters, "bound")}
     row |= _limits(limits, "lower", "upper")
-    adjusted._describe_one(prose := draft(level=level), SETS[biases], given, row)
+    adjusted.describe_one(prose := draft(level=level), SETS[biases], given, row)
     return _after_the_estimate(prose)
 
 
-def _with_shares(shares: str, recorded: bool) -> BiasSet:
+def _with_shares(shares: str, recorded: bool) -> Biases:
     exposed = stand_in("exposed_share")
     pairs = {"equal": (exposed, exposed), "unequal": (exposed, stand_in("unexposed_share"))}
-    before = [_Bias("misclassification", ("exposure", "rare_outcome"))] * recorded
-    return BiasSet((*before, _Bias("selection", ("general",), pairs.get(shares))))
+    before = [Bias("misclassification", ("exposure", "rare_outcome"))] * recorded
+    return Biases((*before, Bias("selection", ("general",), pairs.get(shares))))
 
 
 def _shares(below: bool, **facts: Any) -> list[str]:
@@ -117,7 +116,7 @@ def _shares(below: bool, **facts: Any) -> list[str]:
 
 
 def _share_assumption(**facts: Any) -> list[str]:
-    (prose := draft()).say(*_with_shares(**facts)._share_assumptions)
+    (prose := draft()).say(*_with_shares(**facts).share_assumptions)
     return prose.sentences
 
 
@@ -171,7 +170,7 @@ def _table(level: bool, rare: bool, **present: bool) -> list[str]:
         for measure in sorted(present)
         if present[measure]
     ]
-    method = {"biases": listed(confounding()), "conversions": ways, "level": None}
+    method = {"biases": CONFOUNDING.listed(), "conversions": ways, "level": None}
     method |= dict.fromkeys(("true", "per", "log"))
     methods.write(prose := draft(False, False, level), method)
     return prose.sentences

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.inputs import Floats, show
 from ..._bounds.assumptions import exception
-from ..._bounds.biases import BiasSet
+from ..._bounds.compiled import Biases
 from ..._effects import contrast, measures
+from ..._evalues.found import FRAME_COLUMNS
 from ..._evalues.functions import in_full
-from ..._evalues.result import FRAME_COLUMNS
 from ..notes import Notes
 
 # What a measure takes beside its estimate.
@@ -69,7 +69,7 @@ def rescale(
 
 
 def compute(
-    biases: BiasSet,
+    biases: Biases,
     kinds: Mapping[str, Any],
     values: dict[str, Any],
     notes: Notes,
@@ -98,15 +98,15 @@ def compute(
         if not (true is None or per is None or measure == "OLS"):
             target = contrast.scaled(true, _only(rows, per), is_power)
         found = in_full(biases, estimate, true=target, **{key: part[key] for key in spread})
-        for name, column in found._columns().items():
+        for name, column in found.columns().items():
             results[name] = np.where(rows, column, results[name]) if name in results else column
         null = float(is_power) if target is None else target
-        if biases._notes_recoding:
+        if biases.minds_recoding:
             below = values["est"] < null
             recoded = "the exposure is recoded, and the assumptions refer to that"
-            recoded += exception(biases._kept_coding) + biases._on_recoded_shares
+            recoded += exception(biases.kept_coding) + biases.on_recoded_shares
             notes.add(rows & below, recoded)
-        for whose, valid in zip(("E-value", "E-value of the interval"), found._valid, strict=False):
+        for whose, valid in zip(("E-value", "E-value of the interval"), found.valid, strict=False):
             said = f"errors pull a ratio toward 1, so the valid {whose} is "
             notes.add_values(rows & ~np.isnan(valid), said, valid)
         printed = rows & ((values["lo"] == null) | (values["hi"] == null))

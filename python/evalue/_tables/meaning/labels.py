@@ -32,14 +32,14 @@ _WORDS = {
     COUNT: "total* numberof* noof* cases events deaths controls participants patients trend auc df "
     "rmse sigma",
 }
-_SPELLINGS = [(word, kind) for kind, words in _WORDS.items() for word in words.split()]
+SPELLINGS = [(word, kind) for kind, words in _WORDS.items() for word in words.split()]
 
 
 def read(labels: Iterable[Column], rows: int) -> NDArray[np.uint8]:
     """Each row's kind, or 0."""
     kinds = np.zeros(rows, np.uint8)
     for column in labels:
-        np.maximum(kinds, column.texts.spelling(_SPELLINGS), out=kinds)
+        np.maximum(kinds, column.texts.spelling(SPELLINGS), out=kinds)
     if (ancillary := np.flatnonzero(kinds == ANCILLARY)).size:
         after = kinds[ancillary[0] :]
         after[(after == _DISPERSION) | (after == STATISTIC)] = ANCILLARY

@@ -16,17 +16,17 @@ _SIGNS = [
     *("pline", "quared", "uadratic", "ubic", "nteraction", "cr(", "te("),
 ]
 # These are compiled on first use, as most tables need none.
-_BASIS = (
+BASIS = (
     r"(?:^|[\s:.])(?:ns|bs|rcs|lsp|poly|pol|pspline|s|te|cr)"
     r"\([^\W\d].*\)(?:\[?\.?\d+\]?|\w+'*|, \w+)$"
     r"|(?i:\bspline\b.{0,12}\d|\bspline (?:term|basis))"
 )
-_POWER = (
+POWER = (
     r"(?:I\()?(.+?) ?(?:(?:\^|\*\*) ?[2-9]\)?|[²³]|'+"
     r"|[,(]? ?(?i:squared|cubed|quadratic|cubic)(?: term)?\)?)"
 )
 _ORDERED = r"(.+)\.[LQC]"
-_OPERATOR = (
+OPERATOR = (
     r"( ?[×✕] ?| \* |(?<=[\w)])\*(?=[^\W\d])| # |(?<=\S)#(?=\S)| [xX] |(?<=[^\s:]):(?=[^\W\d]))"
 )
 _HEADING = r"(?i)(two-way )?interactions?( terms?| effects?)?:?"
@@ -40,7 +40,7 @@ def _name(label: str) -> str:
 
 def _factors(label: str, names: set[str]) -> list[str]:
     """A product's factors, or nothing. `names` are the table's labels."""
-    pieces = re.split(_OPERATOR, re.sub(r"^I\((.*)\)$", r"\1", label))
+    pieces = re.split(OPERATOR, re.sub(r"^I\((.*)\)$", r"\1", label))
     parts, operators = [_name(part) for part in pieces[::2]], {one.strip() for one in pieces[1::2]}
     if not operators or not all(re.search(r"[^\W\d]", part) for part in parts):
         return []
@@ -66,14 +66,14 @@ def set_aside(labels: Sequence[Column], is_row: NDArray[np.bool_], notes: Notes)
             label = cell.strip()
             factors, power, ordered = (
                 _factors(label, names),
-                re.fullmatch(_POWER, label),
+                re.fullmatch(POWER, label),
                 re.fullmatch(_ORDERED, label),
             )
             base = _name(power[1]) if power else factors[0] if len(set(factors)) == 1 else ""
             is_power = (base and base in names) or (power and label.startswith("I("))
             is_ordered = ordered and {_name(ordered[1]) + end for end in (".l", ".q")} <= names
             stop = row + 1 if is_row[row] else ends[np.searchsorted(ends, row, "right")]
-            if is_power or is_ordered or re.search(_BASIS, label):
+            if is_power or is_ordered or re.search(BASIS, label):
                 curved[row:stop] = True
                 bases.add(base)
             elif factors or re.fullmatch(_HEADING, label):

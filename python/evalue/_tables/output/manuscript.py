@@ -38,7 +38,9 @@ def web(table: Output, file: BinaryIO) -> None:
             f"<{tag}{kind}>{html.escape(cell)}{_raised(mark)}</{tag}>"
             for (cell, mark), kind in zip(row, classes, strict=True)
         )
-        lines += [f"<tr>{''.join(cells)}</tr>", *["</thead>"] * (i == 0)]
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+        if i == 0:
+            lines.append("</thead>")
     notes = (f"{_raised(mark)} {html.escape(note)}".strip() for mark, note in journal.footnotes)
     file.write("\n".join([*lines, "</table>", *(f"<p>{note}</p>" for note in notes), ""]).encode())
 
@@ -74,10 +76,9 @@ def latex(table: Output, file: BinaryIO) -> None:
             for start, (cell, mark) in zip(starts, row, strict=True)
         )
         # Without the braces, a row starting with [ or * would be an argument of the \\ before it.
-        lines += [
-            "{}" + " & ".join(cells) + r" \\",
-            *[r"\hline" + r"\endhead" * is_long] * (i == 0),
-        ]
+        lines.append("{}" + " & ".join(cells) + r" \\")
+        if i == 0:
+            lines.append(r"\hline\endhead" if is_long else r"\hline")
     lines += [r"\hline", r"\end{tabular}\par\smallskip"]
     for mark, note in journal.footnotes:
         lines.append(

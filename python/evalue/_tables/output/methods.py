@@ -6,14 +6,13 @@ from typing import Any, TypedDict
 
 from ..._base.errors import listing
 from ..._bounds import wording
-from ..._bounds.biases import from_listed
-from ..._bounds.declaring import confounding
+from ..._bounds.compiled import CONFOUNDING, from_listed
 from ..._effects import wording as estimates
 from ..._effects.records import MEASURE_NAMES
 from ..._evalues import report
 from ..._prose.paragraphs import Prose, exact
 
-_LEVEL = re.compile(r"(?<![\d.,])([5-9]\d(?:\.\d+)?)\s?%\W*(?:c\.?i|conf)", re.IGNORECASE)
+LEVEL = re.compile(r"(?<![\d.,])([5-9]\d(?:\.\d+)?)\s?%\W*(?:c\.?i|conf)", re.IGNORECASE)
 _CONVERSIONS = {
     "rare": "read as risk ratios{where}",
     "common": "converted to approximate risk ratios{where}",
@@ -37,7 +36,7 @@ class Method(TypedDict):
 
 
 def level_in(headers: Iterable[str]) -> float | None:
-    found = {float(share) / 100 for header in headers for share in _LEVEL.findall(header)}
+    found = {float(share) / 100 for header in headers for share in LEVEL.findall(header)}
     return found.pop() if len(found) == 1 else None
 
 
@@ -65,7 +64,7 @@ def write(prose: Prose, method: Method | Any) -> None:
         + wording.cite(prose, biases, "vanderweele2017")
     )
     goal = "explain the association away" if true is None else f"move the estimate to {target}"
-    if biases == confounding():
+    if biases == CONFOUNDING:
         prose.say(
             "it is the least risk ratio that an unmeasured confounder would need with "
             f"{prose.exposure} or with {prose.outcome}, beyond the measured covariates, to {goal}"

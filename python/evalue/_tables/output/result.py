@@ -10,7 +10,6 @@ import numpy as np
 from ... import _core
 from ..._base.errors import EValueError
 from ..._base.inputs import Floats, is_pandas, scalar
-from ..._bounds.biases import listed
 from ..._prose.paragraphs import Prose
 from ..._prose.reportable import Reportable
 from ..cells import Column
@@ -134,7 +133,7 @@ class Annotated(Output, Reportable):
         parts = [part for section in sections for part in section.parts]
         levels = {part.level for part in parts}
         self.method = Method(
-            biases=listed(asked.biases),
+            biases=asked.biases.listed(),
             conversions=[
                 list(pair) for pair in sorted({tuple(c) for p in parts for c in p.conversions})
             ],

@@ -38,17 +38,17 @@ def _fill(grid: Any, journal: Journal, sides: list[Any]) -> None:
         row = grid.add_row()
         rules = {"top": 12, "bottom": 6} if i == 0 else {"bottom": 12} if i == len(rows) - 1 else {}
         for tag in ("cantSplit", "tblHeader")[: 1 + (i == 0)]:
-            _set(row._tr.get_or_add_trPr(), tag)
+            _set(row._tr.get_or_add_trPr(), tag)  # noqa: SLF001
         for cell, (text, mark), side in zip(row.cells, cells, sides, strict=True):
             (paragraph,) = cell.paragraphs
             paragraph.alignment = side
             _write(paragraph, text, mark)
             if rules:
-                borders = _set(cell._tc.get_or_add_tcPr(), "tcBorders")
+                borders = _set(cell._tc.get_or_add_tcPr(), "tcBorders")  # noqa: SLF001
                 for edge, size in rules.items():
                     _set(borders, edge, val="single", sz=size, color="000000")
             if i == 0:
-                _set(cell._tc.get_or_add_tcPr(), "vAlign", val="bottom")
+                _set(cell._tc.get_or_add_tcPr(), "vAlign", val="bottom")  # noqa: SLF001
                 for run in paragraph.runs:
                     run.bold = True
 

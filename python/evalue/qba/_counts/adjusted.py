@@ -13,9 +13,17 @@ from ..._base.elementwise import Broadcast
 from ..._base.errors import EValueError, warn
 from ..._base.extras import Axes
 from ..._base.inputs import Numbers, at, fraction
-from ..._effects.records import MEASURE_NAMES, Estimate, frame
+from ..._effects.records import (
+    MEASURE_NAMES,
+    Estimate,
+    Origin,
+    estimate_at,
+    frame,
+    level_at,
+    with_origin,
+)
 from ..._prose.paragraphs import Prose
-from ..._prose.reportable import Reportable
+from ..._prose.reportable import Reportable, describe
 from .._steps.base import Step
 from .._steps.wording import Comparison
 from .plan import AnyTable, Counts, TablePlan
@@ -40,7 +48,7 @@ def _point(table: AnyTable, steps: tuple[Step, ...], measure: str) -> Numbers:
 
 
 def _observed(table: AnyTable, measure: str, alpha: float) -> Estimate[Any]:
-    return Estimate(measure, *Counts(table).observed(measure, alpha)[:3])._at(alpha)
+    return estimate_at(measure, Counts(table).observed(measure, alpha), alpha)
 
 
 def _describe(
@@ -90,15 +98,15 @@ class _Adjusted(Reportable):
         if (lost := np.isnan(lower) & ~np.isnan(point)).any():
             where = at(int(np.argmax(lost)), call.shape)
             warn(f"an adjusted cell of 0 leaves the {measure} without an interval{where}")
-        adjusted = Estimate(measure, *map(call.label, (point, lower, upper)))._at(alpha)
-        vars(adjusted).update(
-            _observed=functools.partial(_observed, self._source[0], measure, alpha),
-            _story=functools.partial(_describe, *self._source, alpha),
+        origin = Origin(
+            level_at(alpha),
+            story=functools.partial(_describe, *self._source, alpha),
+            observed=functools.partial(_observed, self._source[0], measure, alpha),
         )
-        return adjusted
+        return with_origin(Estimate(measure, *map(call.label, (point, lower, upper))), origin)
 
     def _describe(self, prose: Prose) -> None:
-        self.estimate(prose.choices.get("measure"), 1 - prose.chosen_level)._describe(prose)
+        describe(self.estimate(prose.choices.get("measure"), 1 - prose.chosen_level), prose)
 
     def plot(
         self,

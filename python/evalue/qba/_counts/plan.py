@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 from ... import _core
 from ..._base.elementwise import apply
 from ..._base.errors import EValueError
-from ..._base.inputs import show
+from ..._base.inputs import Numbers, show
 from .._steps.base import CELLS, RATE_CELLS, ByStratum, Data, Step
 from .._steps.plan import Plan
 from . import rates, strata
 from .rates import RateTable
 from .strata import STRATA_CELLS, Strata, with_terminated
-from .table import ROWS, Table, computed, unchecked
+from .table import ROWS, Table, computed, named_cells, unchecked
 
 AnyTable: TypeAlias = Table[Any] | RateTable[Any] | Strata
 _POOLED = {
@@ -33,7 +33,6 @@ class Counts:
                 f"got {table!r:.80}"
             )
         self.table: AnyTable = table
-        self.cells: tuple[Any, ...] = table._cells
         self.data: Data = "table"
         self.names: Sequence[str] = CELLS
         # Of the cells, when they are laid out.
@@ -43,7 +42,10 @@ class Counts:
             self.data, self.names, self.rows = "rates", RATE_CELLS, rates.ROWS
         elif isinstance(table, Strata):
             self.data, self.names, self.rows = "strata", STRATA_CELLS, strata.ROWS
-            self.pooling = table._pooling
+            self.pooling = strata.pooling(table)
+        self.cells = (
+            strata.cells(table) if isinstance(table, Strata) else named_cells(table, self.names)
+        )
 
     @property
     def method(self) -> str:
@@ -57,10 +59,10 @@ class Counts:
             return Strata(present=present, absent=absent, standard=self.table.standard)
         return unchecked(type(self.table), self.names, cells)
 
-    def observed(self, measure: str, alpha: float) -> Any:
+    def observed(self, measure: str, alpha: float) -> Sequence[Numbers]:
         """The estimate with no steps, its limits and its standard error."""
         if isinstance(self.table, Strata):
-            return self.table._wald(measure, alpha)
+            return strata.wald(self.table, measure, alpha)
         return apply(_core.association(measure), (*self.names, "alpha"), (*self.cells, alpha))
 
 

@@ -11,7 +11,7 @@ from ..._effects.records import Estimate
 from ..._effects.two_by_two import association
 from .._steps.base import RATE_CELLS
 from .._values import COUNT, RATIO, checked
-from .table import by_row, laid_out
+from .table import by_row, laid_out, named_cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +50,7 @@ class RateTable(Generic[N]):
 
     @property
     def _cells(self) -> tuple[N, ...]:
-        return tuple(getattr(self, name) for name in RATE_CELLS)
+        return named_cells(self, RATE_CELLS)
 
     def rate_ratio(self, alpha: float = 0.05) -> Estimate[N]:
         """The rate ratio, ``"IRR"``, with its Wald interval. E-values read it as a hazard ratio.

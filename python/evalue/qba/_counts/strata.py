@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from ... import _core
 from ..._base import notebook
 from ..._base.elementwise import apply
 from ..._base.errors import EValueError, warn
-from ..._base.inputs import fraction
-from ..._effects.records import Estimate
+from ..._base.inputs import Numbers, fraction
+from ..._effects.records import Estimate, estimate_at
 from .._steps.base import CELLS
 from .table import ROWS as TABLE_ROWS
 from .table import Table, by_row, cells_of, laid_out
@@ -20,15 +21,18 @@ from .table import Table, by_row, cells_of, laid_out
 if TYPE_CHECKING:
     import pandas as pd
 
+T = TypeVar("T")
 _STRATA = ("present", "absent")
 STRATA_CELLS = tuple(f"{stratum}_{cell}" for stratum in _STRATA for cell in CELLS)
 ROWS = tuple(f"{stratum}: {row}" for stratum in _STRATA for row in TABLE_ROWS)
 
 
-def with_terminated(cells: Any, terminated: Any = (0.0, 0.0)) -> list[Any]:
+def with_terminated(counts: Sequence[T], terminated: Sequence[T]) -> list[T]:
     """As the core takes them: each table's cells, followed by its terminated cases."""
     return [
-        one for first in range(0, len(cells), 4) for one in (*cells[first : first + 4], *terminated)
+        one
+        for first in range(0, len(counts), 4)
+        for one in (*counts[first : first + 4], *terminated)
     ]
 
 
@@ -65,25 +69,11 @@ class Strata:
         for table in (self.present, self.absent):
             cells_of(table)
 
-    @property
-    def _cells(self) -> tuple[Any, ...]:
-        return cells_of(self.present) + cells_of(self.absent)
-
-    @property
-    def _pooling(self) -> str:
-        return self.standard or "pooled"
-
-    def _wald(self, measure: str, alpha: float) -> Any:
-        """The estimate, its limits and its standard error."""
-        kernel = _core.Plan([], 0, self._pooling).interval(measure, fraction("alpha", alpha))
-        names = with_terminated(STRATA_CELLS, ("", ""))
-        return apply(kernel, names, tuple(with_terminated(self._cells)))
-
     def _estimate(self, measure: str, alpha: float) -> Estimate[Any]:
-        point, lower, upper, _ = self._wald(measure, alpha)
-        if np.any(np.isnan(lower) & ~np.isnan(sum(self._cells))):
+        found = estimate_at(measure, wald(self, measure, alpha), alpha)
+        if np.any(np.isnan(found.lower) & ~np.isnan(sum(cells(self)))):
             warn(f"zero cells leave the {measure} without an interval")
-        return Estimate(measure, point, lower, upper)._at(alpha)
+        return found
 
     def odds_ratio(self, alpha: float = 0.05) -> Estimate[Any]:
         """The odds ratio over both strata.
@@ -134,7 +124,22 @@ class Strata:
         -------
         DataFrame
         """
-        return by_row(STRATA_CELLS, self._cells)
+        return by_row(STRATA_CELLS, cells(self))
 
     def _repr_html_(self) -> str:
         return notebook.page(laid_out(self.summary(), ROWS))
+
+
+def cells(strata: Strata) -> tuple[Numbers, ...]:
+    return cells_of(strata.present) + cells_of(strata.absent)
+
+
+def pooling(strata: Strata) -> str:
+    return strata.standard or "pooled"
+
+
+def wald(strata: Strata, measure: str, alpha: float) -> Sequence[Numbers]:
+    """The estimate, its limits and its standard error."""
+    kernel = _core.Plan([], 0, pooling(strata)).interval(measure, fraction("alpha", alpha))
+    names = with_terminated(STRATA_CELLS, ("", ""))
+    return apply(kernel, names, tuple(with_terminated(cells(strata), (0.0, 0.0))))

@@ -13,8 +13,17 @@ from ... import _core
 from ..._base import notebook
 from ..._base.elementwise import Broadcast
 from ..._base.errors import EValueError, warn
-from ..._base.inputs import N, choice, fraction
-from ..._effects.records import Estimate, frame
+from ..._base.inputs import N, Numbers, choice, fraction
+from ..._effects.records import (
+    MEASURE_NAMES,
+    Estimate,
+    Origin,
+    frame,
+    level_at,
+    origin_of,
+    with_limits,
+    with_origin,
+)
 from ..._effects.two_by_two import association
 from ..._prose.paragraphs import Prose, counted
 from .._columns import Records
@@ -80,7 +89,7 @@ class Table(Generic[N]):
 
     @property
     def _cells(self) -> tuple[N, ...]:
-        return tuple(getattr(self, name) for name in CELLS)
+        return named_cells(self, CELLS)
 
     def odds_ratio(self, alpha: float = 0.05) -> Estimate[N]:
         """The odds ratio, with its Wald interval.
@@ -137,6 +146,10 @@ class Table(Generic[N]):
         return notebook.page(laid_out(self.summary(), ROWS))
 
 
+def named_cells(table: object, names: Sequence[str]) -> tuple[Numbers, ...]:
+    return tuple(getattr(table, name) for name in names)
+
+
 def by_row(names: Sequence[str], cells: Sequence[Any]) -> pd.DataFrame:
     values = np.broadcast_arrays(*Broadcast(names, cells).operands)
     return frame(dict(zip(names, values, strict=True)))
@@ -170,9 +183,10 @@ def require_single(cells: Iterable[Any]) -> None:
 def cells_of(table: object, *, single: bool = False) -> tuple[Any, ...]:
     if not isinstance(table, Table):
         raise EValueError(f"a table must be a qba.Table, with its cells named; got {table!r:.80}")
+    cells = named_cells(table, CELLS)
     if single:
-        require_single(table._cells)
-    return table._cells
+        require_single(cells)
+    return cells
 
 
 def mantel_haenszel(
@@ -215,15 +229,14 @@ def mantel_haenszel(
     point, lower, upper, _ = _core.mantel_haenszel(measure, strata, fraction("alpha", alpha))
     if np.isnan(lower):
         warn(f"zero cells in every stratum leave the pooled {measure} without an interval")
-    pooled = Estimate(measure, point, lower, upper)._at(alpha)
-    vars(pooled)["_story"] = functools.partial(_describe_pooled, len(strata))
-    return pooled
+    origin = Origin(level_at(alpha), story=functools.partial(_describe_pooled, len(strata)))
+    return with_origin(Estimate(measure, point, lower, upper), origin)
 
 
 def _describe_pooled(strata: int, prose: Prose, pooled: Estimate[float]) -> None:
-    values, level = list(pooled._limits.values()), prose.stated_level(pooled._level)
+    values, level = with_limits(pooled), prose.stated_level(origin_of(pooled).level)
     prose.say(
         f"pooled over {counted(strata, 'stratum', 'strata')} by the Mantel-Haenszel method"
-        f"{prose.cite('mantel1959')}, the {pooled._name}{prose.topic} was "
+        f"{prose.cite('mantel1959')}, the {MEASURE_NAMES[pooled.measure]}{prose.topic} was "
         f"{measured(prose, pooled.measure, values, level)}"
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,13 +16,13 @@ from ..._base.extras import Axes
 from ..._base.frames import as_pandas
 from ..._base.inputs import choice, fraction, read_only
 from ..._base.progress import progress
-from ..._effects.records import Estimate
+from ..._effects.records import Estimate, estimate_at
 from ..._prose.paragraphs import Prose
-from ..._prose.reportable import Reportable
+from ..._prose.reportable import Reportable, describe
 from ..._random.distribution import Distribution
 from ..._random.draws import Draws
 from ..._regression.formula import Terms, split
-from .._simulation import ERRORS, Simulation, first_discarded, report_discarded
+from .._simulation import ERRORS, Simulation, first_discarded, note_on, report_discarded
 from .._steps.base import ByStratum, Step
 from .._steps.plan import Plan
 from .._steps.wording import Comparison, Steps
@@ -125,26 +126,26 @@ class LogisticFit(Reportable):
         return forest.compared(rows, "OR", style.names(exposure, outcome), ax)
 
     def _describe(self, prose: Prose) -> None:
-        how = "maximum likelihood" if self._method == "likelihood" else "weighting the records"
-        method = (
-            f"the adjustment was made in a logistic regression, by {how}{prose.cite('lyles2010')}"
-        )
         if self.simulation:
-            self.simulation._describe(prose, method)
+            describe(self.simulation, prose)
             return
+        level = prose.chosen_level
         observed, adjusted = (
-            Estimate("OR", *row) for row in self.summary(prose.chosen_level).to_numpy()
+            estimate_at("OR", row, 1 - level) for row in self.summary(level).to_numpy()
         )
-        Comparison(observed, self._steps).describe(
-            prose, adjusted._at(1 - prose.chosen_level), method
-        )
+        Comparison(observed, self._steps).describe(prose, adjusted, _said(self._method, prose))
 
     def __repr__(self) -> str:
         return "\n".join([str(self.simulation or self.summary()), *self.notes])
 
     def _repr_html_(self) -> str:
-        drawn = [self.simulation._note] if self.simulation else []
+        drawn = [note_on(self.simulation)] if self.simulation else []
         return notebook.page({"Odds ratio": self.summary()}, [*drawn, *self.notes])
+
+
+def _said(method: str, prose: Prose) -> str:
+    how = "maximum likelihood" if method == "likelihood" else "weighting the records"
+    return f"the adjustment was made in a logistic regression, by {how}{prose.cite('lyles2010')}"
 
 
 def _simulation(
@@ -174,7 +175,10 @@ def _simulation(
         report_discarded(discarded, drawn.count, "; ".join(causes))
     totals = drawn.with_error(ratios, observed[1] if is_added else errors)
     steps, error = weighting.plan.steps, ERRORS["added" if is_added else "own"]
-    return Simulation("OR", discarded, drawn, read_only(ratios), totals, observed, steps, error)
+    method = functools.partial(_said, weighting.method)
+    return Simulation(
+        "OR", discarded, drawn, read_only(ratios), totals, observed, steps, error, method
+    )
 
 
 def _exposure_terms(text: object, roles: tuple[str, str], data: pd.DataFrame) -> Terms | None:
@@ -283,7 +287,7 @@ def logistic(
         notes.append(_MEDIANS)
     coefficients = np.transpose([fit.coefficients, fit.errors])[np.argsort(design.order)]
     return LogisticFit(
-        Estimate("OR", *_core.wald("OR", *fit.odds_ratio, 0.05)[:3])._at(0.05),
+        estimate_at("OR", _core.wald("OR", *fit.odds_ratio, 0.05), 0.05),
         pd.DataFrame(coefficients, design.names, ["coef", "se"]),
         _simulation(design, fit, drawn, observed, is_added) if drawn else None,
         tuple(notes),

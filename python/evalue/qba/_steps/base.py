@@ -33,8 +33,6 @@ class Step:
     _PARAMETERS: ClassVar[Mapping[str, Parameter]]
     # The parameters of each way of stating the step. With none, all are needed.
     _FORMS: ClassVar[Forms] = ()
-    # Whether it changes a measure, and leaves the counts as they are.
-    _CONFOUNDS: ClassVar = False
 
     def __post_init__(self) -> None:
         given = {name for name in self._PARAMETERS if getattr(self, name) is not None}
@@ -79,13 +77,19 @@ class Step:
             return [(f"{name}[{i}]", member) for i, member in enumerate(value)]
         return [(name, value), (name, value)] if pair else [(name, value)]
 
-    def _values(self) -> Slots:
-        return [
-            slot for name in self._names for slot in self._slots(name, self._PARAMETERS[name].pair)
-        ]
+    def _spec(self, data: Data) -> Spec:
+        pairs = {name: self._PARAMETERS[name].pair for name in self._names}
+        return Spec(
+            type(self).__name__,
+            {name: (self._slots(name, pair), pair) for name, pair in pairs.items()},
+            lambda places: self._compile(places, data),
+            self._adjusts(data),
+            self._unfit(data),
+            self._terminated,
+        )
 
     def _apply(self, kernel: _core.Kernel, what: str, *more: float) -> Any:
-        names, values = zip(*self._values(), strict=True)
+        names, values = zip(*self._spec("table").values, strict=True)
         if any(isinstance(value, Distribution) for value in values):
             raise EValueError(f"{what} needs fixed parameters, not distributions")
         return apply(kernel, names + ("",) * len(more), values + more)
@@ -105,17 +109,13 @@ class Spec(NamedTuple):
     # The column or the counts of the terminated cases, if it has them.
     terminated: str | Slots | None
 
+    @property
+    def values(self) -> Slots:
+        return [slot for slots, _ in self.parameters.values() for slot in slots]
+
 
 def spec_of(step: Step, data: Data) -> Spec:
-    pairs = {name: step._PARAMETERS[name].pair for name in step._names}
-    return Spec(
-        type(step).__name__,
-        {name: (step._slots(name, pair), pair) for name, pair in pairs.items()},
-        lambda places: step._compile(places, data),
-        step._adjusts(data),
-        step._unfit(data),
-        step._terminated,
-    )
+    return step._spec(data)  # noqa: SLF001
 
 
 @dataclass(frozen=True)
@@ -145,8 +145,8 @@ class ByStratum:
             raise EValueError(
                 "ByStratum takes a dict from the column's values to steps of one kind"
             )
-        if (kind := kinds.pop())._CONFOUNDS:
+        if (spec := spec_of(next(iter(self.steps.values())), "records")).measure:
             raise EValueError(
-                f"{kind.__name__} adjusts the pooled estimate, so it cannot be by stratum"
+                f"{spec.name} adjusts the pooled estimate, so it cannot be by stratum"
             )
         vars(self)["steps"] = dict(self.steps)

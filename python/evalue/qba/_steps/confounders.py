@@ -11,7 +11,7 @@ from ... import _core
 from ..._base.elementwise import Broadcast
 from ..._base.errors import EValueError, listing
 from ..._base.inputs import choice, is_pandas, require
-from ..._random.distribution import Distribution
+from ..._random.distribution import Distribution, sampler_of
 from .._values import DIFFERENCE, RATIO, SHARE, by_level, each_level
 from .base import Data, Forms, Parameter, Places, Slots, Step
 
@@ -32,8 +32,6 @@ def _forms(*others: str) -> Forms:
 
 
 class Confounder(Step):
-    _CONFOUNDS: ClassVar = True
-
     @property
     def _effect(self) -> str:
         return next(name for name in _EFFECTS if getattr(self, name) is not None)
@@ -136,7 +134,10 @@ class CategoricalConfounding(Confounder):
         if any(not own.equals(labels[0]) for own in labels):
             raise EValueError("the levels must have the same labels, in the same order, in each")
         for name, people in (("prevalence[0]", "exposed"), ("prevalence[1]", "unexposed")):
-            least = [v._support[0] if isinstance(v, Distribution) else v for _, v in levels[name]]
+            least = [
+                sampler_of(v).support[0] if isinstance(v, Distribution) else v
+                for _, v in levels[name]
+            ]
             total = np.asarray(sum(Broadcast([name] * len(least), least).operands))
             what = f"the prevalences among the {people}"
             require(what, total, ~(total > 1 + 1e-13), "must add to at most 1")

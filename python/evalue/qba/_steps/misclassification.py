@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from ... import _core
 from .._values import PROBABILITY, RATE
 from .base import Data, Forms, Parameter, Places, Step
 
-if TYPE_CHECKING:
-    pass
-
 _ACCURACY, _PREDICTIVE = ("sensitivity", "specificity"), ("ppv", "npv")
 _OF_RATES = ("sensitivity", "false_positive_rate"), ("sensitivity", "ppv")
+_PROBABILITIES = dict.fromkeys((*_ACCURACY, *_PREDICTIVE), Parameter(PROBABILITY, pair=True))
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,9 +22,7 @@ class _Misclassification(Step):
     ppv: Any = None
     npv: Any = None
 
-    _PARAMETERS: ClassVar = dict.fromkeys(
-        (*_ACCURACY, *_PREDICTIVE), Parameter(PROBABILITY, pair=True)
-    )
+    _PARAMETERS: ClassVar = _PROBABILITIES
     _FORMS: ClassVar[Forms] = (_ACCURACY, _PREDICTIVE)
 
     def _compile(self, places: Places, data: Data) -> _core.Step:
@@ -86,9 +82,7 @@ class OutcomeMisclassification(_Misclassification):
     _: KW_ONLY
     false_positive_rate: Any = None
 
-    _PARAMETERS: ClassVar = _Misclassification._PARAMETERS | {
-        "false_positive_rate": Parameter(RATE, pair=True)
-    }
+    _PARAMETERS: ClassVar = _PROBABILITIES | {"false_positive_rate": Parameter(RATE, pair=True)}
     _FORMS: ClassVar = (_ACCURACY, _PREDICTIVE, *_OF_RATES)
 
     def _compile(self, places: Places, data: Data) -> _core.Step:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ..._base.errors import listing
-from ..._effects.records import MEASURE_NAMES, RATIOS, Estimate
+from ..._effects.records import MEASURE_NAMES, RATIOS, Estimate, origin_of
 from ..._prose.paragraphs import Prose, plain
 from ..._random.distribution import Distribution, in_words
 from .ascertainment import IncompleteAscertainment
@@ -80,13 +80,13 @@ def _groups(step: Step, of_rates: bool) -> tuple[str, str]:
 
 def _phrase(prose: Prose, step: Step, label: str, of_rates: bool) -> str:
     name, *places = re.findall(r"\w+", label)
-    confounder, groups = "the confounder", _groups(step, of_rates)
+    confounder, groups, spec = "the confounder", _groups(step, of_rates), spec_of(step, "table")
     if isinstance(step, CategoricalConfounding):
         # The reference is level 1.
         confounder = f"level {int(places.pop()) + 2} of the confounder"
     elif isinstance(step, ContinuousConfounding):
         confounder = "a unit of the confounder"
-    if name == "prevalence" and spec_of(step, "table").measure == "OR":
+    if name == "prevalence" and spec.measure == "OR":
         groups = "exposed non-cases", "unexposed non-cases"
     recorded = prose.exposure if isinstance(step, ExposureMisclassification) else prose.outcome
     text = _PARAMETERS[name].format(
@@ -97,7 +97,8 @@ def _phrase(prose: Prose, step: Step, label: str, of_rates: bool) -> str:
     )
     if places:
         return f"{text} among {groups[int(places[0])]}"
-    is_shared = step._PARAMETERS[name].pair and not isinstance(step, CategoricalConfounding)
+    _, is_list = spec.parameters[name]
+    is_shared = is_list and not isinstance(step, CategoricalConfounding)
     return f"{text} in both groups" if is_shared else text
 
 
@@ -107,7 +108,7 @@ def _parameters(
     """Each one's key, phrase and value."""
     for i, step in enumerate(steps):
         for where, own in _variants(step):
-            for label, value in dict(own._values()).items():
+            for label, value in dict(spec_of(own, "table").values).items():
                 yield f"{i}{where}{label}", where + _phrase(prose, own, label, of_rates), value
 
 
@@ -176,7 +177,7 @@ class Comparison(NamedTuple):
     assumed: Sequence[str] = ()
 
     def describe(self, prose: Prose, adjusted: Estimate[Any], *methods: str) -> None:
-        measure, level = adjusted.measure, prose.stated_level(adjusted._level)
+        measure, level = adjusted.measure, prose.stated_level(origin_of(adjusted).level)
         name = MEASURE_NAMES.get(measure, measure)
         both = {f"observed {key}": self.observed[key] for key in LIMITS}
         for row in prose.each(both | {key: adjusted[key] for key in LIMITS} | columns(self.steps)):

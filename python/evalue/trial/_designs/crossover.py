@@ -14,7 +14,7 @@ from ... import _core
 from ..._base import notebook
 from ..._base.errors import EValueError
 from ..._base.inputs import Floats, fraction, whole
-from ..._effects.records import Estimate
+from ..._effects.records import Estimate, estimate_at, origin_of, with_limits
 from ..._prose.paragraphs import Prose, counted, plain
 from ..._prose.reportable import Reportable
 from .._results import reports
@@ -90,7 +90,7 @@ class CaseTimeControl(Reportable):
         return pd.concat(tables, keys=list(groups), names=["group", "estimate"])
 
     def _describe(self, prose: Prose) -> None:
-        level = prose.stated_level(self.odds_ratio._level)
+        level = prose.stated_level(origin_of(self.odds_ratio).level)
         prose.say(f"a case-time-control design was used{prose.topic}{prose.cite('suissa1995')}")
         if self._design:
             cases, others, windows = self._design
@@ -104,7 +104,7 @@ class CaseTimeControl(Reportable):
             prose.say(f"cases with no control ({self.unmatched:,}) were left out")
         groups = {f'for "{plain(label)}", ': found for label, found in self._groups.items()}
         for lead, found in {"": [getattr(self, key) for key in _ESTIMATES], **groups}.items():
-            own, trend, ratio = (prose.interval(one._limits.values(), level) for one in found)
+            own, trend, ratio = (prose.interval(with_limits(one), level) for one in found)
             prose.say(
                 f"{lead}the odds ratio was {own} among the cases, and {trend} among the controls",
                 f"corrected for that time trend, it was {ratio}",
@@ -157,9 +157,7 @@ def _estimates(
     crossover, own = _ratio(f"case{which}", *of_cases)
     trend, theirs = _ratio(f"control{which}", *of_controls)
     found = (crossover, own), (trend, theirs), (crossover / trend, own + theirs)
-    return [
-        Estimate("OR", *_core.wald("OR", x, math.sqrt(v), alpha)[:3])._at(alpha) for x, v in found
-    ]
+    return [estimate_at("OR", _core.wald("OR", x, math.sqrt(v), alpha), alpha) for x, v in found]
 
 
 def case_time_control(

@@ -82,8 +82,8 @@ def _treatment(study: Study) -> str | None:
     for key in study.ruled:
         study.check_binary(key)
         for model, when in study.models.get(study.records.events.get("lost", ""), []):
-            with about(model._label):
-                study.refuse_after(key, [when, *model._parsed.resolved(study.scope)])
+            with about(model.label):
+                study.refuse_after(key, [when, *model.parsed.resolved(study.scope)])
         return key
     return None
 

@@ -22,7 +22,7 @@ from .._fitting.simulating import EVENT_FREE, Paths, Placed
 from .._fitting.study import Study
 from .._language.expr import Expr, lag, name, walk
 from .._language.factors import levels_in
-from .._language.models import Model
+from .._language.models import Model, Regression
 from .._language.program import Portable, Program, compiled
 from .._language.rules import Rule
 from .._language.syntax import about
@@ -66,7 +66,7 @@ def _check_constant(study: Study) -> None:
             study.records.refuse((values != first) & ~np.isnan(values) & ~np.isnan(first), what)
 
 
-def _fit(study: Study, drawn_at_start: set[str]) -> dict[Model, Placed]:
+def _fit(study: Study, drawn_at_start: set[str]) -> dict[Regression, Placed]:
     fits, first = {}, 0
     for key, models in study.models.items():
         if study.roles.get(key) == "lost":

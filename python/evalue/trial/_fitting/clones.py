@@ -51,7 +51,7 @@ def _check_weighable(study: Study) -> None:
     for key in study.ruled:
         if study.models and key not in study.models:
             raise EValueError(f"weighting needs a model of {key!r}, as a rule sets it")
-        if any(model._FAMILY == "linear" for model, _ in study.models.get(key, [])):
+        if any(model.family == "linear" for model, _ in study.models.get(key, [])):
             raise EValueError(f"weighting needs {key!r} to be discrete, but its model is Linear")
         if name(natural(key)) in walk(clause.amount for clause in study.clauses_of(key)):
             raise EValueError(f"a rule uses the natural value of {key!r}, which only g_formula can")

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._language.expr import AT_START, FALSE, MISSING, Expr, given, lag, name, parameter, where
-from .._language.models import Linear, Model
+from .._language.models import Regression
 from .._language.rules import Clause, first_of
 from .._language.scope import natural
 from .._language.terms import Design
@@ -37,15 +37,15 @@ class Placed(NamedTuple):
     first: int
 
 
-def _drawn(model: Model, placed: Placed | None, is_event: bool) -> Expr:
+def _drawn(model: Regression, placed: Placed | None, is_event: bool) -> Expr:
     """A draw from a model; or for an event, its hazard."""
     if placed is None:
         return MISSING
-    (design, fit, first), key = placed, model._column
+    (design, fit, first), key = placed, model.column
     mean = design.predictor(first)
     if is_event:
         return Expr("expit", mean)
-    if isinstance(model, Linear):
+    if model.family == "linear":
         sd, least, most = (parameter(first + len(design.names) + i) for i in range(3))
         value = mean + sd * _noise("normal", key)
         return Expr("min", Expr("max", value, least), most) if model.clip else value
@@ -63,7 +63,7 @@ class Paths:
     """What names mean on a path. `drawn_at_start` are the columns that are drawn at time 0 too."""
 
     def __init__(
-        self, study: Study, fits: Mapping[Model, Placed], drawn_at_start: set[str]
+        self, study: Study, fits: Mapping[Regression, Placed], drawn_at_start: set[str]
     ) -> None:
         self.study, self.fits = study, fits
         self.naturals = {}

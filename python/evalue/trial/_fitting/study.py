@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +14,21 @@ from ..._base.inputs import Floats, show
 from ..._regression.bases import Fitted
 from .._language.expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
 from .._language.factors import levels_in
-from .._language.models import Model
+from .._language.models import Model, Regression, regression_of
 from .._language.program import evaluate
-from .._language.rules import Clause, Rule, any_sets
+from .._language.rules import Clause, Rule, any_sets, setting_of
 from .._language.scope import natural
 from .._language.syntax import about, parse
 from .._language.terms import Design, Formula, design
-from .._records.cohort import Cohort
+from .._records.cohort import Cohort, records_of
 from .._records.periods import read_periods
 from .fits import Fit, places_among
 
+T = TypeVar("T")
 Mask: TypeAlias = NDArray[np.bool_]
 
 
-def _listed(given: Any, kind: type, what: str) -> list[Any]:
+def _listed(given: object, kind: type[T], what: str) -> list[T]:
     items = [given] if isinstance(given, kind) else given
     if not (isinstance(items, list | tuple) and all(isinstance(one, kind) for one in items)):
         raise EValueError(f"{what}; got {given!r:.80}")
@@ -44,7 +45,8 @@ class Study:
             raise EValueError(
                 "strategies must be a dict from each label to a rule or a list of them"
             )
-        self.records, self.scope = cohort._records, cohort._records.scope()
+        self.records = records_of(cohort)
+        self.scope = self.records.scope()
         self.roles = {key: role for role, key in self.records.events.items()}
         self._binary: set[str] = set()
         # What a reader of the result must be told of the fits.
@@ -62,15 +64,17 @@ class Study:
         )
         self._check_turns()
 
-    def conditioned(self, models: Any, argument: str) -> dict[str, list[tuple[Model, Expr]]]:
+    def conditioned(
+        self, models: object, argument: str
+    ) -> dict[str, list[tuple[Regression, Expr]]]:
         """By column, in the order of their turns, each model with its condition."""
-        found: dict[str, list[tuple[Model, Expr]]] = {}
+        found: dict[str, list[tuple[Regression, Expr]]] = {}
         what = f"{argument} must be a list of Logistic, Linear or Multinomial"
-        for model in _listed(models, Model, what):
-            with about(model._label):
-                self.check_target(model._column, model._FAMILY)
+        for model in map(regression_of, _listed(models, Model, what)):
+            with about(model.label):
+                self.check_target(model.column, model.family)
                 when = truth(self.scope.number(parse(1 if model.when is None else model.when)))
-            found.setdefault(model._column, []).append((model, when))
+            found.setdefault(model.column, []).append((model, when))
         return found
 
     def check_target(self, key: str, family: str) -> None:
@@ -92,16 +96,15 @@ class Study:
         other = (values != 0) & (values != 1) | bool(levels and levels.is_text)
         self.records.refuse(other & ~np.isnan(values), f"{key!r} must be 0 or 1, and is not")
 
-    def _clauses(self, label: Any, rules: Any) -> dict[str, list[Clause]]:
+    def _clauses(self, label: object, rules: object) -> dict[str, list[Clause]]:
         found: dict[str, list[Clause]] = {}
         with about(f"the strategy {label!r}"):
-            for rule in _listed(
-                rules, Rule, "it must be a rule from assign or start_when, or a list"
-            ):
-                key = rule._column
+            what = "it must be a rule from assign or start_when, or a list"
+            for rule in map(setting_of, _listed(rules, Rule, what)):
+                key = rule.column
                 self.check_target(key, "rule")
-                clause = rule._clause(self.scope)
-                families = {model._FAMILY for model, _ in self.models.get(key, [])}
+                clause = rule.clause(self.scope)
+                families = {model.family for model, _ in self.models.get(key, [])}
                 if clause.random:
                     self.check_binary(key)
                 elif families and "linear" not in families and clause.amount.op == "number":
@@ -144,8 +147,8 @@ class Study:
 
         for key, models in self.models.items():
             for model, when in models:
-                with about(model._label):
-                    check(key, [when, *model._parsed.resolved(self.scope)])
+                with about(model.label):
+                    check(key, [when, *model.parsed.resolved(self.scope)])
         for label, rules in self.strategies.items():
             with about(f"the strategy {label!r}"):
                 for key, clauses in rules.items():
@@ -225,7 +228,7 @@ class Study:
             part for key in self.ruled for clause in self.clauses_of(key) for part in clause[:3]
         ]
         for model, when in (pair for key in modelled for pair in self.models.get(key, [])):
-            needs += [when, *model._parsed.resolved(self.scope)]
+            needs += [when, *model.parsed.resolved(self.scope)]
         return self.reads(needs)
 
     def require(self, expr: Expr, bad: NDArray[np.bool_], what: str) -> None:
@@ -243,7 +246,7 @@ class Study:
                 self.records.refuse(gap & np.isnan(self.scope.values(key)), f"{key!r} is missing")
             self.records.refuse(bad, what)
 
-    def applies(self, key: str, models: list[tuple[Model, Expr]]) -> tuple[list[Mask], Mask]:
+    def applies(self, key: str, models: list[tuple[Regression, Expr]]) -> tuple[list[Mask], Mask]:
         """Where each of these models of a column applies, and where it has a turn at all."""
         records = self.records
         reached = np.ones(len(records.times), bool)
@@ -257,7 +260,7 @@ class Study:
         for (model, when), values in zip(
             models, self.observed([when for _, when in models]), strict=True
         ):
-            with about(model._label):
+            with about(model.label):
                 self.require(when, np.isnan(values) & reached, "its condition is not a number")
             masks.append((values == 1) & reached)
         overlap = np.array(masks).sum(axis=0, dtype=np.uint16) > 1
@@ -295,10 +298,10 @@ class Study:
         differs = np.abs(values[self.records.starts[:-1]] - first) > 0
         return bool(differs.any()) and (is_timed or not set(self.reads(factors)) & set(self.ruled))
 
-    def fit(self, model: Model, rows: Mask) -> tuple[Design, Fit]:
-        key = model._column
-        with about(model._label):
-            terms = self.design(model._parsed, rows)
+    def fit(self, model: Regression, rows: Mask) -> tuple[Design, Fit]:
+        key = model.column
+        with about(model.label):
+            terms = self.design(model.parsed, rows)
             found = self.observed(terms.columns)
             kept = list(range(len(found)))
             if () in terms.factors and not rows[self.records.starts[:-1]].any():
@@ -307,7 +310,7 @@ class Study:
                 ]
             if dropped := [term for j, term in enumerate(terms.names) if j not in kept]:
                 self.notes.append(
-                    f"Dropped {listing(dropped)} from {model._label}: it is not fitted on the "
+                    f"Dropped {listing(dropped)} from {model.label}: it is not fitted on the "
                     "first period, and without that the term is constant."
                 )
             terms = terms.only(kept)
@@ -317,12 +320,12 @@ class Study:
             for j, (expr, term) in enumerate(zip(terms.columns, terms.names, strict=True)):
                 columns[j] = self.finite(expr, columns[j], rows, term)
             response, levels = self.finite(name(key), self.scope.values(key), rows, repr(key)), {}
-            if model._FAMILY == "multinomial":
+            if model.family == "multinomial":
                 levels = levels_in(self.scope.resolve(name(key)), response, self.scope)
                 response = places_among(levels, response)
         source, people = (model.formula, model.when), self.records.people[rows]
         return terms, Fit(
-            model._label, source, model._FAMILY, levels, terms.names, columns, response, people
+            model.label, source, model.family, levels, terms.names, columns, response, people
         )
 
 

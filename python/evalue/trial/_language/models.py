@@ -9,6 +9,30 @@ from .terms import Formula, parsed_formula, read_formula
 
 
 @dataclass(frozen=True)
+class Regression:
+    """What a user's `Model` hands over."""
+
+    family: str
+    formula: str
+    when: str | None
+    # Whether a linear model's draws are kept within the observed range.
+    clip: bool
+
+    @property
+    def label(self) -> str:
+        condition = "" if self.when is None else f" when {self.when!r:.80}"
+        return f"the model {self.formula!r:.200}{condition}"
+
+    @property
+    def parsed(self) -> Formula:
+        return parsed_formula(self.formula, True)
+
+    @property
+    def column(self) -> str:
+        return str(self.parsed.outcome)
+
+
+@dataclass(frozen=True)
 class Model:
     formula: str
     when: str | None = None
@@ -16,22 +40,14 @@ class Model:
     _FAMILY: ClassVar[str]
 
     def __post_init__(self) -> None:
-        with about(self._label):
+        with about(regression_of(self).label):
             read_formula(self.formula, with_outcome=True)
             parse(1 if self.when is None else self.when)
 
-    @property
-    def _label(self) -> str:
-        condition = "" if self.when is None else f" when {self.when!r:.80}"
-        return f"the model {self.formula!r:.200}{condition}"
 
-    @property
-    def _parsed(self) -> Formula:
-        return parsed_formula(self.formula, True)
-
-    @property
-    def _column(self) -> str:
-        return str(self._parsed.outcome)
+def regression_of(model: Model) -> Regression:
+    clip = isinstance(model, Linear) and model.clip
+    return Regression(model._FAMILY, model.formula, model.when, clip)  # noqa: SLF001
 
 
 class Logistic(Model):

@@ -38,30 +38,24 @@ def any_sets(clauses: Sequence[Clause]) -> Expr:
 
 
 @dataclass(frozen=True, repr=False)
-class Rule:
-    """One rule of a strategy, from `assign` or `start_when`.
+class Setting:
+    """What a user's `Rule` hands over: the call that made it."""
 
-    Examples
-    --------
-    >>> evalue.trial.assign("treated", 1)
-    assign('treated', value=1)
-    """
-
-    _function: str
-    _column: str
-    _options: tuple[tuple[str, Any], ...]
+    function: str
+    column: str
+    options: tuple[tuple[str, Any], ...]
 
     def __post_init__(self) -> None:
-        if not isinstance(self._column, str):
-            raise EValueError(f"column must be a column's name; got {self._column!r:.80}")
+        if not isinstance(self.column, str):
+            raise EValueError(f"column must be a column's name; got {self.column!r:.80}")
         with about(repr(self)):
-            for key, value in self._options:
+            for key, value in self.options:
                 if key in ("value", "probability", "when", "condition"):
                     parse(value)
 
-    def _clause(self, scope: Scope) -> Clause:
-        options, own = dict(self._options), self._column
-        if self._function == "start_when":
+    def clause(self, scope: Scope) -> Clause:
+        options, own = dict(self.options), self.column
+        if self.function == "start_when":
             options["condition"] = scope.number(parse(options["condition"]))
             return _starting(name(own), **options)
         applies = truth(scope.number(parse(options.get("when", 1))))
@@ -74,8 +68,28 @@ class Rule:
         return Clause(applies, TRUE, where(possible, chance, MISSING), True)
 
     def __repr__(self) -> str:
-        options = (f"{key}={value!r:.200}" for key, value in self._options)
-        return f"{self._function}({self._column!r}, {', '.join(options)})"
+        options = (f"{key}={value!r:.200}" for key, value in self.options)
+        return f"{self.function}({self.column!r}, {', '.join(options)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Rule:
+    """One rule of a strategy, from `assign` or `start_when`.
+
+    Examples
+    --------
+    >>> evalue.trial.assign("treated", 1)
+    assign('treated', value=1)
+    """
+
+    _setting: Setting
+
+    def __repr__(self) -> str:
+        return repr(self._setting)
+
+
+def setting_of(rule: Rule) -> Setting:
+    return rule._setting  # noqa: SLF001
 
 
 def _starting(column: Expr, condition: Expr, grace: int, timing: str, afterwards: str) -> Clause:
@@ -127,7 +141,9 @@ def assign(
         chance = parse(probability).value
         require("probability", chance, 0 <= chance <= 1, "must be between 0 and 1")
     options = {"value": value, "probability": probability, "when": when}
-    return Rule("assign", column, tuple(pair for pair in options.items() if pair[1] is not None))
+    return Rule(
+        Setting("assign", column, tuple(pair for pair in options.items() if pair[1] is not None))
+    )
 
 
 def start_when(
@@ -169,4 +185,4 @@ def start_when(
         "timing": choice("timing", timing, ("uniform", "natural")),
         "afterwards": choice("afterwards", afterwards, ("continue", "natural", "no restart")),
     }
-    return Rule("start_when", column, tuple(options.items()))
+    return Rule(Setting("start_when", column, tuple(options.items())))

@@ -124,3 +124,7 @@ class Cohort:
     def _repr_html_(self) -> str:
         head: pd.DataFrame = self._records.data.head()
         return notebook.page(head, [repr(self)], index=False)
+
+
+def records_of(cohort: Cohort) -> Records:
+    return cohort._records  # noqa: SLF001

@@ -12,7 +12,7 @@ from ..._base import notebook
 from ..._base.errors import EValueError, listing, suggestion
 from ..._base.extras import Axes
 from ..._base.inputs import Floats
-from ..._effects.records import Estimate
+from ..._effects.records import Contrasting, Estimate, Origin, estimate_at
 from ..._prose.paragraphs import Prose
 from ..._prose.reportable import Reportable
 from . import reports
@@ -49,7 +49,7 @@ class Weighted(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Compared(Reportable):
+class Compared(Reportable, Contrasting):
     coefficients: pd.DataFrame
     diagnostics: pd.DataFrame
     seed: int
@@ -68,8 +68,8 @@ class Compared(Reportable):
     _flow: pd.DataFrame | None = None
     _weighted: Weighted | None = None
 
-    # That of the interval which an E-value function takes from the whole result.
-    _level: ClassVar[float] = 0.95
+    # That of the estimate which an E-value function takes from the whole result.
+    _origin: ClassVar[Origin] = Origin(level=0.95)
 
     @property
     def flow(self) -> pd.DataFrame:
@@ -155,7 +155,7 @@ class Compared(Reportable):
                 lower, upper = percentiles(
                     values[:0] if np.isnan(point) else values, alpha
                 ).tolist()
-        return Estimate(measure, point, lower, upper)._at(alpha)
+        return estimate_at(measure, (point, lower, upper), alpha)
 
     def _limits(self, measure: str, alpha: float) -> Floats:
         """The lower and the upper, by strategy and time."""

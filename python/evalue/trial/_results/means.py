@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._base.extras import Axes
 from ..._effects.measures import risk_ratios
-from ..._effects.records import Estimate
+from ..._effects.records import Estimate, Origin, level_at, with_limits, with_origin
 from ..._prose.paragraphs import Prose
 from . import reports
 from .compared import Compared
@@ -75,8 +75,7 @@ class Means(Compared):
         Estimate
         """
         found = self._estimate("mean difference", lambda m: m[..., 1, 0] - m[..., 0, 0], alpha)
-        vars(found)["_sd"] = self._sd
-        return found
+        return with_origin(found, Origin(level_at(alpha), self._sd))
 
     def _only_contrast(self) -> Estimate[float]:
         return self.mean_difference()
@@ -96,8 +95,8 @@ class Means(Compared):
         import pandas as pd
 
         rows = [
-            [*self.mean(0, alpha)._limits.values(), 0.0, 0.0, 0.0],
-            [*self.mean(1, alpha)._limits.values(), *self.mean_difference(alpha)._limits.values()],
+            [*with_limits(self.mean(0, alpha)), 0.0, 0.0, 0.0],
+            [*with_limits(self.mean(1, alpha)), *with_limits(self.mean_difference(alpha))],
         ]
         names = ["mean", "lower", "upper", "mean_difference", "md_lower", "md_upper"]
         return pd.DataFrame(rows, pd.Index(self._labels, name="strategy"), names)
@@ -134,10 +133,10 @@ class Means(Compared):
         self._method.describe(prose, "means")
         level = prose.chosen_level
         for label in self._labels:
-            found = prose.interval(self.mean(label, 1 - level)._limits.values(), level)
+            found = prose.interval(with_limits(self.mean(label, 1 - level)), level)
             prose.say(f"the mean {self._method.under(prose, label)} was {found}")
         difference = self.mean_difference(1 - level)
-        prose.say(f"the difference was {prose.interval(difference._limits.values(), name='')}")
+        prose.say(f"the difference was {prose.interval(with_limits(difference), name='')}")
         if self._sd > 0:
             ratio = Estimate("RR", *map(float, risk_ratios(difference)[:3]))
             prose.say(

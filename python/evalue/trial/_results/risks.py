@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.errors import EValueError
 from ..._base.extras import Axes
-from ..._effects.records import Estimate
+from ..._effects.records import Estimate, with_limits
 from ..._prose.paragraphs import Prose, counted, plain
 from . import reports
 from .compared import Compared
@@ -312,15 +312,15 @@ class Risks(Compared):
             if np.isnan(risk.point):
                 prose.say(f"{lead} {own} could not be estimated")
                 continue
-            found = prose.interval(risk._limits.values(), level, show=prose.percent)
+            found = prose.interval(with_limits(risk), level, show=prose.percent)
             prose.say(f"{lead} {own} was {found}")
             lead = "the risk"
             ratio, difference = (
                 self._contrast(k, label, reference, time, 1 - level) for k in ("RR", "RD")
             )
             if label != self._labels[base] and not np.isnan(ratio.point):
-                points = prose.interval(difference._limits.values(), name="", show=prose.points)
-                found = prose.interval(ratio._limits.values(), name="")
+                points = prose.interval(with_limits(difference), name="", show=prose.points)
+                found = prose.interval(with_limits(ratio), name="")
                 prose.say(
                     f"{self._method.against(self._labels[base])}the difference in percentage "
                     f"points was {points}, and the risk ratio was {found}",
@@ -343,3 +343,8 @@ class Risks(Compared):
         if self._clock:
             notes = (f"Risks are by the end of {self._clock} {self._times[-1]}.", *notes)
         return table if self._has_intervals else table.iloc[:, ::3], notes
+
+
+def describe_last(risks: Risks, prose: Prose) -> None:
+    """The risks at the end of follow-up, for a report that has given the method."""
+    risks._describe_risks(prose, None, prose.choices.get("reference"))  # noqa: SLF001

@@ -197,7 +197,7 @@ def _statsmodels(fit: Any, as_risks: bool) -> Coefficients:
     own = [str(term) for term in model.exog_names]
     names, ancillary = own, np.zeros(len(coef), bool)
     if np.ndim(fit.params) == 2:
-        levels = list(model._ynames_map.values())[1:]
+        levels = list(model._ynames_map.values())[1:]  # noqa: SLF001
         names = [f"{level}: {term}" for level in levels for term in own]
         own = own * len(levels)
     else:

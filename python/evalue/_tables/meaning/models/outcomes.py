@@ -59,7 +59,7 @@ def describe(model: Any) -> list[str]:
         case "OrderedModel" | "OrdinalGEE":
             return _ordered(model)
         case "MNLogit":
-            return [f"Each row's outcome is compared with the first, {model._ynames_map[0]}."]
+            return [f"Each row's outcome is compared with the first, {model._ynames_map[0]}."]  # noqa: SLF001
         case "NominalGEE":
             last = show(model.endog_values[-1])
             if len(model.endog_values) == 2:

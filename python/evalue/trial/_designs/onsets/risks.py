@@ -17,7 +17,7 @@ from ..._fitting.pooled import Tally, diagnostics
 from ..._results import reports
 from ..._results.compared import place_of
 from ..._results.intervals import percentiles
-from ..._results.risks import Risks
+from ..._results.risks import Risks, describe_last
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,6 +64,12 @@ class TimeZeroRisks(Reportable):
     def _cause(self, cause: Any) -> int:
         return 0 if cause is None else place_of(cause, self._causes, "cause")
 
+    def _method_for(self, cause: object) -> reports.Method:
+        if not self._cause(cause):
+            return self._method
+        remark = f'the risks given are of the cause "{plain(cause)}"'
+        return self._method._replace(remarks=[*self._method.remarks, remark])
+
     def at(self, start: int, cause: Any = None) -> Risks:
         """The risks from one start, of any event or of one cause. The strategies are the groups.
 
@@ -86,7 +92,6 @@ class TimeZeroRisks(Reportable):
         risks, replicates = (
             all_of[..., i, c, :, -len(times) :] for all_of in (self._risks, self._replicates)
         )
-        of_cause = [f'the risks given are of the cause "{plain(cause)}"'] if c else []
         return Risks(
             self.coefficients,
             counts,
@@ -97,7 +102,7 @@ class TimeZeroRisks(Reportable):
             "time",
             risks,
             replicates,
-            self._method._replace(remarks=[*self._method.remarks, *of_cause]),
+            self._method_for(cause),
         )
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -179,14 +184,14 @@ class TimeZeroRisks(Reportable):
         return risks.curves(self._starts, self._groups, values, limits, (x, title, legend), ax)
 
     def _describe(self, prose: Prose) -> None:
-        results = [self.at(start, prose.choices.get("cause")) for start in self._starts]
-        results[0]._method.describe(prose)
+        cause = prose.choices.get("cause")
+        self._method_for(cause).describe(prose)
         if prose.exposure_name:
             prose.say(f"the exposure was {prose.exposure}")
         reports.close(prose, self._method, self.seed, self._replicates, self._risks)
-        for start, risks in zip(self._starts, results, strict=True):
+        for start in self._starts:
             prose.new_paragraph(f"From time {start}")
-            risks._describe_risks(prose, None, prose.choices.get("reference"))
+            describe_last(self.at(start, cause), prose)
 
     def _shown(self) -> pd.DataFrame:
         return self.summary() if len(self._replicates) else self.summary().iloc[:, ::3]

@@ -67,7 +67,8 @@ class Standardising(Portable):
         counts = sample.of(self.people)
         weights = None if sample.counts is None else entries.panel.core.counted(counts)
         parameters = refitted(self.core_fit, weights) if self.core_fit else []
-        parameters += self.causes.fitted(sample.counts)[0] if self.causes else []
+        if self.causes:
+            parameters += self.causes.fitted(sample.counts)[0]
         tallies = None if self.core_fit else self.tallies(weights or self.core_weights)
         shape = (
             len(entries.starts),

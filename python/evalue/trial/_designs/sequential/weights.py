@@ -15,7 +15,7 @@ from ..._fitting.fits import Fit, row_chances
 from ..._fitting.pooled import Panel
 from ..._fitting.study import Mask, Study
 from ..._language.expr import FALSE, Expr, name, walk
-from ..._language.models import Model
+from ..._language.models import Regression
 from ..._language.program import Portable
 from ..._language.syntax import about
 from .entries import Entries
@@ -109,7 +109,7 @@ def weighing(
                     continue
                 if key not in study.models:
                     raise EValueError(f"{key!r} has no model among models, to be its denominator")
-                read = [when, *model._parsed.resolved(study.scope)]
+                read = [when, *model.parsed.resolved(study.scope)]
                 _check_numerator(study, treatment, read, known)
             if treatment in study.uncarried and treatment in study.reads(read):
                 warn(
@@ -118,10 +118,10 @@ def weighing(
                     "that depends on it"
                 )
 
-    def fits(models: list[tuple[Model, Expr]], masks: list[Mask]) -> list[tuple[Fit, Mask]]:
+    def fits(models: list[tuple[Regression, Expr]], masks: list[Mask]) -> list[tuple[Fit, Mask]]:
         found = []
         for (model, _), rows in zip(models, masks, strict=True):
-            if model._FAMILY == "linear":
+            if model.family == "linear":
                 raise EValueError(f"weighting needs {treatment!r} to have a Logistic model")
             if (own := rows & entries.reached).any():
                 _, fit = study.fit(model, own)
