@@ -4,7 +4,7 @@ use crate::bounds::bound::{Factors, recoded};
 use crate::bounds::root::{Solver, equal_strength, solve};
 use crate::bounds::shrunk_root;
 use crate::effects::estimate::{self, Scale, distance};
-use crate::effects::ratios::{RATIOS, Ratios};
+use crate::effects::ratios::{RATIOS, Ratios, is_refused};
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
 use crate::exec::simd::vectorised;
@@ -25,7 +25,7 @@ pub struct EValues {
     pub extent: Extent,
 }
 
-/// False if any estimate is invalid, or is at `true`.
+/// False if any estimate is invalid, is 0, or is at `true`.
 #[inline(always)]
 fn confounded([est, lo, hi, null]: [&[f64]; RATIOS], point: &mut [f64], limit: &mut [f64]) -> bool {
     let len = point.len();
@@ -33,10 +33,7 @@ fn confounded([est, lo, hi, null]: [&[f64]; RATIOS], point: &mut [f64], limit: &
     let (limit, mut odd) = (&mut limit[..len], 0u64);
     for i in 0..len {
         let (x, lo, hi, null) = (est[i], lo[i], hi[i], null[i]);
-        let negative = (x <= 0.0) | (lo < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
-        odd |= u64::from(
-            negative | (lo > x) | (hi < x) | x.is_nan() & ((lo > hi) | (hi < 0.0)) | (x == null),
-        );
+        odd |= u64::from(is_refused([x, lo, hi, null]) | (x == 0.0) | (x == null));
         point[i] = equal_strength(distance(x, null));
         limit[i] = equal_strength(limit_distance(x, if x > null { lo } else { hi }, null));
     }

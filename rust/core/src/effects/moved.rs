@@ -1,7 +1,7 @@
 //! Moves an estimate and its limits by a factor, as a bound or a stated bias does.
 
 use super::estimate::Scale;
-use super::ratios::RATIOS;
+use super::ratios::{RATIOS, is_refused};
 use crate::error::{Fault, Result};
 use crate::exec::kernel::{BLOCK, Kernel};
 use crate::exec::simd::vectorised;
@@ -56,8 +56,7 @@ fn all_moved(
     let mut bad = 0u64;
     for i in 0..by.len() {
         let (x, lo, hi) = (est[i], lo[i], hi[i]);
-        let outside = (x < 0.0) | (lo < 0.0) | (hi < 0.0) | (null[i] <= 0.0) | (null[i] > f64::MAX);
-        bad |= u64::from(outside | (lo > x) | (hi < x) | (lo > hi));
+        bad |= u64::from(is_refused([x, lo, hi, null[i]]));
         let [x, lo, hi] = [x.abs(), lo.abs(), hi.abs()];
         (point[i], lower[i], upper[i]) = (to(x, x, by[i]), to(lo, x, by[i]), to(hi, x, by[i]));
     }

@@ -273,12 +273,20 @@ impl Scale {
     }
 }
 
+/// Whether [`Ratios`] would refuse a plain risk ratio, with its limits and `true`. It has no branch,
+/// for the loops that check as they read, and leave it to [`Ratios`] to name the fault.
+#[inline(always)]
+pub fn is_refused([x, lo, hi, null]: [f64; RATIOS]) -> bool {
+    let outside = (x < 0.0) | (lo < 0.0) | (hi < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
+    outside | (lo > x) | (hi < x) | (lo > hi)
+}
+
 /// False if anything is invalid.
 #[inline(always)]
 fn plain_distances(ratios: &[f64], nulls: &[f64], out: &mut [f64]) -> bool {
     let mut bad = false;
     for (out, (&ratio, &null)) in out.iter_mut().zip(ratios.iter().zip(nulls)) {
-        bad |= (ratio < 0.0) | (null <= 0.0) | (null == f64::INFINITY);
+        bad |= is_refused([ratio, f64::NAN, f64::NAN, null]);
         *out = distance(ratio.abs(), null);
     }
     !bad
@@ -367,5 +375,29 @@ impl Kernel for Point {
 
     fn is_slow(&self) -> bool {
         false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_check_refuses_what_the_full_one_does() {
+        const ODD: [f64; 9] =
+            [-f64::INFINITY, -1.0, -0.0, 0.0, 0.5, 1.0, 2.0, f64::INFINITY, f64::NAN];
+        let scale = Scale {
+            measure: Measure::Risk,
+            log: false,
+            interval: Interval::Limits,
+            baseline: false,
+        };
+        for i in 0..ODD.len().pow(4) {
+            let given = [0, 1, 2, 3].map(|place| ODD[i / ODD.len().pow(place) % ODD.len()]);
+            let [x, lo, hi, null] = given;
+            let inputs = [x, lo, hi, f64::NAN, null, 1.0, 1.0, 1.0, f64::NAN];
+            let full = crate::exec::kernel::run_one(&scale, &inputs);
+            assert_eq!(is_refused(given), full.is_err(), "{given:?}");
+        }
     }
 }
