@@ -56,6 +56,21 @@ def python(program, *arguments, **environment):
     return done.stdout.strip()
 
 
+def refusals_in_little_memory(folder, loaded, megabytes, **environment):
+    """evalue_table's error for each file, with that much room left once `loaded` is imported."""
+    program = f"""
+        import resource, sys, evalue, {loaded}
+        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (size + {megabytes} * 10**6,) * 2)
+        for path in sys.argv[1:]:
+            try:
+                evalue.evalue_table(path, "RR")
+            except evalue.EValueError as error:
+                print(error)
+    """
+    return python(program, *sorted(folder.iterdir()), **environment).splitlines()
+
+
 def plain_bound(biases, values):
     """The bound as Smith (2021) writes it, for any kind of number."""
     ordered = [values[name] for name in biases.parameters]

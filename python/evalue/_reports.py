@@ -1,8 +1,10 @@
 """`report` and `references`, for any result."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ._base.errors import EValueError
 from ._base.inputs import choice, is_pandas
@@ -14,8 +16,11 @@ from ._prose.reportable import Reportable, describe
 from ._tables.output import methods
 from .qba._records import weighting
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # By the key that a returned DataFrame has in its `attrs`.
-_FRAMES: dict[str, Callable[[Prose, Any], None]] = {
+_FRAMES: dict[str, Callable[[Prose, pd.DataFrame], None]] = {
     "method": lambda prose, table: methods.write(prose, table.attrs["method"]),
     "meta": meta.write,
     "witness": describe_witness,
@@ -25,14 +30,14 @@ _FRAMES: dict[str, Callable[[Prose, Any], None]] = {
 
 @dataclass(frozen=True)
 class _Frame(Reportable):
-    table: Any
+    table: pd.DataFrame
     key: str
 
     def _describe(self, prose: Prose) -> None:
         _FRAMES[self.key](prose, self.table)
 
 
-def _reportable(result: Any) -> Reportable:
+def _reportable(result: object) -> Reportable:
     if isinstance(result, Reportable):
         return result
     if not is_pandas(result, "DataFrame"):

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from evalue import evalue_table
-from tests.support import linux_only, python, raises, warns
+from tests.support import linux_only, raises, refusals_in_little_memory, warns
 
 ROWS = [["Term", "RR", "95% CI"], ["Café, black", "1.8", "1.125–3"], ["Tea", "0.25", "0.1–0.5"]]
 EVALUES = [[3, 1.5], [4 + 12**0.5, 2 + 2**0.5]]
@@ -150,17 +150,7 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
         echo.writestr("xl/workbook.xml", "")
         echo.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'x' * 10**6}</t></si></sst>")
         echo.writestr("xl/worksheets/sheet1.xml", '<c r="A1" t="s"><v>0</v></c>' * 5000)
-    program = """
-        import resource, sys, evalue, python_calamine
-        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 2 * 10**8
-        resource.setrlimit(resource.RLIMIT_AS, (size, size))
-        for path in sys.argv[1:]:
-            try:
-                evalue.evalue_table(path, "RR")
-            except evalue.EValueError as error:
-                print(error)
-    """
-    bomb, echo, huge = python(program, *sorted(tmp_path.iterdir())).splitlines()
+    bomb, echo, huge = refusals_in_little_memory(tmp_path, "python_calamine", 200)
     assert "over the limit of 500 MB" in bomb
     assert "over 1 GB of text" in echo
     assert "over the limit of 1.0 GB" in huge

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evalue import EValueError, evalue_table
-from tests.support import linux_only, python, raises
+from tests.support import linux_only, raises, refusals_in_little_memory
 from tests.tables.test_forms import CASES
 
 RATIOS = [[1.8, 1.12, 2.89], [0.5, 0.31, 0.81]]
@@ -254,17 +254,6 @@ def test_limits_hold_under_a_memory_cap(tmp_path):
     }
     for i, data in enumerate(files.values()):
         (tmp_path / f"{i:02}").write_bytes(data)
-    program = """
-        import resource, sys, evalue, pandas, pyarrow.compute, pyarrow.parquet
-        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 4 * 10**8
-        resource.setrlimit(resource.RLIMIT_AS, (size, size))
-        for path in sys.argv[1:]:
-            try:
-                evalue.evalue_table(path, "RR")
-            except evalue.EValueError as error:
-                print(error)
-    """
-    said = python(program, *sorted(tmp_path.iterdir()), ARROW_DEFAULT_MEMORY_POOL="system")
-    assert [
-        line for part, line in zip(files, said.splitlines(), strict=True) if part not in line
-    ] == []
+    loaded = "pandas, pyarrow.compute, pyarrow.parquet"
+    said = refusals_in_little_memory(tmp_path, loaded, 400, ARROW_DEFAULT_MEMORY_POOL="system")
+    assert [line for part, line in zip(files, said, strict=True) if part not in line] == []

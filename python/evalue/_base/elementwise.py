@@ -1,9 +1,11 @@
 """Broadcasts a call's arguments and runs a kernel over them."""
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Container, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,12 +15,15 @@ from .inputs import Floats, Numbers, at, is_pandas, numbers, show
 from .labels import Labelled, align
 from .memory import require_memory
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # Elements converted at a time when arrays need a change of type, layout or shape.
 _BUFFER = 1 << 16
 
 
 def apply(
-    kernel: _core.Kernel, names: Sequence[str], values: tuple[Any, ...], first: int | None = None
+    kernel: _core.Kernel, names: Sequence[str], values: tuple[object, ...], first: int | None = None
 ) -> Sequence[Numbers]:
     """The outputs, or the `first` few: floats for numbers, Series for Series, else arrays."""
     if (outputs := kernel.one(values)) is not None:
@@ -27,7 +32,7 @@ def apply(
     return [call.label(one) for one in call.run(kernel, range(kernel.outputs)[:first])[:first]]
 
 
-def shared_index(named: Iterable[tuple[str, Any]]) -> Any:
+def shared_index(named: Iterable[tuple[str, object]]) -> pd.Index | None:
     """The labels of any Series among these. They must agree, as values are paired by position."""
     index, owner = None, ""
     for name, value in named:

@@ -1,6 +1,7 @@
 """Imports optional packages, and says which extra brings one that is missing."""
 
 import importlib
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from .errors import EValueError
@@ -25,7 +26,7 @@ class MissingExtraError(EValueError, ImportError):
     pass
 
 
-def optional(module: str, purpose: str) -> Any:
+def optional(module: str, purpose: str) -> ModuleType:
     package = module.partition(".")[0]
     try:
         importlib.import_module(package)

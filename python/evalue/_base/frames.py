@@ -32,7 +32,7 @@ def as_pandas(data: Any, name: str) -> pd.DataFrame:
         raise EValueError(f"{name} is not a table: {error}") from None
 
 
-def _from_polars(series: Any) -> Any:
+def _from_polars(series: Any) -> object:
     import pandas as pd
 
     kind = series.dtype

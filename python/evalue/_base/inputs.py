@@ -1,19 +1,32 @@
 """From what a user passes to numbers, flags and choices."""
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeGuard, TypeVar, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import EValueError, listing, suggestion
 from .labels import axes_of, labelled
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+# Places in a list of distinct values, in the least type that holds them.
+Codes: TypeAlias = NDArray[np.unsignedinteger]
+# A value for each row, or one for them all.
+PerRow: TypeAlias = Floats | float
+Where: TypeAlias = Mask | np.bool_ | bool
 # A number, list, array or Series, or the float, array or Series computed from one.
 Numbers: TypeAlias = Any
 # To a type checker, a call on plain numbers gives floats and any other call gives Numbers.
@@ -21,6 +34,10 @@ Numbers: TypeAlias = Any
 N = TypeVar("N", Any, float)
 
 
+@overload
+def is_pandas(value: object, kind: Literal["Series"]) -> TypeGuard[pd.Series]: ...
+@overload
+def is_pandas(value: object, kind: Literal["DataFrame"]) -> TypeGuard[pd.DataFrame]: ...
 def is_pandas(value: object, kind: str) -> bool:
     """Whether `value` is a pandas `kind`, found without importing pandas."""
     pandas = sys.modules.get("pandas")
@@ -42,23 +59,27 @@ def numbers(name: str, value: object) -> Numbers:
     return array if type(value) is np.ndarray else labelled(array, axes_of(value))
 
 
-def _series(name: str, series: Any) -> Any:
+def _series(name: str, series: pd.Series) -> pd.Series:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiub":
         return series
     if series.dtype.kind in "fiub":
         values = series.to_numpy(dtype=np.float64, na_value=np.nan)
     else:
         values = _array(name, series.to_numpy(dtype=object))
-    return sys.modules["pandas"].Series(values, index=series.index)
+    import pandas as pd
+
+    return pd.Series(values, index=series.index)
 
 
-def _masked() -> Any:
+def _masked() -> ModuleType | None:
     """NumPy's module of masked arrays, if anything has loaded it. That takes a while."""
     return sys.modules.get("numpy.ma")
 
 
-def _has_mask(value: Any, depth: int = 0) -> bool:
-    kinds = set(map(type, value)) if isinstance(value, list | tuple) and depth < 32 else set()
+def _has_mask(value: object, depth: int = 0) -> bool:
+    if not isinstance(value, list | tuple) or depth >= 32:
+        return False
+    kinds = set(map(type, value))
     if kinds & {list, tuple}:
         return any(
             isinstance(item, np.ma.MaskedArray) or _has_mask(item, depth + 1) for item in value
@@ -154,7 +175,7 @@ def vector(name: str, value: object) -> Floats:
     return read_only(values)
 
 
-def require(name: str, values: Numbers, valid: Any, rule: str) -> None:
+def require(name: str, values: Numbers, valid: ArrayLike, rule: str) -> None:
     """Raise at the first of `values` that is not `valid`."""
     if valid is not True and not np.asarray(valid).all():
         position, array = int(np.argmin(valid)), np.asarray(values)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 
-def to_json(value: Any) -> str:
+def to_json(value: object) -> str:
     """Valid JSON at full precision: missing is null, and infinity is a number that overflows."""
     if isinstance(value, Mapping):
         pairs = (f"{to_json(str(key))}: {to_json(item)}" for key, item in value.items())

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .. import _core
+from .inputs import Where
 
 
 def column(values: Sequence[float]) -> list[str]:
@@ -39,7 +39,7 @@ def rounded(value: float, digits: int = 2) -> str:
     return _core.rounded(value, digits)
 
 
-def for_some(applies: Any, note: str) -> list[str]:
+def for_some(applies: Where, note: str) -> list[str]:
     """`note` if it applies, saying to how many estimates unless it is all."""
     count, size = int(np.count_nonzero(applies)), np.size(applies)
     return [f"{note}." if count == size else f"{note} ({count} of {size} estimates)."][:count]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple
 
 from .._base import notebook
 from .._base.elementwise import apply
 from .._base.errors import EValueError
 from .._base.extras import Axes
-from .._base.inputs import N
+from .._base.inputs import N, Numbers
 from .._effects import wording as estimates
 from .._effects.records import frame
 from .._effects.scale import ESTIMATE_NAMES
@@ -30,9 +30,9 @@ _NOTE = "This is a worst case, not a corrected estimate."
 class Moving(NamedTuple):
     biases: Biases
     given: Given
-    strengths: tuple[Any, ...]
+    strengths: tuple[object, ...]
 
-    def run(self) -> Sequence[Any]:
+    def run(self) -> Sequence[Numbers]:
         kernel = self.biases.factors.core.adjust(self.given.scale.core)
         names = ESTIMATE_NAMES + self.biases.parameters
         return apply(kernel, names, self.given.values + self.strengths)
@@ -58,7 +58,7 @@ class Adjusted(Reportable, Generic[N]):
     _source: ClassVar[Moving | None] = None
 
     @property
-    def _fields(self) -> dict[str, Any]:
+    def _fields(self) -> dict[str, N]:
         return {key: getattr(self, key) for key in ("point", "lower", "upper", "bound")}
 
     def summary(self) -> pd.DataFrame:
@@ -70,7 +70,7 @@ class Adjusted(Reportable, Generic[N]):
         """
         return frame(self._fields)
 
-    def _origin(self) -> tuple[Moving, dict[str, Any]]:
+    def _origin(self) -> tuple[Moving, dict[str, Numbers]]:
         """The call, and the observed RATIOS."""
         if (source := self._source) is None:
             raise EValueError("only an Adjusted from multi_adjust() knows its observed estimate")

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base.elementwise import apply
 from .._base.errors import warn
-from .._base.inputs import Numbers, at
+from .._base.inputs import Floats, Numbers, at
 from .._base.printing import rounded
-from .._effects.scale import ESTIMATE_NAMES, Scale
+from .._effects.scale import ESTIMATE_NAMES, Inputs, Scale
 from .factors import Factors, Pull
 
 PULLS = "Misclassification pulls a ratio toward 1 even if it is not differential"
@@ -23,7 +22,7 @@ def _kernel(factors: Factors, scale: Scale, free: tuple[bool, ...]) -> _core.Ker
     return factors.core.attenuation(scale.core, free)
 
 
-def can_matter(scale: Scale, values: tuple[Any, ...]) -> bool:
+def can_matter(scale: Scale, values: Inputs) -> bool:
     """False if `true` is plainly no effect, for which the usual E-value is valid."""
     none = 1 if scale.measure in ("RR", "OR", "HR") and not scale.log else 0
     return not (isinstance(values[_TRUE], float | int) and values[_TRUE] == none)
@@ -32,10 +31,10 @@ def can_matter(scale: Scale, values: tuple[Any, ...]) -> bool:
 def valid_values(
     pull: Pull,
     scale: Scale,
-    values: tuple[Any, ...],
+    values: Inputs,
     usual: Sequence[Numbers],
-    fixed: Mapping[str, Any],
-) -> list[Any]:
+    fixed: Mapping[str, object],
+) -> list[Floats]:
     """For the `usual` values of the estimate and then its limit: smaller valid ones, or NaN."""
     kernel = _kernel(pull.factors, scale, tuple(name not in fixed for name in pull.parameters))
     strengths = tuple(fixed.get(name, 1.0) for name in pull.parameters)
@@ -44,7 +43,7 @@ def valid_values(
     return [np.where(own < theirs, own, np.nan) for own, theirs in pairs]
 
 
-def correction(valid: Sequence[Any], shown: Callable[[float], str] = rounded) -> str | None:
+def correction(valid: Sequence[Floats], shown: Callable[[float], str] = rounded) -> str | None:
     """The sentence that gives the first of `valid_values`, if there is any."""
     smaller = np.logical_or.reduce([~np.isnan(values) for values in valid])
     if not smaller.any():
@@ -63,7 +62,7 @@ def correction(valid: Sequence[Any], shown: Callable[[float], str] = rounded) ->
 
 
 def check_adjusted(
-    pull: Pull, scale: Scale, values: tuple[Any, ...], given: Mapping[str, Any], bound: Numbers
+    pull: Pull, scale: Scale, values: Inputs, given: Mapping[str, object], bound: Numbers
 ) -> None:
     """Warns where misclassification alone could have carried the estimate across 1."""
     strengths = tuple(given[name] for name in pull.parameters)

@@ -35,14 +35,14 @@ def _bound_kernel(factors: Factors) -> _core.Kernel:
     return factors.core.bound()
 
 
-def _values(biases: Biases, given: Mapping[str, Any]) -> tuple[Any, ...]:
+def _values(biases: Biases, given: Mapping[str, object]) -> tuple[object, ...]:
     """The parameters' values in the core's order."""
     if given.keys() != set(biases.parameters):
         given = biases.match(_with_r_fallback(biases, match(biases.rows, given)))
     return tuple(given[name] for name in biases.parameters)
 
 
-def _with_r_fallback(biases: Biases, values: dict[str, Any]) -> dict[str, Any]:
+def _with_r_fallback(biases: Biases, values: dict[str, object]) -> dict[str, object]:
     """R reads RRSUsA1 for the A*=0 factor, so scripts from R never give RRSUsA0 there."""
     affected = any(parameter.output == "RR_SUs|A*=0" for parameter in biases.rows)
     if affected and "RRSUsA0" not in values and "RRSUsA1" in values:
@@ -112,7 +112,16 @@ def multi_bound(
     >>> round(evalue.multi_bound(hiv, RRAUc=2.3, RRUcY=2.5, RRUsYA1=3, RRSUsA1=2), 6)
     2.269737
     """
-    listed: tuple[Any, ...] = (RRAUc, RRUcY, RRUsYA1, RRSUsA1, RRUsYA0, RRSUsA0, RRAUscS, RRUscYS)
+    listed: tuple[object, ...] = (
+        RRAUc,
+        RRUcY,
+        RRUsYA1,
+        RRSUsA1,
+        RRUsYA0,
+        RRSUsA0,
+        RRAUscS,
+        RRUscYS,
+    )
     listed += (RRAYy, ORYAa, RRYAa, RRAYyS, ORYAaS, RRYAaS, RRAUsS, RRUsYS)
     given = {
         name: value for name, value in zip(NAMES, listed, strict=True) if value is not _OMITTED

@@ -7,18 +7,21 @@ from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.errors import EValueError
-from .._base.inputs import Floats, aligned, is_missing, read_only
+from .._base.inputs import Codes, Floats, Indices, aligned, is_missing, read_only
 from .._base.memory import require_memory
 from .._base.progress import progress
 from .._effects.measures import one_estimate
 from .biases import BiasSet, read_biases
 from .compiled import Biases
+
+S = TypeVar("S", bound=np.generic)
 
 # None for the bound itself, or a value to move by it and the estimate that the value belongs to.
 Moved: TypeAlias = tuple[float, float] | None
@@ -69,7 +72,7 @@ class Cells:
         for axis in self.axes.values():
             read_only(axis)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Cells, (self.declared, self.axes, self.fixed)
 
     @property
@@ -93,7 +96,7 @@ class Cells:
     def require_memory(self, columns: int) -> None:
         require_memory(8 * self.size * columns, f"a grid of {self.size:,} cells", _INSTEAD)
 
-    def array(self, moved: Moved, out: Any = None) -> Floats:
+    def array(self, moved: Moved, out: Floats | None = None) -> Floats:
         if out is None:
             self.require_memory(1)
             out = np.empty(self.shape)
@@ -106,7 +109,7 @@ class Cells:
         filled: Floats = out
         return filled
 
-    def block(self, moved: Moved, *positions: Any) -> Floats:
+    def block(self, moved: Moved, *positions: Indices) -> Floats:
         """The cells at a run of positions on each axis."""
         out = np.empty([len(run) for run in positions])
         if out.size:
@@ -131,7 +134,7 @@ class Cells:
         axes = (run.spread(run.cycle()) for run in self._runs(start, stop))
         return dict(zip(self.axes, axes, strict=True)) | self.results(columns, start, stop)
 
-    def coded(self, start: int, stop: int) -> Iterator[tuple[Floats, Any]]:
+    def coded(self, start: int, stop: int) -> Iterator[tuple[Floats, Codes]]:
         """For each axis, the values that it has in these rows, and each row's place among them."""
         for run in self._runs(start, stop):
             values = run.cycle()
@@ -165,7 +168,7 @@ class _Run:
         places = np.arange(min(self.count, len(self.axis))) + self.first % len(self.axis)
         return self.axis.take(places, mode="wrap")
 
-    def spread(self, cycle: Any) -> Any:
+    def spread(self, cycle: NDArray[S]) -> NDArray[S]:
         """A value for each row, given one for each of the cycle's."""
         if self.count > len(cycle):
             once = np.repeat(cycle, self.stride)

@@ -13,7 +13,7 @@ from .. import _core
 from .._base.errors import EValueError
 from .._base.extras import optional
 from .._base.files import FilePath, as_path, replacing, write_pieces
-from .._base.inputs import aligned
+from .._base.inputs import Floats, aligned
 from .._base.memory import gigabytes
 from . import parquet
 from .cells import Cells, Moved
@@ -46,7 +46,7 @@ def write_csv(cells: Cells, columns: Mapping[str, Moved], file: BinaryIO) -> Non
 def _csv_row_bytes(cells: Cells, columns: Mapping[str, Moved]) -> float:
     """On average. The results' lengths are from runs of rows spread over the grid."""
 
-    def mean_length(values: Any) -> float:
+    def mean_length(values: Floats) -> float:
         return sum(map(len, _core.csv_lines([aligned(values)], 0, len(values), ord(",")))) / len(
             values
         )
@@ -76,7 +76,7 @@ def to_parquet(cells: Cells, columns: Mapping[str, Moved], path: FilePath) -> No
         writer.finish()
 
 
-def to_dask(cells: Cells, moved: Moved, chunks: Any) -> Any:
+def to_dask(cells: Cells, moved: Moved, chunks: object) -> Any:
     da = optional("dask.array", "to_dask")
     if not cells.shape:
         return da.from_array(cells.array(moved))

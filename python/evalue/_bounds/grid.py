@@ -312,7 +312,7 @@ class Sweep(Summaries, Reportable):
     def _describe(self, prose: Prose) -> None:
         reports.sweep(prose, self._cells, self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Sweep, (self._cells,)
 
     def __repr__(self) -> str:
@@ -328,7 +328,7 @@ class Sweep(Summaries, Reportable):
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        values: dict[str, Any] = {**self.axes, **self.fixed}
+        values: dict[str, Floats | float] = {**self.axes, **self.fixed}
         rows = [(np.size(own), np.min(own), np.max(own)) for own in values.values()]
         table = pd.DataFrame(rows, list(values), ["values", "from", "to"])
         return notebook.page({repr(self).partition("\n")[0]: table})

@@ -10,10 +10,12 @@ from typing import Any, BinaryIO, TypeAlias
 
 from .. import _core
 from .._base.files import write_pieces
-from .._base.inputs import Floats
+from .._base.inputs import Codes, Floats
 
+# Bytes or an array, which has no buffer in the types of Python 3.11.
+_Bytes: TypeAlias = Any
 # Values, or distinct values and each row's place among them.
-Column: TypeAlias = Floats | tuple[Floats, Any]
+Column: TypeAlias = Floats | tuple[Floats, Codes]
 
 _MAGIC = b"PAR1"
 _DOUBLE, _REQUIRED, _SNAPPY = 5, 0, 1
@@ -53,7 +55,7 @@ def _thrift(value: Any) -> bytes:
     return b"".join(fields) + b"\0"
 
 
-def _packed(codes: Any) -> bytes:
+def _packed(codes: _Bytes) -> bytes:
     """One bit-packed run, of whole bytes, padded to a multiple of eight values."""
     head = bytes([8 * codes.itemsize]) + _varint(-(-len(codes) // 8) << 1 | 1)
     body = codes.astype(codes.dtype.newbyteorder("<"), copy=False)
@@ -62,7 +64,7 @@ def _packed(codes: Any) -> bytes:
 
 class Writer:
     def __init__(
-        self, file: BinaryIO, names: Sequence[str], compress: Callable[[Any], Any]
+        self, file: BinaryIO, names: Sequence[str], compress: Callable[[_Bytes], _Bytes]
     ) -> None:
         self.file, self.compress = file, compress
         self.names = [name.encode() for name in names]
@@ -70,21 +72,21 @@ class Writer:
         self.rows = self.position = self.unpacked = 0
         self._write(_MAGIC)
 
-    def _write(self, *pieces: Any) -> None:
+    def _write(self, *pieces: _Bytes) -> None:
         write_pieces(self.file, pieces)
         self.position += sum(map(len, pieces))
 
-    def _page(self, kind: int, content: Any, about: dict[int, Any]) -> None:
+    def _page(self, kind: int, content: _Bytes, about: dict[int, object]) -> None:
         body, size = self.compress(content), memoryview(content).nbytes
         header = _thrift({1: kind, 2: size, 3: len(body)} | about)
         self._write(header, body)
         self.unpacked += len(header) + size
 
-    def _chunk(self, name: bytes, column: Column, rows: int) -> dict[int, Any]:
+    def _chunk(self, name: bytes, column: Column, rows: int) -> dict[int, object]:
         start, unpacked = self.position, self.unpacked
         values, codes = column if isinstance(column, tuple) else (column, None)
         values = values.astype("<f8", copy=False)
-        content: Any = values
+        content: _Bytes = values
         encodings, dictionary = [_PLAIN], {}
         if codes is not None:
             self._page(_DICTIONARY_PAGE, values, {7: {1: len(values), 2: _PLAIN}})
@@ -113,10 +115,10 @@ class Writer:
         self.rows += rows
 
     def finish(self) -> None:
-        schema: list[Any] = [{4: b"schema", 5: len(self.names)}]
+        schema: list[object] = [{4: b"schema", 5: len(self.names)}]
         schema += [{1: _DOUBLE, 3: _REQUIRED, 4: name} for name in self.names]
         maker = f"evalue version {_core.VERSION}".encode()
-        orders: list[Any] = [{1: {}}] * len(self.names)
+        orders: list[object] = [{1: {}}] * len(self.names)
         footer = _thrift(
             {1: 2, 2: schema, 3: _Long(self.rows), 4: self.groups, 6: maker, 7: orders}
         )

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._base.errors import EValueError
+from .._base.inputs import Floats
 from .._effects import wording as estimates
 from .._effects.wording import Given
 from .._prose.paragraphs import Prose, counted, exact
@@ -27,7 +28,7 @@ def _close(prose: Prose, biases: Biases, given: Given, row: Mapping[str, float])
     estimates.caveat(prose, given, row)
 
 
-def _varied(axis: Any) -> str:
+def _varied(axis: Floats) -> str:
     if axis.min() == axis.max():
         return f"was set to {exact(axis.min())}"
     return f"took {len(axis):,} values from {exact(axis.min())} to {exact(axis.max())}"

@@ -1,7 +1,9 @@
 """The adjust command."""
 
+from __future__ import annotations
+
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import dist, qba
 from .._base.errors import EValueError, listing, suggestion, warn
@@ -10,11 +12,14 @@ from .._base.json import to_json
 from .._effects.records import MEASURE_NAMES
 from ..qba._counts.plan import AnyTable, Counts, TablePlan
 from ..qba._simulation import note_on
-from ..qba._steps.base import CELLS, RATE_CELLS
+from ..qba._steps.base import CELLS, RATE_CELLS, Step
 from . import options as shared
 from .options import Command, number
 from .output import note, plotting
 from .steps import DISTRIBUTIONS, STEPS, Reader
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -55,7 +60,7 @@ def _table(options: Namespace) -> AnyTable:
     raise EValueError(f"give {listing(CELLS)}; or for rates, {listing(RATE_CELLS)}")
 
 
-def _fixed(table: AnyTable, steps: list[Any], options: Namespace) -> None:
+def _fixed(table: AnyTable, steps: list[Step], options: Namespace) -> None:
     import pandas as pd
 
     if options.seed is not None or options.error is not None:
@@ -72,7 +77,7 @@ def _fixed(table: AnyTable, steps: list[Any], options: Namespace) -> None:
     note(f"The {MEASURE_NAMES[found.measure]}, after undoing {order}.")
 
 
-def _drawn(table: AnyTable, steps: list[Any], options: Namespace) -> None:
+def _drawn(table: AnyTable, steps: list[Step], options: Namespace) -> None:
     given = {key: getattr(options, key) for key in ("draws", "seed", "measure", "error")}
     found = qba.simulate(table, *steps, **{k: v for k, v in given.items() if v is not None})
     facts = {key: getattr(found, key) for key in ("measure", "draws", "seed", "discarded")}
@@ -81,7 +86,7 @@ def _drawn(table: AnyTable, steps: list[Any], options: Namespace) -> None:
 
 
 def _show(
-    options: Namespace, result: Any, summary: Any, facts: dict[str, Any], *level: float
+    options: Namespace, result: Any, summary: pd.DataFrame, facts: dict[str, object], *level: float
 ) -> None:
     text = to_json(summary.to_dict("index") | facts) if options.json else summary.to_string()
     text = shared.report(options, result) or text

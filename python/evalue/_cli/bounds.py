@@ -1,7 +1,6 @@
 """The compute, bound and parameters commands."""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from .._base import printing
 from .._base.errors import EValueError
@@ -11,6 +10,7 @@ from .._bounds.biases import read_biases
 from .._bounds.bound import multi_adjust, multi_bound
 from .._bounds.declaring import confounding
 from .._effects import measures
+from .._effects.measures import Measure
 from .._evalues.functions import multi_evalue
 from .._evalues.result import found_by, matrix_cells
 from . import options as shared
@@ -36,7 +36,7 @@ def _configure_compute(parser: ArgumentParser) -> None:
     shared.add_plot(parser, "the strengths that could explain the estimate away")
 
 
-def _measure(options: Namespace) -> Any:
+def _measure(options: Namespace) -> Measure[float]:
     kind, fields = options.measure, {}
     if options.baseline is not None:
         if kind not in ("OR", "HR", "RD"):
@@ -58,7 +58,8 @@ def _measure(options: Namespace) -> Any:
         raise EValueError("OLS needs --sd" if kind == "OLS" else "--sd applies only to OLS")
     if kind == "OLS":
         fields["sd"] = options.sd
-    return getattr(measures, kind)(options.estimate, **fields)
+    measure: Measure[float] = getattr(measures, kind)(options.estimate, **fields)
+    return measure
 
 
 def compute(options: Namespace) -> None:

@@ -1,10 +1,12 @@
 """Options that several commands share, and the text forms of biases and parameters."""
 
+from __future__ import annotations
+
 import argparse
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from .._base.errors import EValueError
 from .._base.inputs import choice
@@ -13,6 +15,8 @@ from .._bounds.biases import BiasSet, read_biases
 from .._bounds.declaring import confounding, misclassification, multi_bias, selection
 from .._effects.measures import RR
 from .._prose.paragraphs import STYLES
+
+T = TypeVar("T")
 
 _BIASES = """\
 biases (repeat --bias, in the order in which they arose; the default is confounding):
@@ -35,7 +39,7 @@ class Command:
     # Whether it takes --bias and --json.
     computes: bool = True
 
-    def add_to(self, commands: Any) -> None:
+    def add_to(self, commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
         about = "\n".join(line.strip() for line in (self.run.__doc__ or "").splitlines())
         example = f"example:\n  evalue {self.run.__name__} {self.example}"
         parser = commands.add_parser(
@@ -65,7 +69,9 @@ def limit(text: str) -> float | None:
     return None if text.upper() == "NA" else number(text)
 
 
-def add_rarity(parser: argparse.ArgumentParser, baseline: Callable[[str], Any], more: str) -> Any:
+def add_rarity(
+    parser: argparse.ArgumentParser, baseline: Callable[[str], object], more: str
+) -> argparse._MutuallyExclusiveGroup:
     group = parser.add_mutually_exclusive_group()
     for name, value, meaning in (("rare", True, "under"), ("common", False, "over")):
         text = f"the outcome is {name} ({meaning} about 15%%); OR and HR need one of these"
@@ -126,9 +132,9 @@ def add_parameters(parser: argparse.ArgumentParser, value: str) -> None:
     parser.add_argument("parameters", nargs="*", metavar="NAME=VALUE", help=text)
 
 
-def assignments(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
+def assignments(options: argparse.Namespace, read: Callable[[str], T]) -> dict[str, T]:
     """The NAME=VALUE arguments, each value passed through `read`."""
-    values: dict[str, Any] = {}
+    values: dict[str, T] = {}
     for argument in options.parameters:
         name, equals, text = (part.strip() for part in argument.partition("="))
         if not equals:
@@ -142,7 +148,7 @@ def assignments(options: argparse.Namespace, read: Callable[[str], Any]) -> dict
     return values
 
 
-def parameters(options: argparse.Namespace, read: Callable[[str], Any]) -> dict[str, Any]:
+def parameters(options: argparse.Namespace, read: Callable[[str], object]) -> dict[str, Any]:
     """The `assignments`, under the proper names of the biases' parameters."""
     values = assignments(options, read)
     return read_biases(biases(options)).match(values)

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._base.errors import EValueError
-from .._base.extras import optional
+from .._base.extras import Axes, optional
 from .._base.files import as_path, replacing
 from .._base.json import records, to_json
 
@@ -19,7 +19,7 @@ def note(*lines: str) -> None:
         print(line, file=sys.stderr)
 
 
-def print_fields(fields: Mapping[str, Any], as_json: bool) -> None:
+def print_fields(fields: Mapping[str, float], as_json: bool) -> None:
     """Named numbers, a line each or as one JSON object."""
     if as_json:
         print(to_json(fields))
@@ -47,7 +47,7 @@ def standard_output() -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def plotting(path: str | None, draw: Callable[[], Any]) -> Iterator[None]:
+def plotting(path: str | None, draw: Callable[[], Axes]) -> Iterator[None]:
     """Draws first and saves last, so that a failure of either output leaves neither."""
     if path is None:
         yield

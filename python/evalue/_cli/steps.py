@@ -3,10 +3,12 @@
 import ast
 import inspect
 import warnings
-from typing import Any
+from types import ModuleType
+from typing import cast
 
 from .. import dist, qba
 from .._base.errors import EValueError, listing, suggestion
+from ..qba._steps.base import Step
 
 STEPS = (
     "Confounding",
@@ -26,10 +28,10 @@ class Reader:
     """One serves a whole command, in which ``shared(...)`` written alike is one distribution."""
 
     def __init__(self) -> None:
-        self._shared: dict[str, Any] = {}
+        self._shared: dict[str, object] = {}
         self.has_distributions = False
 
-    def step(self, text: str) -> Any:
+    def step(self, text: str) -> Step:
         try:
             if len(text) > _LONGEST:
                 raise EValueError(f"it is over {_LONGEST:,} characters long")
@@ -39,7 +41,7 @@ class Reader:
                 raise EValueError(
                     "write it as a call, such as ExposureMisclassification(0.9, 0.95)"
                 )
-            return self._call(tree, qba, STEPS)
+            return cast("Step", self._call(tree, qba, STEPS))
         except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError) as error:
             cause = (
                 getattr(error, "msg", error)
@@ -48,7 +50,7 @@ class Reader:
             )
             raise EValueError(f"--step {text!r:.80}: {cause}") from None
 
-    def _call(self, node: ast.Call, module: Any, known: tuple[str, ...]) -> Any:
+    def _call(self, node: ast.Call, module: ModuleType, known: tuple[str, ...]) -> object:
         name = node.func.id if isinstance(node.func, ast.Name) else None
         if name is None or name not in known:
             near = suggestion(getattr(node.func, "attr", name), known)
@@ -69,7 +71,7 @@ class Reader:
         made = make(*given, **named)
         return self._shared.setdefault(repr(made), made) if name == "shared" else made
 
-    def _value(self, node: ast.expr) -> Any:
+    def _value(self, node: ast.expr) -> object:
         match node:
             case ast.Constant(value=bool()):
                 pass

@@ -3,8 +3,8 @@
 import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .._bounds import export, simulation
 from .._bounds.cells import Cells, Moved, results
 from .._bounds.grid import cells_of
 from .._bounds.grid import sweep as make_sweep
+from .._random.distribution import Distribution
 from . import options as shared
 from .options import Command, number
 from .output import note, plotting, print_records, standard_output
@@ -42,7 +43,7 @@ def _range(text: str) -> Floats:
     return values if start + steps * step == stop else np.append(values, float(stop))
 
 
-def _axis(text: str) -> Any:
+def _axis(text: str) -> Floats | float:
     if "," not in text and ":" not in text:
         return number(text)
     return np.hstack([_range(part) if ":" in part else number(part) for part in text.split(",")])
@@ -82,12 +83,12 @@ def sweep(options: Namespace) -> None:
         note(f"{share:.1%} of the {grid.size:,} cells could explain the estimate away.")
 
 
-def _distribution(text: str) -> Any:
+def _distribution(text: str) -> Distribution | float:
     call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
     if not call:
         return number(text)
     name = call[1] if call[1] in _OF_LOGITS else choice("the distribution", call[1], _DISTRIBUTIONS)
-    make = getattr(dist, name)
+    make: Callable[..., Distribution] = getattr(dist, name)
     names = make.__code__.co_varnames[: make.__code__.co_argcount]
     arguments = [part.rpartition("=") for part in call[2].split(",")]
     keys = [key.strip() or "".join(names[i : i + 1]) for i, (key, _, _) in enumerate(arguments)]

@@ -4,11 +4,11 @@ import contextlib
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 import numpy as np
 
 from .._base.errors import EValueError
+from .._base.extras import Axes
 from .._base.files import as_path, replacing
 from .._bounds.biases import read_biases
 from .._evalues.found import FRAME_COLUMNS
@@ -85,7 +85,7 @@ def _protect_input(options: Namespace) -> None:
                 raise EValueError(f"{output} is the input; choose another name for the output")
 
 
-def _forest(result: Annotated, names: style.Names) -> Any:
+def _forest(result: Annotated, names: style.Names) -> Axes:
     numbers = {name: np.asarray(result.new[name].numbers) for name in FRAME_COLUMNS}
     if len(result) > forest.MOST_ROWS:
         raise EValueError(f"a plot takes 1 to {forest.MOST_ROWS} estimates; got {len(result):,}")

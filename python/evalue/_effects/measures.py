@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .._base.elementwise import Broadcast, apply
 from .._base.errors import EValueError, warn
@@ -63,7 +63,7 @@ class Measure(Generic[N]):
         value = self.summary()
         return round(value, ndigits) if isinstance(value, float) else np.round(value, ndigits or 0)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         array = np.asarray(self.summary(), dtype=dtype or np.float64)
         return array.copy() if copy else array
 
@@ -299,11 +299,11 @@ _WITH_LIMITS: dict[type, Scale] = {
 
 def read_estimate(
     est: object,
-    lo: Any = None,
-    hi: Any = None,
-    se: Any = None,
-    true: Any = None,
-    delta: Any = 1,
+    lo: object = None,
+    hi: object = None,
+    se: object = None,
+    true: object = None,
+    delta: object = 1,
 ) -> tuple[Scale, Inputs]:
     """An estimate and what goes with it, as the core's scale and its ESTIMATE_NAMES inputs."""
     scale = _WITH_LIMITS.get(type(est))
@@ -357,7 +357,7 @@ def _read_as(est: Estimate[Numbers]) -> str:
     return "HR" if est.measure == "IRR" else est.measure
 
 
-def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
+def restated(est: Any, lo: object, hi: object, rare: Rare) -> tuple[Any, Any, Any]:
     """An estimate and its limits, where `rare` may repeat the estimate's own, as R allows."""
     if isinstance(est, Estimate) and _read_as(est) in ("OR", "HR"):
         return wrap(OR if est.measure == "OR" else HR, est, lo, hi, rare=rare)
@@ -375,7 +375,7 @@ def restated(est: Any, lo: Any, hi: Any, rare: Rare) -> tuple[Any, Any, Any]:
     return est, lo, hi
 
 
-def same_scale(est: object, value: Any) -> Any:
+def same_scale(est: object, value: object) -> object:
     if not isinstance(value, Measure):
         return value
     if type(value) is not type(est) or vars(value).get("log") != vars(est).get("log"):
@@ -412,7 +412,7 @@ def _not_convertible(est: object) -> EValueError:
     )
 
 
-def wrap(kind: type[Any], est: Any, lo: Any, hi: Any, **fields: Any) -> tuple[Any, Any, Any]:
+def wrap(kind: type[Any], est: Any, lo: object, hi: object, **fields: Any) -> tuple[Any, Any, Any]:
     """`est` as a `kind`, with its limits, for functions whose name says the measure."""
     if isinstance(est, Estimate) and _read_as(est) == kind.__name__:
         if lo is not None or hi is not None:
@@ -434,7 +434,9 @@ def risk_ratios(est: object, *more: Any, **named: Any) -> Sequence[Numbers]:
     return apply(converter(scale), ESTIMATE_NAMES, values)
 
 
-def one_estimate(est: object, lo: Any = None, hi: Any = None, true: Any = None) -> Sequence[float]:
+def one_estimate(
+    est: object, lo: object = None, hi: object = None, true: object = None
+) -> Sequence[float]:
     """`risk_ratios` where only one estimate makes sense."""
     ratios = risk_ratios(est, lo, hi, true=true)
     if not isinstance(ratios[0], float):

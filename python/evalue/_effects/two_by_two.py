@@ -16,7 +16,7 @@ R_CELLS = ("n11", "n01", "n10", "n00")
 
 
 def association(
-    measure: str, names: Sequence[str], cells: Sequence[Any], alpha: Any
+    measure: str, names: Sequence[str], cells: Sequence[object], alpha: object
 ) -> Estimate[Any]:
     """The `measure` of a table, with its Wald interval."""
     kernel = _core.association(measure)

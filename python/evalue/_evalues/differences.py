@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic
+from typing import TYPE_CHECKING, ClassVar, Generic
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class DifferenceEValue(Reportable, Generic[N]):
     notes: tuple[str, ...]
 
     # The _INPUTS, which `RD` sets. It is no field, so no argument.
-    _source: ClassVar[tuple[Any, ...] | None] = None
+    _source: ClassVar[tuple[object, ...] | None] = None
 
     @property
     def point(self) -> N:
@@ -296,7 +296,12 @@ def IC(
                 f"R's bound gives an E-value of {evalue:.4g}, but a confounder of strength "
                 f"{least:.4g} could suffice; bound='sharp' gives that value"
             )
-    row: dict[str, Any] = {"evalue": evalue, "biasFactor": factor, "bound": left, "biasDir": best}
+    row: dict[str, float | str] = {
+        "evalue": evalue,
+        "biasFactor": factor,
+        "bound": left,
+        "biasDir": best,
+    }
     strata = pd.DataFrame(np.reshape(differences, (3, 5)), columns=["RD", "se", "lo", "hi", "pval"])
     strata.insert(0, "stratum", ["1", "0", "effectMod"])
     candidates = pd.DataFrame(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.elementwise import Broadcast
@@ -15,6 +16,7 @@ from .._base.errors import EValueError, listing, warn
 from .._base.frames import column
 from .._base.inputs import (
     Floats,
+    Mask,
     Numbers,
     choice,
     flag,
@@ -37,32 +39,42 @@ if TYPE_CHECKING:
 RELIABLE_WITHIN = 0.35
 NO_INTERVAL = "no interval for {name}: {why}"
 _VALUES = ("Prop", "Tmin", "Gmin")
-_PARAMETRIC = ("q", "r", "muB", "sigB", "yr", "vyr", "t2", "vt2")
-_ONLY = {"parametric": _PARAMETRIC[3:], "calibrated": ("dat",)}
+_POOLED = ("sigB", "yr", "vyr", "t2", "vt2")
+_ONLY = {"parametric": _POOLED, "calibrated": ("dat",)}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
     """The arguments of `confounded_meta`, as the user gave them."""
 
-    method: Any
-    q: Any
-    r: Any
-    tail: Any
-    CI_level: Any
-    give_CI: Any
-    R: Any
-    muB: Any
-    muB_toward_null: Any
-    dat: Any
-    yi_name: Any
-    vi_name: Any
-    sigB: Any
-    yr: Any
-    vyr: Any
-    t2: Any
-    vt2: Any
-    seed: Any
+    method: str | None
+    q: float | None
+    r: float | None
+    tail: str | None
+    CI_level: float
+    give_CI: bool
+    R: int
+    muB: ArrayLike | None
+    muB_toward_null: bool
+    dat: object
+    yi_name: str
+    vi_name: str
+    sigB: float | None
+    yr: float | None
+    vyr: float | None
+    t2: float | None
+    vt2: float | None
+    seed: int | None
+
+
+class _Checked(NamedTuple):
+    """What both methods take from a `Question`, with NaN for what was left out."""
+
+    q: float
+    r: float
+    muB: Floats
+    # None if no interval is wanted.
+    alpha: float | None
 
 
 @dataclass
@@ -80,7 +92,9 @@ class Analysis:
     effects: list[float] = field(default_factory=list)
 
 
-def _studies(names: tuple[str, str], given: Any, power: int) -> tuple[_core.Studies, Any]:
+def _studies(
+    names: tuple[str, str], given: Iterable[object], power: int
+) -> tuple[_core.Studies, Mask]:
     """The complete studies, and which they are. A spread to this `power` is a variance."""
     read = [numbers(name, values) for name, values in zip(names, given, strict=True)]
     if np.ndim(read[0]) > 1 or np.size(read[0]) != np.size(read[1]) or np.ndim(read[1]) > 1:
@@ -138,15 +152,15 @@ def _sides(given: Question, centre: float, source: str) -> tuple[str, tuple[bool
     return tail, (tail == "above", flag("muB_toward_null", given.muB_toward_null))
 
 
-def _parametric(given: Question, alpha: float | None) -> Analysis:
+def _parametric(given: Question, checked: _Checked) -> Analysis:
     if absent := [name for name in ("yr", "t2") if is_missing(getattr(given, name))]:
         raise EValueError(f"the parametric method needs {listing(absent)}; the calibrated, dat")
-    values = {name: getattr(given, name) for name in _PARAMETRIC}
-    values |= {n: scalar(n, value, missing=True) for n, value in values.items() if n != "muB"}
+    values = {name: scalar(name, getattr(given, name), missing=True) for name in _POOLED}
     if is_missing(values["sigB"]):
         values["sigB"] = 0.0
     tail, sides = _sides(given, values["yr"], "yr")
-    call = Broadcast((*values, "alpha"), (*values.values(), alpha))
+    q, r, biases, alpha = checked
+    call = Broadcast(("q", "r", "muB", *values, "alpha"), (q, r, biases, *values.values(), alpha))
     *outputs, means, sds = call.run(_core.parametric(sides))
     table = np.transpose(outputs).reshape(-1, 3, 4)
     if alpha is None:
@@ -160,7 +174,7 @@ def _parametric(given: Question, alpha: float | None) -> Analysis:
     return analysis
 
 
-def _calibrated(given: Question, alpha: float | None) -> Analysis:
+def _calibrated(given: Question, checked: _Checked) -> Analysis:
     if given.dat is None:
         raise EValueError("the calibrated method needs dat, the studies' estimates and variances")
     columns = [column(given.dat, getattr(given, key), key, "dat") for key in ("yi_name", "vi_name")]
@@ -170,13 +184,13 @@ def _calibrated(given: Question, alpha: float | None) -> Analysis:
         warn("the studies show no heterogeneity (tau^2 is 0), so Prop can only be 0 or 1")
     centre = float(np.median(effects)) if is_missing(given.tail) else math.nan
     tail, sides = _sides(given, centre, "the median calibrated estimate")
-    biases, resampling = given.muB.tolist(), None
+    biases, alpha, resampling = checked.muB.tolist(), checked.alpha, None
     if alpha is not None:
         count = whole("R", given.R, 2)
         require_memory(24 * count * (len(biases) + 2), f"{count:,} resamples", "use a smaller R")
         resampling = count, alpha, read_seed(given.seed)
     with progress("resampling") as report:
-        rows = studies.rows(sides, (given.q, given.r, biases), resampling, report)
+        rows = studies.rows(sides, (checked.q, checked.r, biases), resampling, report)
     table = np.empty((len(biases), 3, 4))
     table[:, 0], table[:, 1], table[:, 2] = [row for row, _ in rows[:-2]], rows[-2][0], rows[-1][0]
     names = ["Prop"] * len(biases) + ["Tmin and Gmin"]
@@ -206,8 +220,7 @@ def analyse(given: Question) -> Analysis:
     require("muB", biases, ~((biases < 0) | np.isinf(biases)), rule)
     alpha = 1 - fraction("CI_level", given.CI_level)
     run = _parametric if method == "parametric" else _calibrated
-    given = replace(given, q=q, r=r, muB=biases)
-    return run(given, alpha if flag("give_CI", given.give_CI) else None)
+    return run(given, _Checked(q, r, biases, alpha if flag("give_CI", given.give_CI) else None))
 
 
 def confounded_meta(
@@ -320,13 +333,15 @@ def confounded_meta(
 
     for doubt in analysis.doubts:
         warn(doubt)
-    columns: dict[str, Any] = {"Value": np.array(_VALUES * len(analysis.table), object)}
+    columns: dict[str, NDArray[np.generic]] = {
+        "Value": np.array(_VALUES * len(analysis.table), object)
+    }
     columns |= zip(("Est", "SE", "CI_lo", "CI_hi"), analysis.table.reshape(-1, 4).T, strict=True)
     if muB is not None and np.ndim(muB):
         columns["muB"] = np.repeat(vector("muB", muB), 3)
     result = pd.DataFrame(columns)
     # What a report needs, as plain data, which Parquet can store.
-    numbers_given: dict[str, Any] = {
+    numbers_given: dict[str, object] = {
         "q": q,
         "r": r,
         "sigB": sigB if analysis.method == "parametric" else None,

@@ -1,8 +1,10 @@
 """Publication bias, alone and with bias within the studies."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +18,9 @@ from .._evalues.functions import multi_evalue
 from . import published
 from .publication_result import PublicationBias
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def _finite(name: str, value: object, least: float = -math.inf) -> float:
     number = scalar(name, value)
@@ -24,7 +29,7 @@ def _finite(name: str, value: object, least: float = -math.inf) -> float:
     return number
 
 
-def _selected(columns: dict[str, Any], model_type: object, **asked: Any) -> published.Studies:
+def _selected(columns: Mapping[str, object], model_type: object, **asked: Any) -> published.Studies:
     """Studies of both kinds, for publication bias alone."""
     model = choice("model_type", model_type, ("robust", "fixed"))
     studies = published.read(columns, model_type=model, **asked)
@@ -34,14 +39,14 @@ def _selected(columns: dict[str, Any], model_type: object, **asked: Any) -> publ
     return studies
 
 
-def _with_internal_bias(columns: dict[str, Any], **asked: Any) -> published.Studies:
+def _with_internal_bias(columns: Mapping[str, object], **asked: Any) -> published.Studies:
     studies = published.read(columns, **asked)
     studies.options["biased"] = published.read_biased(columns["biased"], len(studies.estimates))
     studies.check_poolable()
     return studies
 
 
-def _one_row(values: dict[str, float]) -> Any:
+def _one_row(values: dict[str, float]) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame([values])
@@ -382,7 +387,7 @@ def multibias_evalue(
     return PublicationBias(_one_row(stats), studies.to_frame(), studies.options)
 
 
-def _assumed(given: Any) -> BiasSet | None:
+def _assumed(given: BiasSet | Sequence[BiasSet] | None) -> BiasSet | None:
     try:
         several = given if isinstance(given, list | tuple) else [given]
         return None if given is None else multi_bias(*several)

@@ -93,9 +93,10 @@ class PublicationBias(Reportable):
                         [row["estimate"], row["ci_lower"], row["ci_upper"]], level
                     )
                     prose.say(_pooled(asked, row["model"], found))
-        selects = "publication depends only on whether a study is affirmative"
-        common = ["the studies are independent and share one true effect"]
-        prose.assume([selects, *common * (asked["model_type"] == "fixed")])
+        assumed = ["publication depends only on whether a study is affirmative"]
+        if asked["model_type"] == "fixed":
+            assumed.append("the studies are independent and share one true effect")
+        prose.assume(assumed)
 
     @property
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -164,7 +165,7 @@ def _moved(level: float) -> dict[str, str]:
     return {"est": "the pooled estimate", "ci": f"its {100 * level:g}% confidence interval"}
 
 
-def _least_ratios(prose: Prose, asked: dict[str, Any], row: Any, level: float) -> None:
+def _least_ratios(prose: Prose, asked: dict[str, Any], row: pd.Series[float], level: float) -> None:
     target = exact(asked["q"])
     for key, what in _moved(level).items():
         ratio = row[f"sval_{key}"]
@@ -179,7 +180,7 @@ def _least_ratios(prose: Prose, asked: dict[str, Any], row: Any, level: float) -
             )
 
 
-def _least_biases(prose: Prose, asked: dict[str, Any], row: Any, level: float) -> None:
+def _least_biases(prose: Prose, asked: dict[str, Any], row: pd.Series[float], level: float) -> None:
     target, assumed = exact(asked["q"]), asked["assumed_bias_type"]
     biases = None if assumed is None else read_biases(assumed)
     prose.say(f"what follows is the internal bias needed in {_affected(asked)} {_selecting(asked)}")

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.elementwise import shared_index
 from .._base.errors import EValueError, warn
-from .._base.inputs import Floats, flag, fraction, require, vector
+from .._base.inputs import Floats, Indices, Mask, flag, fraction, require, vector
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,11 +28,11 @@ class Studies:
     estimates: Floats
     variances: Floats
     # Each study's cluster as the user named it, and as a number from 0.
-    labels: Any
-    clusters: Any
+    labels: Indices | list[Hashable]
+    clusters: Indices
     # As in a result's `values`.
     options: dict[str, Any]
-    index: Any
+    index: pd.Index | None
 
     @property
     def sign(self) -> int:
@@ -53,7 +54,7 @@ class Studies:
         )
 
     @cached_property
-    def affirmative(self) -> Any:
+    def affirmative(self) -> Mask:
         return np.array(self.core.affirmative())
 
     def require_kind(self, affirmative: bool) -> None:
@@ -103,14 +104,14 @@ class Studies:
         return pd.DataFrame(columns | {"affirmative": self.affirmative}, index=self.index)
 
 
-def _require_length(name: str, values: Any, count: int) -> None:
+def _require_length(name: str, values: ArrayLike, count: int) -> None:
     if np.shape(values) != (count,):
         raise EValueError(
             f"{name} must have the length of yi, {count:,}; got shape {np.shape(values)}"
         )
 
 
-def _clusters(cluster: Any, count: int) -> tuple[Any, Any]:
+def _clusters(cluster: object, count: int) -> tuple[Indices | list[Hashable], Indices]:
     if cluster is None:
         return np.arange(1, count + 1), np.arange(count)
     import pandas as pd
@@ -123,7 +124,7 @@ def _clusters(cluster: Any, count: int) -> tuple[Any, Any]:
     return labels.tolist(), codes
 
 
-def read(columns: dict[str, Any], **asked: Any) -> Studies:
+def read(columns: Mapping[str, object], **asked: Any) -> Studies:
     """`columns` has yi, vi and sei, and may have cluster and biased; `asked` has the options."""
     if (columns["vi"] is None) == (columns["sei"] is None):
         raise EValueError("give exactly one of vi (the variances) and sei (the standard errors)")

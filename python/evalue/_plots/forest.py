@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import EValueError
 from .._base.extras import Axes, optional
+from .._base.inputs import Floats, Numbers
 from .._base.printing import rounded
 from .._effects.records import MEASURE_NAMES, RATIOS
+from .._evalues.result import EValue
 from .._prose.paragraphs import Prose
 from . import style
 
@@ -50,7 +53,7 @@ def _width(texts: Sequence[str]) -> float:
     return max([0, *(measure.get_text_width_height_descent(t, font, False)[0] for t in lines)])
 
 
-def _draw_intervals(ax: Axes, ratios: Any, also: Sequence[float]) -> None:
+def _draw_intervals(ax: Axes, ratios: Floats, also: Sequence[float]) -> None:
     """What is 0, infinite or far from the rest is drawn as an arrow at the edge."""
     (point, lower, upper), rows = ratios, np.arange(ratios.shape[1])
     shown = np.r_[ratios.ravel(), also, 1]
@@ -69,8 +72,8 @@ def _draw_intervals(ax: Axes, ratios: Any, also: Sequence[float]) -> None:
 
 def _rows(
     labels: Sequence[object],
-    ratios: Any,
-    numbers: Mapping[str, Any],
+    ratios: ArrayLike,
+    numbers: Mapping[str, Iterable[float]],
     topic: str,
     ax: Axes,
     also: Sequence[float] = (),
@@ -105,7 +108,13 @@ def _rows(
     return ax
 
 
-def evalues(labels: Sequence[object], table: Any, nulls: Any, names: style.Names, ax: Axes) -> Axes:
+def evalues(
+    labels: Sequence[object],
+    table: pd.DataFrame | Mapping[str, Floats],
+    nulls: ArrayLike,
+    names: style.Names,
+    ax: Axes,
+) -> Axes:
     """`table` has the columns of `EValue.to_frame`. Each of the `nulls` gets a line."""
     ratios = [table[key] for key in ("rr", "rr_lower", "rr_upper")]
     numbers = {"E-value": table["evalue"]}
@@ -119,7 +128,7 @@ def evalues(labels: Sequence[object], table: Any, nulls: Any, names: style.Names
     return ax
 
 
-def dropped(table: pd.DataFrame, full: Any, names: style.Names, ax: Axes) -> Axes:
+def dropped(table: pd.DataFrame, full: EValue[float], names: style.Names, ax: Axes) -> Axes:
     """The estimates without each covariate, against the `full` one, an EValue."""
     ratios = table[["rr", "rr_lower", "rr_upper"]].to_numpy().T
     numbers = {"Covariate's\nE-value": table["evalue"]}
@@ -134,7 +143,9 @@ def dropped(table: pd.DataFrame, full: Any, names: style.Names, ax: Axes) -> Axe
     return ax
 
 
-def compared(rows: Mapping[str, Sequence[Any]], measure: str, names: style.Names, ax: Axes) -> Axes:
+def compared(
+    rows: Mapping[str, Sequence[Numbers]], measure: str, names: style.Names, ax: Axes
+) -> Axes:
     """Each estimate's `rows` together. A row is a value and its limits, as numbers or arrays."""
     columns = {f"{name} {i}": value for name, row in rows.items() for i, value in enumerate(row)}
     if (count := max(map(np.size, columns.values()))) * len(rows) > MOST_ROWS:

@@ -41,14 +41,15 @@ def _levels(bounds: Floats, needed: float | None) -> list[float]:
     return [v for v in levels if low + gap < v < high - gap and abs(v - (needed or -np.inf)) > gap]
 
 
-def _spots(x: Floats, y: Floats, bounds: Floats, levels: list[float]) -> Any:
+def _spots(x: Floats, y: Floats, bounds: Floats, levels: list[float]) -> Floats:
     """Where the diagonal crosses each contour, which keeps labels off the edges and each other."""
     steps = np.linspace(0, 1, 200)
     spots = [np.interp(steps, (0, 1), axis[[0, -1]]) for axis in (x, y)]
     rows, columns = (
         np.searchsorted(a, s).clip(0, len(a) - 1) for a, s in zip((x, y), spots, strict=True)
     )
-    return np.transpose(spots)[np.searchsorted(bounds[rows, columns], levels).clip(8, 191)]
+    chosen = np.searchsorted(bounds[rows, columns], levels).clip(8, 191)
+    return np.transpose(spots).take(chosen, axis=0)
 
 
 def _contours(ax: Axes, x: Floats, y: Floats, bounds: Floats, needed: float | None) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.extras import Axes
-from .._base.inputs import choice, is_missing, require, scalar, vector
+from .._base.inputs import Floats, choice, is_missing, require, scalar, vector
 from .._bounds.bound import multi_bound
 from .._bounds.declaring import confounding
 from .._evalues.functions import threshold
@@ -18,7 +18,7 @@ from . import style
 _LOG_4 = math.log(4)
 
 
-def _breaks(name: str, given: Any) -> Any:
+def _breaks(name: str, given: object) -> Floats | None:
     if is_missing(given):
         return None
     breaks = vector(name, given)
@@ -29,11 +29,13 @@ def _breaks(name: str, given: Any) -> Any:
 def _centre(given: Question, analysis: Analysis) -> tuple[str, float]:
     """What the observed effects are centred on, and its logarithm."""
     if analysis.method == "parametric":
-        return "pooled estimate", float(given.yr)
+        return "pooled estimate", scalar("yr", given.yr)
     return "median estimate", float(np.median(analysis.effects))
 
 
-def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: Axes) -> Axes:
+def _line(
+    given: Question, span: tuple[object, object], breaks: tuple[object, object], ax: Axes
+) -> Axes:
     least, most = scalar("Bmin", span[0]), scalar("Bmax", span[1])
     require("Bmin", least, least >= 0, "must be at least 0")
     require("Bmax", most, least < most < 50, "must be above Bmin and below 50 (it is a logarithm)")
@@ -41,8 +43,8 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     factors = np.linspace(math.exp(least), math.exp(most), 301)
     analysis = analyse(replace(given, muB=np.r_[np.log(factors), 0]))
     (share, _, lower, upper), unbiased = analysis.table[:-1, 0].T, analysis.table[-1, 0, 0]
-    title = f"Proportion of true risk ratios {analysis.tail} {math.exp(given.q):.3g}"
-    varies = analysis.method == "parametric" and not is_missing(given.sigB) and given.sigB > 0
+    title = f"Proportion of true risk ratios {analysis.tail} {math.exp(scalar('q', given.q)):.3g}"
+    varies = analysis.method == "parametric" and scalar("sigB", given.sigB, missing=True) > 0
     bias = "Geometric mean bias factor across studies" if varies else "Bias factor in all studies"
     ax = style.axes(ax, f"{bias} (muB is its log)", title, (6, 5.4))
     ax.plot(factors, share, label="Estimate", clip_on=False, **style.line(0))
@@ -72,10 +74,13 @@ def _line(given: Question, span: tuple[Any, Any], breaks: tuple[Any, Any], ax: A
     return ax
 
 
-def _mixtures(given: Question, analysis: Analysis, bias: float) -> dict[str, tuple[Any, float]]:
+def _mixtures(
+    given: Question, analysis: Analysis, bias: float
+) -> dict[str, tuple[Floats | float, float]]:
     """The observed and the true log effects, as the means and the sd of some normals."""
     if analysis.method == "parametric":
-        return {"Observed": (given.yr, math.sqrt(given.t2)), "True": analysis.true_effects}
+        observed = scalar("yr", given.yr), math.sqrt(scalar("t2", given.t2))
+        return {"Observed": observed, "True": analysis.true_effects}
     effects = np.array(analysis.effects)
     # Silverman's rule.
     width = max(1.06 * float(effects.std(ddof=1)) / len(effects) ** 0.2, 0.01)
@@ -89,17 +94,17 @@ def _densities(given: Question, ax: Axes) -> Axes:
     if given.dat is None or not (is_missing(given.yr) or is_missing(given.t2)):
         given = replace(given, method="parametric", dat=None)
     analysis = analyse(replace(given, muB=bias, tail="above", give_CI=False))
-    curves = _mixtures(given, analysis, bias)
+    curves, q = _mixtures(given, analysis, bias), scalar("q", given.q)
     ax = style.axes(ax, "Risk ratio", "Density")
     least = min(np.min(means) - 3.5 * sd for means, sd in curves.values())
     most = max(np.max(means) + 2.8 * sd for means, sd in curves.values())
-    logs = np.linspace(min(least, given.q - 0.05, -0.05), max(most, given.q + 0.05, 0.05), 600)
+    logs = np.linspace(min(least, q - 0.05, -0.05), max(most, q + 0.05, 0.05), 600)
     for i, (name, (means, sd)) in enumerate(curves.items()):
         bells = np.exp(-((np.subtract.outer(logs, np.ravel(means)) / sd) ** 2) / 2).mean(axis=1)
         density = bells / (np.exp(logs) * sd * math.sqrt(2 * math.pi))
         ax.plot(np.exp(logs), density, label=f"{name} effects", **style.line(i))
-    label = f"Threshold, {math.exp(given.q):.3g} (q is its log)"
-    ax.axvline(math.exp(given.q), label=label, **style.GUIDE | {"linestyle": "-"})
+    label = f"Threshold, {math.exp(q):.3g} (q is its log)"
+    ax.axvline(math.exp(q), label=label, **style.GUIDE | {"linestyle": "-"})
     ax.axvline(1, label="Null, 1", **style.GUIDE)
     name, centre = _centre(given, analysis)
     ax.axvline(math.exp(centre), label=f"Observed {name}, {math.exp(centre):.3g}", **style.OBSERVED)

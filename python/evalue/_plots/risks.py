@@ -1,15 +1,23 @@
 """Risks under strategies, their contrasts, and their diagnostics."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.extras import Axes, optional
 from .._base.inputs import Floats
 from . import style
+from .style import Look
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.lines import Line2D
 
 # With more curves than this, dashes cannot tell them apart.
 _FEW = 7
@@ -20,14 +28,16 @@ def _whole_ticks(ax: Axes) -> None:
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 
-def _look(i: int, count: int) -> dict[str, Any]:
+def _look(i: int, count: int) -> Look:
     if count <= _FEW:
         return style.line(i)
     shades = optional("matplotlib", "plotting").colormaps["viridis"]
     return {"color": shades(0.9 * i / (count - 1)), "linewidth": 1}
 
 
-def _lines(ax: Axes, x: Any, labels: Sequence[Any], rows: Any) -> list[Any]:
+def _lines(
+    ax: Axes, x: Sequence[int] | NDArray[np.integer], labels: Sequence[Hashable], rows: Floats
+) -> list[Line2D]:
     """The lines for a legend: of many, only a few evenly spaced."""
     lines = [
         ax.plot(
@@ -46,8 +56,8 @@ def _lines(ax: Axes, x: Any, labels: Sequence[Any], rows: Any) -> list[Any]:
 
 
 def curves(
-    x: Any,
-    labels: Sequence[Any],
+    x: Sequence[int],
+    labels: Sequence[Hashable],
     risks: Floats,
     limits: Floats,
     titles: tuple[str, str, str],
@@ -66,25 +76,26 @@ def curves(
     return ax
 
 
-def contrast(labels: Sequence[Any], values: Floats, title: str, legend: str, ax: Axes) -> Axes:
+def contrast(labels: Sequence[Hashable], values: Floats, title: str, legend: str, ax: Axes) -> Axes:
     """`values` are the differences and their limits. Numbered strategies make a curve."""
     ax = style.axes(ax, style.plain(legend), style.plain(title))
     ax.axhline(0, **style.GUIDE)
     if all(isinstance(label, Real) for label in labels) and len(labels) > 2:
-        order = np.argsort(labels)
-        x, (point, lower, upper) = np.take(labels, order), values[:, order]
+        doses = np.array(labels)
+        order = np.argsort(doses)
+        x, (point, lower, upper) = doses[order], values[:, order]
         ax.fill_between(x, lower, upper, color=style.SHADE, linewidth=0)
         ax.plot(x, point, marker="o", markersize=4, **style.line(0))
         return ax
     return _dots(ax, labels, values)
 
 
-def levels(labels: Sequence[Any], values: Floats, y: str, x: str, ax: Axes) -> Axes:
+def levels(labels: Sequence[Hashable], values: Floats, y: str, x: str, ax: Axes) -> Axes:
     """`values` are an estimate for each label, and its limits."""
     return _dots(style.axes(ax, style.plain(x), style.plain(y), (4, 4)), labels, values)
 
 
-def balance(table: Any, limit: float, ax: Axes) -> Axes:
+def balance(table: pd.DataFrame, limit: float, ax: Axes) -> Axes:
     """A row per term, with guides at the `limit` on either side of 0."""
     size = 6.5, 1.4 + 0.24 * len(table)
     ax = style.axes(ax, "Standardised difference, treated less untreated", "", size)
@@ -100,7 +111,7 @@ def balance(table: Any, limit: float, ax: Axes) -> Axes:
     return ax
 
 
-def _dots(ax: Axes, labels: Sequence[Any], values: Floats) -> Axes:
+def _dots(ax: Axes, labels: Sequence[Hashable], values: Floats) -> Axes:
     x = np.arange(len(labels))
     ax.vlines(x, *values[1:], color="black")
     ax.plot(x, values[0], "o", color="black")
@@ -110,7 +121,7 @@ def _dots(ax: Axes, labels: Sequence[Any], values: Floats) -> Axes:
     return ax
 
 
-def diagnostics(table: Any, x: str, ax: Any) -> Any:
+def diagnostics(table: pd.DataFrame, x: str, ax: Any) -> Any:
     times = np.unique(table["time"])
     if "simulated" in table:
         names = table["column"].iloc[:: len(times)]

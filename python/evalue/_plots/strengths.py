@@ -1,25 +1,25 @@
 """The strengths of bias that would explain one estimate away."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._base.errors import EValueError, listing, warn
 from .._base.extras import Axes
+from .._base.inputs import Numbers
 from .._base.printing import rounded
 from .._bounds.biases import BiasSet, read_biases
 from .._bounds.bound import multi_bound, tipping_point
 from .._effects.measures import RR
 from . import style
 
-_MARKERS: tuple[dict[str, Any], ...] = (
+_MARKERS: tuple[style.Look, ...] = (
     {"marker": "o", "color": "black"},
     {"marker": "s", "color": style.ACCENT, "markerfacecolor": "white"},
 )
 
 
-def _bound_at(biases: BiasSet, strength: Any) -> Any:
+def _bound_at(biases: BiasSet, strength: Numbers) -> Numbers:
     return multi_bound(
         biases, **{p: strength ** (1 + p.startswith("OR")) for p in biases.parameters}
     )

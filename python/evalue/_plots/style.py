@@ -1,8 +1,10 @@
 """What all plots share. Series differ in dashes or markers too, so none relies on colour."""
 
+from __future__ import annotations
+
 import math
 import textwrap
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,23 +13,30 @@ from .._base.extras import Axes, optional
 from .._bounds.parameters import Parameter
 from .._prose.paragraphs import Prose, name_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Keywords for matplotlib, which differ by what is drawn.
+Look: TypeAlias = dict[str, Any]
+
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)), (0, (1, 3)))
 ACCENT = _COLOURS[1]
 SHADE = "0.87"
-GUIDE: dict[str, Any] = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
-OBSERVED: dict[str, Any] = {"color": _COLOURS[2], "linewidth": 1.2, "linestyle": "-."}
+GUIDE: Look = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
+OBSERVED: Look = {"color": _COLOURS[2], "linewidth": 1.2, "linestyle": "-."}
 
 
-def line(i: int) -> dict[str, Any]:
+def line(i: int) -> Look:
     """The look of the `i`th series."""
     return {"color": _COLOURS[i % len(_COLOURS)], "linestyle": _DASHES[i % len(_DASHES)]}
 
 
-def figure(width: float, height: float) -> Any:
+def figure(width: float, height: float) -> Figure:
     pyplot = optional("matplotlib.pyplot", "plotting")
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    made: Figure = pyplot.figure(figsize=(width, height), layout="constrained")
+    return made
 
 
 def wrapped(label: str, inches: float) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import markup
@@ -159,13 +160,14 @@ class Prose:
     def new_paragraph(self, heading: str = "") -> None:
         self.paragraphs.append([f"{_MARK}{plain(heading)}.{_MARK}"] if plain(heading) else [])
 
-    def each(self, columns: Mapping[str, Any]) -> Iterator[dict[str, float]]:
+    def each(self, columns: Mapping[str, object]) -> Iterator[dict[str, float]]:
         """The numbers of each estimate, in a paragraph of its own, headed by any text label."""
         call = Broadcast(list(columns), list(columns.values()))
         flat = [np.broadcast_to(values, call.shape).ravel().tolist() for values in call.operands]
-        labelled = call.index is not None and call.shape == (len(call.index),)
+        index = call.index
+        labels = index if index is not None and call.shape == (len(index),) else None
         for i, row in enumerate(zip(*flat, strict=True)):
-            label = call.index[i] if labelled else ""
+            label = "" if labels is None else labels[i]
             self.new_paragraph(label if isinstance(label, str) else "")
             yield dict(zip(columns, map(float, row), strict=True))
 
@@ -183,7 +185,7 @@ def read_level(level: object) -> float | None:
     return None if level is None else fraction("level", level)
 
 
-def require_unchanged(again: Any, kept: Any) -> None:
+def require_unchanged(again: ArrayLike, kept: ArrayLike) -> None:
     """A result keeps its inputs without copying them, so it checks them before quoting them."""
     if not np.array_equal(again, kept, equal_nan=True):
         raise EValueError("the input arrays have changed since this result was computed")

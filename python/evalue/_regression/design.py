@@ -1,12 +1,13 @@
 """Model matrices as the core's regression engine wants them, and its failures in words."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.errors import EValueError, listing
+from .._base.inputs import Indices
 from .._base.memory import require_memory
 
 
@@ -31,10 +32,12 @@ def require_room(rows: int, width: int, copies: int, what: str) -> None:
     )
 
 
-def distinct_rows(*blocks: Any) -> tuple[Any, Any]:
+def distinct_rows(*blocks: ArrayLike) -> tuple[Indices, Indices]:
     """The number of each row among the distinct rows, and where each of those first stands."""
     import pandas as pd
 
     rows = pd.DataFrame(np.column_stack(blocks))
     patterns = rows.groupby(list(rows.columns), sort=False).ngroup().to_numpy()
-    return patterns, np.flatnonzero(~pd.Series(patterns).duplicated().to_numpy())
+    return np.asarray(patterns, np.intp), np.flatnonzero(
+        ~pd.Series(patterns).duplicated().to_numpy()
+    )

@@ -1,12 +1,16 @@
 """A model formula's outcome, terms, columns and matrix."""
 
+from __future__ import annotations
+
 import ast
 import functools
 import math
 import re
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from enum import Enum
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,12 +22,26 @@ from .design import require_room
 from .spelling import respelled
 from .storage import is_categorical, misread, plain
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert, ast.LShift, ast.RShift)
 _SIZES = ("df", "degree")
 
 
+class Factor(Protocol):
+    """formulaic's: a column, or a piece of Python."""
+
+    expr: str
+    eval_method: Enum
+
+
+class Term(Protocol):
+    factors: Sequence[Factor]
+
+
 @contextmanager
-def reading(formula: object) -> Iterator[Any]:
+def reading(formula: object) -> Iterator[ModuleType]:
     formulaic = optional("formulaic", "a model formula")
     try:
         yield formulaic
@@ -35,13 +53,13 @@ def reading(formula: object) -> Iterator[Any]:
         raise EValueError(f"cannot use the formula {formula!r}: {cause}") from None
 
 
-def _spelled(text: str, data: Any) -> str:
+def _spelled(text: str, data: pd.DataFrame) -> str:
     def is_flag(operand: str) -> bool:
         """Between two of these, ^ is Python's exclusive or."""
         if operand.startswith("("):
             return bool(re.search(r"[<>]|[=!]=", operand))
         name = operand.strip("`")
-        return name in data.columns and bool(data[name].dropna().isin([0, 1]).all(axis=None))
+        return name in data.columns and bool(data[name].dropna().isin([0, 1]).to_numpy().all())
 
     found = respelled(text, is_flag)
     for doubt in found.doubts:
@@ -50,7 +68,7 @@ def _spelled(text: str, data: Any) -> str:
 
 
 @functools.cache
-def _functions() -> dict[str, Any]:
+def _functions() -> dict[str, object]:
     """Those that formulaic lacks."""
 
     def ns(
@@ -62,7 +80,7 @@ def _functions() -> dict[str, Any]:
         columns = natural_spline(values, _state["knots"], lambda part: np.maximum(part, 0))
         return dict(enumerate(columns, 1))
 
-    def extreme(of_column: Any, of_two: Any) -> Any:
+    def extreme(of_column: Callable[..., object], of_two: np.ufunc) -> Callable[..., object]:
         return lambda x, *more: functools.reduce(of_two, more, x) if more else of_column(x)
 
     stateful = optional("formulaic.transforms", "a model formula").stateful_transform
@@ -82,7 +100,7 @@ class Terms:
         self.columns = sorted({name for use in self._uses.values() for name in use.columns})
 
     @classmethod
-    def parse(cls, argument: str, text: object, data: Any) -> "Terms":
+    def parse(cls, argument: str, text: object, data: pd.DataFrame) -> Terms:
         with reading(text) as formulaic:
             parsed = formulaic.Formula(_spelled(text, data)) if isinstance(text, str) else None
             if not isinstance(parsed, formulaic.SimpleFormula):
@@ -90,7 +108,7 @@ class Terms:
                 raise EValueError(f"{argument} {rule}; got {text!r}")
             return cls(str(text), parsed, data.columns)
 
-    def prepare(self, data: Any) -> Any:
+    def prepare(self, data: pd.DataFrame) -> pd.DataFrame:
         """The columns that the terms use. Any in arithmetic are floats, which cannot wrap."""
         import pandas as pd
 
@@ -106,7 +124,7 @@ class Terms:
                 columns[name] = columns[name].astype(np.float64)
         return pd.DataFrame(columns, range(len(data)))
 
-    def width(self, data: Any) -> int:
+    def width(self, data: pd.DataFrame) -> int:
         """At least the model matrix's number of columns, found without building it."""
 
         def levels(use: _Use) -> int:
@@ -119,7 +137,7 @@ class Terms:
         return sum(math.prod(widths[f.expr] for f in term.factors) for term in self._parsed)
 
     def matrices(
-        self, data: Any, changes: Iterable[dict[str, Any]]
+        self, data: pd.DataFrame, changes: Iterable[Mapping[str, pd.api.extensions.ExtensionArray]]
     ) -> tuple[list[str], list[Floats]]:
         """The columns' names, and the model matrix of `prepare`'s data with each change made."""
         require_room(len(data), self.width(data), 8, f"the design of {self.text!r}")
@@ -136,19 +154,19 @@ class Terms:
         return names, matrices
 
 
-def split(text: str, data: Any) -> tuple[str, Terms]:
+def split(text: str, data: pd.DataFrame) -> tuple[str, Terms]:
     """A formula's outcome column and its right side."""
     with reading(text) as formulaic:
         parsed = formulaic.Formula(_spelled(text, data)) if isinstance(text, str) else None
         left, right = getattr(parsed, "lhs", None), getattr(parsed, "rhs", None)
         simple = all(isinstance(side, formulaic.SimpleFormula) for side in (left, right))
-        outcomes = _factors(left) if simple else []
+        outcomes = _factors(left) if simple and left else []
         if len(outcomes) != 1 or outcomes[0].eval_method.value != "lookup":
             raise EValueError(f"formula must be like 'outcome ~ exposure + age'; got {text!r}")
         return outcomes[0].expr, Terms(text, right, data.columns)
 
 
-def _factors(terms: Any) -> list[Any]:
+def _factors(terms: Iterable[Term]) -> list[Factor]:
     return [factor for term in terms for factor in term.factors]
 
 
@@ -164,7 +182,7 @@ class _Use(NamedTuple):
     degrees: int = 1
 
 
-def _uses(factor: Any, available: Collection[Hashable]) -> _Use:
+def _uses(factor: Factor, available: Collection[Hashable]) -> _Use:
     """formulaic's own list of columns misses those in bs(), and one called C or scale."""
     if factor.eval_method.value != "python":
         return _Use([factor.expr] if factor.eval_method.value == "lookup" else [])

@@ -1,9 +1,15 @@
 """Columns in plain NumPy types, so that how a column is stored never changes a fit."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+
+from .._base.inputs import Mask
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Text is taken for numbers with a slip among them if this share of its cells are numbers.
 _NEARLY_ALL = 0.9
@@ -15,7 +21,7 @@ _TYPES = {
 }
 
 
-def plain(series: Any) -> Any:
+def plain(series: pd.Series) -> pd.Series:
     """A complete column as bool, int64 or float64, as a categorical, or else as objects."""
     import pandas as pd
 
@@ -31,16 +37,16 @@ def plain(series: Any) -> Any:
     return series.astype(_TYPES.get(kind, object))
 
 
-def is_categorical(series: Any) -> bool:
+def is_categorical(series: pd.Series) -> bool:
     """For a `plain` column."""
     return bool(series.dtype.kind == "O")
 
 
-def is_missing(series: Any) -> NDArray[np.bool_]:
+def is_missing(series: pd.Series) -> Mask:
     """Where a column has no value. Text that is empty, or all spaces, is none."""
     import pandas as pd
 
-    gaps: NDArray[np.bool_] = series.isna().to_numpy()
+    gaps: Mask = series.isna().to_numpy()
     if series.dtype.kind in "fiubmM":
         return gaps
     try:
@@ -49,11 +55,11 @@ def is_missing(series: Any) -> NDArray[np.bool_]:
         return gaps
     blank = [isinstance(value, str) and not value.strip() for value in distinct]
     # A missing value has the code -1, which is the last.
-    found: NDArray[np.bool_] = np.array([*blank, True])[codes]
+    found: Mask = np.array([*blank, True])[codes]
     return found
 
 
-def misread(series: Any) -> str | None:
+def misread(series: pd.Series) -> str | None:
     """For a `plain` column of text: what is wrong, if it seems meant as numbers."""
     import pandas as pd
 

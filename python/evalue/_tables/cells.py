@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.inputs import Floats, is_missing
+from .._base.inputs import Floats, Indices, Mask, is_missing
 
 # The core's kinds of cell; then an interval that has been moved to the estimate above it.
 MISSING, NUMBER, INTERVAL, BOTH, REFERENCE, TEXT, FAULT, MOVED = range(8)
@@ -26,7 +26,7 @@ class Cells:
     values: Floats
 
     @property
-    def numeric(self) -> NDArray[np.bool_]:
+    def numeric(self) -> Mask:
         return (self.kinds >= NUMBER) & (self.kinds <= BOTH)
 
     @property
@@ -54,7 +54,7 @@ class Column:
     ) -> None:
         self.cells, self.codes = cells, codes
         # From a workbook: each cell's number format, or nothing if it has none.
-        self.formats: NDArray[Any] | None = None
+        self.formats: NDArray[np.object_] | None = None
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> Column:
@@ -80,7 +80,7 @@ class Column:
         except TypeError:
             return _core.Texts([text(cell) for cell in self.tolist()])
 
-    def objects(self) -> NDArray[Any]:
+    def objects(self) -> NDArray[np.object_]:
         cells = np.fromiter(self.cells.tolist(), object, len(self.cells))
         return cells if self.codes is None else cells[self.codes]
 
@@ -88,7 +88,7 @@ class Column:
         cells: list[Any] = (self.cells if self.codes is None else self.objects()).tolist()
         return cells
 
-    def take(self, rows: NDArray[np.intp]) -> Column:
+    def take(self, rows: Indices) -> Column:
         if self.codes is not None:
             return Column(self.cells, self.codes[rows])
         cells = self.cells
@@ -112,5 +112,5 @@ class Column:
         return Cells(kinds, marks, values)
 
 
-def parse(cells: Sequence[Any]) -> Cells:
+def parse(cells: Sequence[object]) -> Cells:
     return Column.of(cells).parse()

@@ -95,7 +95,7 @@ def check_span(rows: int, width: int) -> None:
     require_memory(100 * rows * width, "this table", INSTEAD)
 
 
-def trimmed(row: Sequence[Any]) -> int:
+def trimmed(row: Sequence[object]) -> int:
     """The length of a row without its empty cells at the end."""
     return next((i + 1 for i in reversed(range(len(row))) if text(row[i]).strip()), 0)
 
@@ -109,7 +109,7 @@ def flattened(rows: Rows) -> str:
     return " ".join(itertools.chain(*rows))
 
 
-def _columns(rows: Rows, width: int) -> Iterable[Sequence[Any]]:
+def _columns(rows: Rows, width: int) -> Iterable[Sequence[object]]:
     empty = itertools.repeat([""] * len(rows))
     return itertools.islice(
         itertools.chain(itertools.zip_longest(*rows, fillvalue=""), empty), width

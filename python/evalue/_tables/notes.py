@@ -1,11 +1,11 @@
 """Each row's note."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.inputs import Floats, Mask, Where
 from .._base.printing import rounded
 
 INVALID = "invalid: "
@@ -18,12 +18,12 @@ class Notes:
         # Each text's code, in order, and each row's.
         self.texts = {"": 0}
         self.codes: NDArray[np.uint32] = np.zeros(rows, np.uint32)
-        self.open: NDArray[np.bool_] = np.ones(rows, dtype=bool)
+        self.open: Mask = np.ones(rows, dtype=bool)
 
     def _code(self, text: str) -> int:
         return self.texts.setdefault(text, len(self.texts))
 
-    def set_aside(self, where: Any, note: str | Callable[[int], str]) -> None:
+    def set_aside(self, where: Where, note: str | Callable[[int], str]) -> None:
         rows = np.flatnonzero(where & self.open)
         if isinstance(note, str):
             self.codes[rows] = self._code(note)
@@ -31,17 +31,17 @@ class Notes:
             self.codes[rows] = [self._code(note(row)) for row in rows.tolist()]
         self.open[rows] = False
 
-    def refuse(self, where: Any, cause: Callable[[int], str]) -> None:
+    def refuse(self, where: Where, cause: Callable[[int], str]) -> None:
         self.set_aside(where, lambda row: INVALID + cause(row))
 
-    def add(self, where: Any, note: str) -> None:
+    def add(self, where: Where, note: str) -> None:
         rows, texts = np.flatnonzero(where & self.open), list(self.texts)
         codes, places = np.unique(self.codes[rows], return_inverse=True)
         longer = [self._code(f"{texts[code]}; {note}" if code else note) for code in codes]
         self.codes[rows] = np.array(longer, np.uint32)[places]
 
     def add_values(
-        self, where: Any, start: str, values: Any, shown: Callable[[float], str] = rounded
+        self, where: Where, start: str, values: Floats, shown: Callable[[float], str] = rounded
     ) -> None:
         """As `add`, ending with each row's own value."""
         texts = list(self.texts)
@@ -50,5 +50,5 @@ class Notes:
             self.codes[row] = self._code(f"{before}; {note}" if before else note)
 
     @property
-    def invalid(self) -> NDArray[np.bool_]:
+    def invalid(self) -> Mask:
         return np.array([text.startswith(INVALID) for text in self.texts])[self.codes]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class Sheet:
         return [_column(self.frame.index.get_level_values(-1))]
 
 
-def _column(series: Any) -> Column:
+def _column(series: pd.Series | pd.Index) -> Column:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiub":
         return Column(series.to_numpy())
     if series.dtype.kind == "f":

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.errors import EValueError, listing
-from .._base.inputs import flag, require, scalar, show
+from .._base.inputs import PerRow, flag, require, scalar, show
 from .._bounds.biases import BiasSet, read_biases
 from .._bounds.compiled import CONFOUNDING
 from .._effects.scale import Scale
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _conversions(kind: str, rare: Any, with_baseline: bool) -> list[list[str]]:
+def _conversions(kind: str, rare: PerRow, with_baseline: bool) -> list[list[str]]:
     scale = Scale(kind, False, "none", with_baseline and kind in ("OR", "HR", "RD"))
     found = [value for value in (0, 1) if np.any(np.equal(rare, value))] or [1]
     return [[kind, conversion(scale, value)] for value in found]
@@ -58,17 +58,18 @@ def _from_model(model: fits.Coefficients, asked: Request) -> Annotated:
     values = {"est": coef, "lo": lower, "hi": upper, "se": np.nan, "sd": model.sd}
     values |= {"lo": np.nan, "hi": np.nan, "se": se} if linear else {}
     values |= model.rarity(asked.rare, asked.baseline)
-    kinds = {model.measure: np.True_}
+    kinds: measures.Kinds = {model.measure: np.True_}
     per = _contrast(Columns(sheet), asked, values, kinds, notes, log=True)
     if model.measure == "RD":
         computing.check_risks(values, np.True_, notes)
     results = computing.compute(asked.biases, kinds, values, notes, true=true, log=True, per=per)
-    null = (true or 0) * values["sd"] / (per or 1)
+    delta = float(per or 1)
+    null = (true or 0) * values["sd"] / delta
     notes.add(model.overstated(results["evalue_ci"], null), fits.NORMAL_LIMITS)
     said = list(model.report)
     if linear:
         source = "as given" if asked.sd else "the residual standard deviation"
-        said.insert(0, f"sd is {source}, {values['sd']:.4g}, and delta is {show(per or 1)}.")
+        said.insert(0, f"sd is {source}, {values['sd']:.4g}, and delta is {show(delta)}.")
     said += conversion_notes(model.measure, asked.rare, "baseline" in values)
     ways = _conversions(model.measure, values.get("rare", 1), "baseline" in values)
     section = Section(
@@ -84,7 +85,7 @@ def _contrast(
     kinds: measures.Kinds,
     notes: Notes,
     log: bool,
-) -> Any:
+) -> PerRow | None:
     """Brings `sd` and `per` into `values`, and gives `per`."""
     if asked.sd is not None:
         if "OLS" not in kinds:
@@ -105,7 +106,7 @@ def _part(
     scales.check_header(columns, choice, source.scale)
     notes = Notes(len(columns.sheet))
     differences = np.logical_or.reduce(
-        [np.False_ | kinds[k] for k in kinds if k in DIFFERENCES] or [False]
+        [np.False_ | kinds[k] for k in kinds if k in DIFFERENCES] or [np.False_]
     )
     plain_ratio = ~differences & (not asked.log)
     rows.screen(columns, choice, notes, 1.0 * plain_ratio)
@@ -121,7 +122,7 @@ def _part(
         scales.check_logarithms(label, values, plain_ratio & notes.open, insisted=insisted)
     has_spread = bool(choice.limits.columns) or choice.se is not None
     computing.check(values, plain_ratio, has_spread, notes)
-    rare = np.nan
+    rare: PerRow = np.nan
     if asked.baseline is None:
         rare = values["rare"] = scales.rarities(columns, asked.rare, kinds, notes)
     else:
@@ -206,7 +207,7 @@ def _closing_notes(asked: Request) -> list[str]:
     return [*said, reference_note(asked.biases)]
 
 
-def annotate(source: Any, asked: Request) -> Annotated:
+def annotate(source: object, asked: Request) -> Annotated:
     if model := fits.read(source, measures.known(asked.measure) == "RD"):
         return _from_model(model, asked)
     found, said = tables.find(detect.read(source, asked.encoding), asked, partial(_standing, asked))

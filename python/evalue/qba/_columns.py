@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.errors import EValueError, listing, warn
 from .._base.frames import as_pandas, column
-from .._base.inputs import Floats, numbers, require
+from .._base.inputs import Floats, Indices, Mask, numbers, require
 from .._regression.storage import is_missing
 from ._values import COUNT, checked
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def binary(values: Any, role: str) -> Floats:
+def binary(values: pd.Series, role: str) -> Floats:
     """A column as 0, 1 and NaN."""
     name, rule = f"the {role} column {values.name!r}", "must hold only 0 and 1, or False and True"
     try:
@@ -33,7 +32,7 @@ class Records:
     """The complete records: each one's count, and its cell in the order of `Table`."""
 
     def __init__(
-        self, df: Any, exposure: str, outcome: str, count: str | None, more: Mapping[str, str]
+        self, df: object, exposure: str, outcome: str, count: str | None, more: Mapping[str, str]
     ) -> None:
         """`more` maps other columns that must be complete to the arguments that name them."""
         if exposure == outcome:
@@ -52,12 +51,12 @@ class Records:
         self.data: pd.DataFrame = data
         self.exposure, self.outcome = exposure, outcome
         exposed, ill = binary(data[exposure], "exposure"), binary(data[outcome], "outcome")
-        self.cells: NDArray[np.intp] = (3 - exposed - 2 * ill).astype(np.intp)
+        self.cells: Indices = (3 - exposed - 2 * ill).astype(np.intp)
         counts = np.ones(len(data)) if count is None else data[count]
         self.counts: Floats = np.asarray(checked(f"the count column {count!r}", counts, COUNT))
 
 
-def coded(like: Any, values: NDArray[np.bool_]) -> Any:
+def coded(like: pd.Series, values: Mask) -> pd.api.extensions.ExtensionArray:
     """Assigned values, in the type of the column `like`."""
     import pandas as pd
 

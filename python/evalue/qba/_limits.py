@@ -9,7 +9,7 @@ from .._effects.measures import Measure, risk_ratios
 from .._effects.records import Estimate
 
 
-def _ratio(observed: Any) -> Any:
+def _ratio(observed: object) -> object:
     return risk_ratios(observed)[0] if isinstance(observed, Measure | Estimate) else observed
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.elementwise import apply
 from .._base.errors import EValueError
+from .._base.inputs import Numbers
 from .._effects.measures import HR, OR, RD, RR, read_estimate, same_scale
 from .._effects.records import MEASURE_NAMES, RATIOS, Estimate, origin_of, with_origin
 from .._effects.scale import ESTIMATE_NAMES
@@ -60,7 +61,7 @@ def _notes(confounders: list[Confounder], measure: str, rare: bool) -> tuple[str
     return tuple(note for note, applies in notes.items() if applies)
 
 
-def _undone(plan: Plan, measure: str, given: tuple[Any, ...]) -> Sequence[Any]:
+def _undone(plan: Plan, measure: str, given: tuple[object, ...]) -> Sequence[Numbers]:
     if measure in _DIFFERENCES:
         kernel = plan.compile().published_difference(measure == "RD")
         names: Sequence[str] = ESTIMATE_NAMES[:3]
@@ -71,7 +72,7 @@ def _undone(plan: Plan, measure: str, given: tuple[Any, ...]) -> Sequence[Any]:
     return apply(kernel, (*names, *plan.values), (*values, *plan.values.values()))
 
 
-def _given(est: Any, measure: str, lo: Any, hi: Any) -> tuple[Any, ...]:
+def _given(est: Any, measure: str, lo: object, hi: object) -> tuple[object, ...]:
     """The estimate and its limits, as `_undone` takes them."""
     if isinstance(est, Estimate):
         if lo is not None or hi is not None:
@@ -89,7 +90,7 @@ class _Source(NamedTuple):
     """The call. The observed ratios cost another pass, so they wait for a report or a plot."""
 
     measure: str
-    given: tuple[Any, ...]
+    given: tuple[object, ...]
     steps: tuple[Step, ...]
     assumed: list[str]
     adjusted: Sequence[Any]

@@ -85,7 +85,7 @@ def paired(name: str, value: object, allowed: Range) -> Any:
     return single(name, value, allowed)
 
 
-def by_level(name: str, value: Any, allowed: Range) -> Any:
+def by_level(name: str, value: object, allowed: Range) -> Any:
     """A tuple with each level's number or distribution, or an array with the levels last."""
     if isinstance(value, tuple | list) and value and not any(map(np.iterable, value)):
         return tuple(single(f"{name}[{i}]", level, allowed) for i, level in enumerate(value))

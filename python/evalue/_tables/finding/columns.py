@@ -9,10 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, listing, suggestion
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Indices
 from .. import headers
 from ..cells import BOTH, INTERVAL, MISSING, MOVED, NUMBER, TEXT, Cells, Column
 from ..sheet import Sheet
@@ -73,7 +72,7 @@ class Columns:
             self._lift_intervals(column, cells, below)
         return cells
 
-    def _lift_intervals(self, column: int, cells: Cells, below: NDArray[np.intp]) -> None:
+    def _lift_intervals(self, column: int, cells: Cells, below: Indices) -> None:
         """If the column's intervals stand under their estimates, joins each to its own."""
         above = below - 1
         # A standard error may stand between.

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.errors import EValueError
+from ..._base.inputs import Indices
 from .. import headers
 from ..cells import BOTH, INTERVAL, NUMBER, REFERENCE, TEXT, parse, text
 from ..grid import COLUMN_LIMIT, Grid, Rows, check_span, trimmed
@@ -26,7 +26,7 @@ _NAMES_ESTIMATE = 1.5
 _HEADER_LINES = 3
 
 
-def _typical(counts: NDArray[np.intp]) -> float:
+def _typical(counts: Indices) -> float:
     """As np.quantile, whose first use loads masked arrays and so delays every command."""
     return float(np.interp(_TYPICAL_ROW * (len(counts) - 1), range(len(counts)), np.sort(counts)))
 

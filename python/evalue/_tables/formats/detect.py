@@ -3,9 +3,11 @@
 Readers are imported when they are needed, so that a CSV file waits for none of them.
 """
 
+from __future__ import annotations
+
 import os
 import re
-from typing import Any
+from typing import IO, TYPE_CHECKING, cast
 
 from ..._base.errors import EValueError
 from ..._base.files import as_path, opened
@@ -15,6 +17,9 @@ from ..grid import Document, Proposal, Source, document
 from ..sheet import Sheet
 from . import archive, frames, readings
 from .text import decoding
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TEXT_LIMIT = 1_000_000_000
 # Bytes of memory for each byte of text, with every cell kept as a string.
@@ -43,7 +48,7 @@ def _check_size(size: int) -> None:
     require_memory(_GROWTH * size, f"a file of {size / 1e6:,.0f} MB", "split it")
 
 
-def _contents(file: Any, known: int = 0) -> bytes:
+def _contents(file: IO[bytes] | IO[str], known: int = 0) -> bytes:
     """A pipe's size is not known beforehand, so it is checked as it grows."""
     pieces, size = list[bytes](), 0
     while piece := file.read(1 << 24 if pieces else max(known, 1 << 24)):
@@ -66,7 +71,7 @@ def _zipped(data: bytes) -> Document:
     raise EValueError("the file is a zip archive, but no XLSX, ODS or DOCX; unpack or convert it")
 
 
-def _framed(frame: Any, from_file: bool = True) -> Source:
+def _framed(frame: pd.DataFrame, from_file: bool = True) -> Source:
     return Source([Document([Proposal(lambda: Sheet.of(frame, from_file=from_file))])])
 
 
@@ -92,7 +97,7 @@ def _file(data: bytes, suffix: str, encoding: str | None) -> Source:
     return Source(readings.of(content, suffix), True, decoding.is_marked(data), misnamed)
 
 
-def read(source: Any, encoding: str | None) -> Source:
+def read(source: object, encoding: str | None) -> Source:
     name = ""
     if isinstance(source, str | os.PathLike):
         name = as_path(source).name.lower()
@@ -100,7 +105,7 @@ def read(source: Any, encoding: str | None) -> Source:
             _check_size(size := os.fstat(file.fileno()).st_size)
             data = _contents(file, size)
     elif callable(getattr(type(source), "read", None)):
-        data = _contents(source)
+        data = _contents(cast("IO[bytes] | IO[str]", source))
     else:
         return _framed(as_pandas(source, "source, if not a path or a fitted model,"), False)
     if data.startswith(b"\x1f\x8b"):

@@ -74,7 +74,7 @@ def _loaded(content: str) -> Any:
     return [json.loads(line) for line in content.split("\n") if line.strip()]
 
 
-def _all(values: Any, kind: type) -> bool:
+def _all(values: object, kind: type) -> bool:
     return isinstance(values, list) and bool(values) and all(isinstance(v, kind) for v in values)
 
 
@@ -107,7 +107,7 @@ def records(content: str) -> pd.DataFrame:
     names = list(dict.fromkeys(name for record in found for name in record))
     check_span(len(found), len(names))
 
-    def cell(value: Any) -> Any:
+    def cell(value: object) -> object:
         return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
     return pd.DataFrame(

@@ -1,17 +1,17 @@
 """Checks each row's numbers, and computes the E-values of those that are estimates."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..._base.inputs import Floats, show
+from ..._base.inputs import Floats, Mask, PerRow, Where, show
 from ..._bounds.assumptions import exception
 from ..._bounds.compiled import Biases
 from ..._effects import contrast, measures
 from ..._evalues.found import FRAME_COLUMNS
 from ..._evalues.functions import in_full
 from ..notes import Notes
+from .measures import Kinds
 
 # What a measure takes beside its estimate.
 _FIELDS = {
@@ -22,7 +22,7 @@ _FIELDS = {
 }
 
 
-def check(values: dict[str, Any], plain_ratio: Any, with_limits: bool, notes: Notes) -> None:
+def check(values: dict[str, Any], plain_ratio: Where, with_limits: bool, notes: Notes) -> None:
     """Sets aside the rows whose numbers make no estimate. `plain_ratio` marks unlogged ratios."""
     point, lower, upper, error = (values[key] for key in ("est", "lo", "hi", "se"))
 
@@ -46,7 +46,7 @@ def check(values: dict[str, Any], plain_ratio: Any, with_limits: bool, notes: No
     notes.refuse(error < 0, lambda _: "the standard error is negative")
 
 
-def check_risks(values: dict[str, Any], differences: Any, notes: Notes) -> None:
+def check_risks(values: dict[str, Any], differences: Where, notes: Notes) -> None:
     """Sets aside the risk `differences` that their baseline makes impossible."""
     risks = values["baseline"] + values["est"]
     notes.refuse(
@@ -55,28 +55,26 @@ def check_risks(values: dict[str, Any], differences: Any, notes: Notes) -> None:
     )
 
 
-def rescale(
-    values: dict[str, Any], kinds: Mapping[str, Any], per: Any, log: bool, notes: Notes
-) -> None:
+def rescale(values: dict[str, Any], kinds: Kinds, per: PerRow, log: bool, notes: Notes) -> None:
     """Makes each open row's `values` those of a contrast of `per` units."""
     is_power = np.logical_or.reduce([kinds.get(k, False) & notes.open for k in ("RR", "OR", "HR")])
     keys = ("est", "lo", "hi", "se")
     given = [np.where(notes.open, values[key], np.nan) for key in keys]
     found = contrast.rescaled([*given, None], per, is_power & (not log))
     values |= zip(keys, found, strict=False)
-    if np.ndim(per):
+    if isinstance(per, np.ndarray):
         notes.add_values(per != 1, "the contrast is a change of ", per, show)
 
 
 def compute(
     biases: Biases,
-    kinds: Mapping[str, Any],
+    kinds: Kinds,
     values: dict[str, Any],
     notes: Notes,
     *,
     true: float | None,
     log: bool,
-    per: Any = None,
+    per: PerRow | None = None,
 ) -> dict[str, Floats]:
     """The FRAME_COLUMNS of the open rows. `kinds` marks each measure's rows.
 
@@ -121,6 +119,6 @@ def compute(
     return results
 
 
-def _only(rows: Any, column: Any) -> Any:
+def _only(rows: Mask, column: PerRow) -> PerRow:
     """Missing in the other rows, which the core then passes over."""
     return column if np.ndim(column) == 0 or rows.all() else np.where(rows, column, np.nan)

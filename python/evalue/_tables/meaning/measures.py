@@ -1,11 +1,12 @@
 """Each row's measure: from a column of measures, else from `measure`, else from the header."""
 
 import re
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, warn
+from ..._base.inputs import Mask, PerRow
 from .. import spellings
 from ..cells import BOTH, TEXT, text
 from ..finding.columns import Choice, Columns
@@ -14,7 +15,7 @@ from ..request import Request
 from ..spellings import DIFFERENCES, RATIOS
 
 # Each measure's rows, or True for all.
-Kinds = dict[str, Any]
+Kinds = dict[str, Mask | np.bool_]
 
 _KINDS = RATIOS + DIFFERENCES
 _OF_MEASURES = re.compile(
@@ -132,7 +133,7 @@ class Measures:
         vouched = self.is_named or self.given == "SMD"
         return "" if logged and not self.asked.log else "SMD" if kind == "MD" and vouched else kind
 
-    def _codes(self, estimate: int) -> Any:
+    def _codes(self, estimate: int) -> NDArray[np.int8]:
         """Each row's place among the kinds, from 1; 0 if it does not say, and -1 for another."""
         columns = self.columns
         own, codes = columns.sheet.columns[estimate], np.zeros((), np.int8)
@@ -218,7 +219,7 @@ class Measures:
         warn(clash)
 
 
-def as_converted(kinds: Kinds, rare: Any, notes: Notes) -> Kinds:
+def as_converted(kinds: Kinds, rare: PerRow, notes: Notes) -> Kinds:
     """By the classes that convert them. A rate ratio is a hazard ratio if the outcome is common."""
     found = {"MD" if kind == "SMD" else kind: rows for kind, rows in kinds.items() if kind != "IRR"}
     if "IRR" in kinds:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._base.inputs import Mask
 from ..cells import Column
 from ..notes import Notes
 from .models.terms import CROSSED, CURVED, PRODUCT
@@ -53,7 +53,7 @@ def _factors(label: str, names: set[str]) -> list[str]:
     return parts if known >= needed else []
 
 
-def set_aside(labels: Sequence[Column], is_row: NDArray[np.bool_], notes: Notes) -> None:
+def set_aside(labels: Sequence[Column], is_row: Mask, notes: Notes) -> None:
     """`is_row` is false for headings and blank rows, which end the levels under a heading."""
     for column in labels:
         if not (rows := column.texts.containing(_SIGNS, [":"])):
@@ -89,5 +89,5 @@ def set_aside(labels: Sequence[Column], is_row: NDArray[np.bool_], notes: Notes)
         )
 
 
-def _among(names: list[str], chosen: set[str]) -> NDArray[np.bool_]:
+def _among(names: list[str], chosen: set[str]) -> Mask:
     return np.fromiter((name in chosen for name in names), bool, len(names))

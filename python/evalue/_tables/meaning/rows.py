@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Mask
 from .. import cells as kinds
 from .. import headers
 from ..finding.blocks import says_what_values_are
@@ -107,7 +107,7 @@ def _set_aside_words(columns: Columns, used: list[int], notes: Notes) -> None:
     notes.set_aside(described, found.__getitem__)
 
 
-def _sums(values: Floats, totals: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _sums(values: Floats, totals: Mask) -> Mask:
     """The `totals` whose estimate and limits are the sums of two or more rows above."""
     found, rows = np.zeros_like(totals), np.flatnonzero(totals).tolist()
     running = np.cumsum(np.nan_to_num(values, posinf=0, neginf=0), axis=1)

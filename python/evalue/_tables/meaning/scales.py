@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from ..._base.errors import EValueError, warn
-from ..._base.inputs import Floats, flag, fraction, require, scalar
+from ..._base.inputs import Floats, Mask, PerRow, Where, flag, fraction, require, scalar
 from ..cells import COMMA, DOUBTFUL_COMMA, MISSING, NUMBER
 from ..finding.columns import Choice, Columns
 from ..notes import Notes
+from .measures import Kinds
 
 # A unit other than a share of 1. The level of an interval is none.
 _UNIT = re.compile(
@@ -40,11 +40,11 @@ def _lookup(columns: Columns, column: int, meanings: Mapping[str, float]) -> Flo
     return np.array(found)[places]
 
 
-def numbers(columns: Columns, option: str, given: object, needed: Any, notes: Notes) -> Any:
+def numbers(columns: Columns, option: str, given: object, needed: Where, notes: Notes) -> PerRow:
     """`per` or `sd`, as a column or one number for all. An empty cell of `per` is 1."""
     rule = "above 0" if option == "sd" else "other than 0"
 
-    def is_valid(values: Any) -> Any:
+    def is_valid(values: PerRow) -> Where:
         return np.isfinite(values) & (values > 0 if option == "sd" else values != 0)
 
     if not isinstance(given, str):
@@ -64,7 +64,7 @@ def numbers(columns: Columns, option: str, given: object, needed: Any, notes: No
     return np.where(valid, found, np.nan)
 
 
-def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+def rarities(columns: Columns, rare: object, kinds: Kinds, notes: Notes) -> PerRow:
     """A column, or one number for all."""
     needed = (kinds.get("OR", False) | kinds.get("HR", False)) & notes.open
     if rare is None and needed.any():
@@ -80,7 +80,7 @@ def rarities(columns: Columns, rare: object, kinds: Mapping[str, Any], notes: No
     return found
 
 
-def baselines(columns: Columns, baseline: object, kinds: Mapping[str, Any], notes: Notes) -> Any:
+def baselines(columns: Columns, baseline: object, kinds: Kinds, notes: Notes) -> PerRow:
     """A column, or one number for all."""
     if not kinds.keys() & {"OR", "HR", "RD"}:
         raise EValueError("`baseline` applies only to OR, HR and RD")
@@ -116,7 +116,7 @@ def check_header(columns: Columns, choice: Choice, scale: str) -> None:
 
 
 def check_logarithms(
-    label: str, values: Mapping[str, Floats], rows: Any, *, insisted: bool
+    label: str, values: Mapping[str, Floats], rows: Mask, *, insisted: bool
 ) -> None:
     """Where a header does not say, coefficients must not pass for ratios. Nothing is converted."""
     point, lower, upper = (values[key][rows] for key in ("est", "lo", "hi"))

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class Journal(NamedTuple):
         return found
 
 
-def _input(cell: Any) -> str:
+def _input(cell: object) -> str:
     """As it was typed, unless a program left it unrounded."""
     words = text(cell)
     if not _UNROUNDED.fullmatch(words.strip()):
@@ -75,7 +75,7 @@ def _input(cell: Any) -> str:
     return f"{float(words):.3f}" if abs(float(words)) >= 0.01 else f"{float(words):.2g}"
 
 
-def added(cell: Any) -> str:
+def added(cell: object) -> str:
     if not isinstance(cell, float) or math.isnan(cell):
         return text(cell)
     return "∞" if cell == math.inf else rounded(cell)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,7 @@ class Output:
     repeats = 1
 
     @staticmethod
-    def of(table: Any) -> Output:
+    def of(table: pd.DataFrame) -> Output:
         """From a DataFrame that `evalue_table` gave, which may have been edited."""
         if not (is_pandas(table, "DataFrame") and table.attrs.keys() >= {"added", "method"}):
             raise EValueError(

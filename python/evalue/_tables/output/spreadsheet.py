@@ -20,7 +20,7 @@ from .result import Output
 _CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")
 
 
-def _typed(column: Column, untyped: bool, commas: bool) -> Iterator[tuple[Any, str]]:
+def _typed(column: Column, untyped: bool, commas: bool) -> Iterator[tuple[object, str]]:
     """Each cell, and the number format that shows it as it was typed."""
     cells = column.tolist()
     # A program signs its exponents, or has a decimal before them; so 1E5 is a code.
@@ -58,7 +58,7 @@ def write(table: Output, file: BinaryIO) -> None:
         sheet.fit_to_pages(1, 0)
 
         @cache
-        def style(**settings: Any) -> Any:
+        def style(**settings: Any) -> object:
             return book.add_format({"valign": "top", "indent": 1, **settings})
 
         for j, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
@@ -78,7 +78,7 @@ def write(table: Output, file: BinaryIO) -> None:
     file.write(packed.getvalue())
 
 
-def _for_the_paper(sheet: Any, journal: Journal, style: Callable[..., Any]) -> None:
+def _for_the_paper(sheet: Any, journal: Journal, style: Callable[..., object]) -> None:
     """Every cell is the text that a journal would print."""
     sheet.hide_gridlines(2)
     sheet.set_landscape()
@@ -100,7 +100,7 @@ def _for_the_paper(sheet: Any, journal: Journal, style: Callable[..., Any]) -> N
         sheet.set_row(i, 15 * math.ceil(len(note) / (sum(widths) - 4)))
 
 
-def _put(sheet: Any, i: int, j: int, cell: Any, style: Any) -> None:
+def _put(sheet: Any, i: int, j: int, cell: object, style: object) -> None:
     if not (words := text(cell)):
         return
     if isinstance(cell, bool):

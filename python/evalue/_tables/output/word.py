@@ -1,7 +1,9 @@
 """A journal's table as a Word document."""
 
+from __future__ import annotations
+
 import io
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..._base.errors import EValueError
 from ..._base.extras import optional
@@ -9,13 +11,17 @@ from ..._prose.paragraphs import plain
 from .journal import Journal, laid_out
 from .result import Output
 
+if TYPE_CHECKING:
+    from docx.enum.text import WD_PARAGRAPH_ALIGNMENT
+    from docx.text.paragraph import Paragraph
+
 # In points: A4, its margins, the type, and a character's mean width.
 _SHORT, _LONG, _MARGIN, _TYPE, _CHARACTER = 595, 842, 64, 10, 5.2
 # Word's own limit.
 _MOST_ROWS, _MOST_COLUMNS = 32767, 63
 
 
-def _write(paragraph: Any, text: str, mark: str, *, leads: bool = False) -> None:
+def _write(paragraph: Paragraph, text: str, mark: str, *, leads: bool = False) -> None:
     parts = [(plain(text).translate(dict.fromkeys((0xFFFE, 0xFFFF))), False), (mark, True)]
     for words, is_raised in parts[::-1] if leads else parts:
         if words:
@@ -31,7 +37,7 @@ def _set(parent: Any, tag: str, **settings: object) -> Any:
     return child
 
 
-def _fill(grid: Any, journal: Journal, sides: list[Any]) -> None:
+def _fill(grid: Any, journal: Journal, sides: list[WD_PARAGRAPH_ALIGNMENT | None]) -> None:
     """The three rules are those of the first and last rows' cells, so the header's repeat."""
     rows = journal.rows
     for i, cells in enumerate(rows):

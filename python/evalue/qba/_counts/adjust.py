@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.elementwise import Broadcast
 from ..._base.errors import EValueError, warn
-from ..._base.inputs import at
+from ..._base.inputs import Mask, at
 from .._steps.base import Step
 from .adjusted import Adjustment, RateAdjustment, prepare
 from .plan import AnyTable, TablePlan
@@ -18,7 +18,7 @@ from .strata import Strata
 from .table import Table
 
 
-def _report_impossible(plan: TablePlan, call: Broadcast, failed: Any) -> None:
+def _report_impossible(plan: TablePlan, call: Broadcast, failed: Mask | np.bool_) -> None:
     failed = functools.reduce(lambda f, x: f & ~np.isnan(x), call.operands, failed)
     if not failed.any():
         return

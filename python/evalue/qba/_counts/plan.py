@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from ... import _core
 from ..._base.elementwise import apply
@@ -15,6 +15,8 @@ from . import rates, strata
 from .rates import RateTable
 from .strata import STRATA_CELLS, Strata, with_terminated
 from .table import ROWS, Table, computed, named_cells, unchecked
+
+T = TypeVar("T")
 
 AnyTable: TypeAlias = Table[Any] | RateTable[Any] | Strata
 _POOLED = {
@@ -52,7 +54,7 @@ class Counts:
         """A sentence on how strata are pooled, if there are any."""
         return _POOLED.get(self.pooling, "")
 
-    def like(self, cells: Sequence[Any]) -> AnyTable:
+    def like(self, cells: Sequence[Numbers]) -> AnyTable:
         """The same kind of table, with cells that were computed."""
         if isinstance(self.table, Strata):
             present, absent = computed(cells[:4]), computed(cells[4:])
@@ -81,9 +83,9 @@ class TablePlan(Plan):
             self._terminated = self.add("IncompleteAscertainment", slots)
         self.core = self.compile(pooling=self.counts.pooling)
 
-    def _inputs(self, cells: Sequence[Any], values: Sequence[Any]) -> list[Any]:
-        terminated = [values[place] for place in self._terminated] or [0.0, 0.0]
-        return [*with_terminated(cells, terminated), *values]
+    def _inputs(self, cells: Sequence[T], values: Sequence[T]) -> list[T | float]:
+        terminated: list[T | float] = [values[place] for place in self._terminated]
+        return [*with_terminated(cells, terminated or [0.0, 0.0]), *values]
 
     def inputs(self, values: Sequence[Any]) -> list[Any]:
         """The kernel's inputs, with `values` standing for the parameters."""

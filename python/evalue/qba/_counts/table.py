@@ -150,7 +150,7 @@ def named_cells(table: object, names: Sequence[str]) -> tuple[Numbers, ...]:
     return tuple(getattr(table, name) for name in names)
 
 
-def by_row(names: Sequence[str], cells: Sequence[Any]) -> pd.DataFrame:
+def by_row(names: Sequence[str], cells: Sequence[object]) -> pd.DataFrame:
     values = np.broadcast_arrays(*Broadcast(names, cells).operands)
     return frame(dict(zip(names, values, strict=True)))
 
@@ -164,23 +164,23 @@ def laid_out(rows: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows.to_numpy().reshape(-1, 2), list(labels), ["exposed", "unexposed"])
 
 
-def unchecked(kind: type[T], names: Sequence[str], cells: Iterable[Any]) -> T:
+def unchecked(kind: type[T], names: Sequence[str], cells: Iterable[object]) -> T:
     """A table of the package's own results, which need neither checking nor copying."""
     table = object.__new__(kind)
     vars(table).update(zip(names, cells, strict=True))
     return table
 
 
-def computed(cells: Iterable[Any]) -> Table[Any]:
+def computed(cells: Iterable[object]) -> Table[Any]:
     return unchecked(Table, CELLS, cells)
 
 
-def require_single(cells: Iterable[Any]) -> None:
+def require_single(cells: Iterable[object]) -> None:
     if not all(isinstance(cell, float) for cell in cells):
         raise EValueError("this needs a single table, not one of arrays")
 
 
-def cells_of(table: object, *, single: bool = False) -> tuple[Any, ...]:
+def cells_of(table: object, *, single: bool = False) -> tuple[Numbers, ...]:
     if not isinstance(table, Table):
         raise EValueError(f"a table must be a qba.Table, with its cells named; got {table!r:.80}")
     cells = named_cells(table, CELLS)

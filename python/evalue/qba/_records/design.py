@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import _core
 from ..._base.errors import EValueError, listing, warn
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Indices
 from ..._regression.design import distinct_rows, explain, require_room
 from ..._regression.formula import Terms
 from .._columns import coded
@@ -97,7 +97,7 @@ class Design:
         )
 
 
-def _default_propensity(weighting: Weighting, covariates: Floats, rows: Any) -> Floats:
+def _default_propensity(weighting: Weighting, covariates: Floats, rows: Indices) -> Floats:
     """An intercept, the covariates, and each ByStratum column's levels. The core drops repeats."""
     import pandas as pd
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.errors import EValueError, listing, warn
 from ..._base.frames import column
+from ..._base.inputs import Indices
 from ..._prose.paragraphs import Prose
 from .._columns import Records, binary, coded
 from .._steps import wording
@@ -27,7 +28,7 @@ class Weighting:
     """Records sorted into strata, each with its steps, and into the core's six classes."""
 
     def __init__(
-        self, df: Any, plan: Plan, roles: tuple[str, str, str | None], more: Mapping[str, str]
+        self, df: object, plan: Plan, roles: tuple[str, str, str | None], more: Mapping[str, str]
     ) -> None:
         plan.refuse_arrays()
         columns = list(dict.fromkeys(s.column for s in plan.steps if isinstance(s, ByStratum)))
@@ -38,10 +39,10 @@ class Weighting:
         self.plan, self.columns = plan, columns
         self.records = Records(df, *roles, {**more, **dict.fromkeys(columns, "ByStratum's column")})
         data = self.records.data
-        self.strata: Any = np.zeros(len(data), dtype=np.intp)
+        self.strata: Indices = np.zeros(len(data), dtype=np.intp)
         if columns:
-            self.strata = (
-                data.groupby(columns, sort=False, observed=True).ngroup().to_numpy(np.intp)
+            self.strata = np.asarray(
+                data.groupby(columns, sort=False, observed=True).ngroup(), np.intp
             )
         firsts = np.unique(self.strata, return_index=True)[1]
         self.keys = [{name: _plain(data[name].iloc[row]) for name in columns} for row in firsts]
@@ -106,7 +107,7 @@ class Weighting:
         return transfers, None
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     return value.item() if isinstance(value, np.number | np.bool_) else value
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 from ... import _core
 from ..._base.elementwise import apply
 from ..._base.errors import EValueError, listing
+from ..._base.inputs import Numbers
 from ..._random.distribution import Distribution
 from .._values import Range, paired, single
 
@@ -44,7 +45,7 @@ class Step:
         for name in self._names:
             vars(self)[name] = self._checked(name, getattr(self, name))
 
-    def _checked(self, name: str, value: Any) -> Any:
+    def _checked(self, name: str, value: object) -> object:
         allowed, pair = self._PARAMETERS[name]
         return (paired if pair else single)(name, value, allowed)
 
@@ -88,7 +89,7 @@ class Step:
             self._terminated,
         )
 
-    def _apply(self, kernel: _core.Kernel, what: str, *more: float) -> Any:
+    def _apply(self, kernel: _core.Kernel, what: str, *more: float) -> Sequence[Numbers]:
         names, values = zip(*self._spec("table").values, strict=True)
         if any(isinstance(value, Distribution) for value in values):
             raise EValueError(f"{what} needs fixed parameters, not distributions")

@@ -142,7 +142,7 @@ class CategoricalConfounding(Confounder):
             what = f"the prevalences among the {people}"
             require(what, total, ~(total > 1 + 1e-13), "must add to at most 1")
 
-    def _checked(self, name: str, value: Any) -> Any:
+    def _checked(self, name: str, value: object) -> object:
         if name != "prevalence":
             return by_level(name, value, self._PARAMETERS[name].allowed)
         if not (isinstance(value, tuple | list) and len(value) == 2):

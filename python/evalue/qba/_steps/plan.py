@@ -1,6 +1,6 @@
 """Checks a list of steps, and lays their parameters out for the core."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ... import _core
@@ -29,7 +29,9 @@ class Plan:
                 hint = " (pass a list as *steps)" if isinstance(step, list | tuple) else ""
                 raise EValueError(f"steps must come from evalue.qba; got {step!r:.80}{hint}")
         self.steps, self.data = steps, data
-        variants = [step.steps if isinstance(step, ByStratum) else {None: step} for step in steps]
+        variants: list[Mapping[Hashable, Step]] = [
+            step.steps if isinstance(step, ByStratum) else {None: step} for step in steps
+        ]
         # All variants of a step are of one kind, so the first stands for them.
         self.specs = [spec_of(next(iter(own.values())), data) for own in variants]
         kinds = [spec.name for spec in self.specs]
@@ -50,9 +52,9 @@ class Plan:
         self._placed = list(map(self._place_all, self.names, steps, variants))
 
     def _place_all(
-        self, name: str, listed: Step | ByStratum, variants: Mapping[Any, Step]
-    ) -> dict[Any, Placed]:
-        found: dict[Any, Placed] = {}
+        self, name: str, listed: Step | ByStratum, variants: Mapping[Hashable, Step]
+    ) -> dict[Hashable, Placed]:
+        found: dict[Hashable, Placed] = {}
         for value, step in variants.items():
             stratum = f"[{listed.column}={value!r}]" if isinstance(listed, ByStratum) else ""
             # Strata that are given the very same step share its draws.
@@ -76,7 +78,7 @@ class Plan:
         self.values |= {label: value for label, (_, value) in zip(labels, slots, strict=True)}
         return [self._places.setdefault(label, len(self._places)) for label in labels]
 
-    def within(self, stratum: Mapping[str, Any]) -> list[Placed]:
+    def within(self, stratum: Mapping[str, Hashable]) -> list[Placed]:
         """The steps of the records that have these values of the `ByStratum` columns."""
         found = []
         for step, variants in zip(self.steps, self._placed, strict=True):
@@ -90,7 +92,7 @@ class Plan:
         return found
 
     def compile(
-        self, stratum: Mapping[str, Any] | None = None, pooling: str = "single"
+        self, stratum: Mapping[str, Hashable] | None = None, pooling: str = "single"
     ) -> _core.Plan:
         steps = [placed.core for placed in self.within(stratum or {})]
         return _core.Plan(steps, len(self.values), pooling)

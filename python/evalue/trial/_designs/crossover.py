@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -65,7 +65,7 @@ class CaseTimeControl(Reportable):
     unmatched: int
     notes: tuple[str, ...]
     # The three estimates of each group, if there are groups.
-    _groups: ClassVar[Mapping[Any, Sequence[Estimate[float]]]] = {}
+    _groups: ClassVar[Mapping[Hashable, Sequence[Estimate[float]]]] = {}
     # The matched cases, the non-cases, and the two windows.
     _design: ClassVar[tuple[int, int, tuple[tuple[int, int], ...]] | None] = None
 
@@ -124,7 +124,7 @@ class CaseTimeControl(Reportable):
         return notebook.page(self.summary(), self.notes)
 
 
-def _window(key: str, given: Any) -> tuple[int, int]:
+def _window(key: str, given: object) -> tuple[int, int]:
     if not (isinstance(given, tuple | list) and len(given) == 2):
         raise EValueError(f"{key} must be a window (a, b); got {given!r:.80}")
     first, stop = (whole(f"each end of {key}", end, 0) for end in given)
@@ -133,9 +133,12 @@ def _window(key: str, given: Any) -> tuple[int, int]:
     return min(first, _SPAN // 4), min(stop, _SPAN // 4)
 
 
-def _strata(people: People, match: Any) -> NDArray[np.int64]:
+def _strata(people: People, match: str | Sequence[str] | None) -> NDArray[np.int64]:
+    keys: Sequence[Any] = [] if match is None else [match]
+    if isinstance(match, list | tuple):
+        keys = match
     strata = np.zeros(len(people.end), np.int64)
-    for key in match if isinstance(match, list | tuple) else [] if match is None else [match]:
+    for key in keys:
         places, labels = people.categories(key, "match column", np.ones(len(strata), bool))
         strata = np.unique(strata * len(labels) + places, return_inverse=True)[1]
     return strata

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.errors import EValueError, listing, warn
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Mask
 from ..._base.memory import require_memory
 from ..._base.progress import progress
 from .._fitting import resampling
@@ -23,7 +23,7 @@ from .._fitting.flow import flow_table
 from .._fitting.pooled import diagnostics
 from .._fitting.resampling import Resampling, Sample
 from .._fitting.standardising import unfollowed
-from .._fitting.study import Mask, Study
+from .._fitting.study import Study
 from .._language.expr import FALSE, MISSING, TRUE, Expr, name, supposing, where
 from .._language.models import Model
 from .._language.program import Portable

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, warn
 from ..._base.inputs import Floats, whole
@@ -79,7 +80,7 @@ def _fit(study: Study, drawn_at_start: set[str]) -> dict[Regression, Placed]:
     return fits
 
 
-def _explain(paths: Paths, job: Simulation, inputs: list[str], label: Any, seed: int) -> None:
+def _explain(paths: Paths, job: Simulation, inputs: list[str], label: Hashable, seed: int) -> None:
     """Finds the first value on a strategy's paths that is no number."""
     study = paths.study
     for key in inputs:
@@ -149,7 +150,7 @@ def _diagnostics(
     records, periods = study.records, len(means)
     before, after = _staying(study, notes)
 
-    def mean(values: Any, weights: Floats) -> Any:
+    def mean(values: NDArray[np.floating] | float, weights: Floats) -> Floats:
         weights = np.where(np.isnan(values), 0, weights)
         sums = (
             np.bincount(records.times, w, periods)[:periods]

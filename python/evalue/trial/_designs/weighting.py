@@ -78,7 +78,7 @@ def _vocabulary(study: Study, set_at_start: list[str]) -> Vocabulary:
         # A derived column with no history, such as the square of time, stands for its formula.
         return None if found is None or any(part.op in HISTORY for part in walk([found])) else found
 
-    def baseline(key: str, _: Any) -> Floats:
+    def baseline(key: str, _: object) -> Floats:
         if study.turn(key) >= earliest:
             raise EValueError(
                 f"{key!r} is no baseline column: it does not come before {set_at_start[0]!r}, "

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.errors import EValueError
-from ..._base.inputs import Floats, require, scalar
+from ..._base.inputs import Floats, Indices, require, scalar
 from .._language.expr import AT_START, TRUE, Expr, given, lag, name, walk, where
 from .._language.program import Portable, evaluate
 from .._language.rules import Clause, any_sets, first_of
@@ -32,7 +32,7 @@ class Clones(Portable):
     # and a bit for each of `models` that this is to be divided by.
     ruled: list[tuple[Floats, NDArray[np.uint32]]]
     # For loss and each column that rules set, its fits with their rows.
-    models: list[list[tuple[Fit, NDArray[np.intp]]]]
+    models: list[list[tuple[Fit, Indices]]]
     starts: NDArray[np.uintp]
     truncate: float | None
     followed: list[Followed]

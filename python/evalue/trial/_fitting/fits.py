@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._base.errors import EValueError
-from ..._base.inputs import Floats
+from ..._base.inputs import Floats, Indices, Mask
 from ..._regression.design import explain
 from .._language.expr import TRUE, Expr, fold
 from .._language.program import Portable
@@ -98,7 +98,9 @@ class Fit(Portable):
         return [Coefficient(*self.source, term, value) for term, value in pairs]
 
 
-def row_chances(fits: Iterable[tuple[Fit, Any]], counts: Floats | None, rows: int) -> Floats:
+def row_chances(
+    fits: Iterable[tuple[Fit, Mask | Indices]], counts: Floats | None, rows: int
+) -> Floats:
     """The probability of each row's value, from fits with their rows; 1 where none applies."""
     found = np.ones(rows)
     for fit, own in fits:

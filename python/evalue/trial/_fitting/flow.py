@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.inputs import Indices
 from .._records.periods import COMPETING, EVENT, LOST
 
 if TYPE_CHECKING:
@@ -25,7 +26,9 @@ class Followed(NamedTuple):
     # What ends them, or 0 if the rows do.
     endings: NDArray[np.uint8]
 
-    def arm(self, people: Any) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.uint8]]:
+    def arm(
+        self, people: Indices
+    ) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.uint8]]:
         """As a `Panel` takes it, if they are these `people`."""
         counts = self.lengths > 0
         events = np.where(self.endings < LOST, self.endings, 0).astype(np.uint8)
@@ -40,7 +43,7 @@ class Followed(NamedTuple):
         return {"entered": entered, **found, "completed": entered - sum(found.values())}
 
 
-def flow_table(labels: Sequence[Any], arms: Sequence[Followed], periods: int) -> pd.DataFrame:
+def flow_table(labels: Sequence[Hashable], arms: Sequence[Followed], periods: int) -> pd.DataFrame:
     import pandas as pd
 
     index = pd.Index(list(labels), name="strategy", tupleize_cols=False)

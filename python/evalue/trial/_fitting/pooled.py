@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -62,7 +62,7 @@ class Tally(NamedTuple):
         return found
 
 
-def diagnostics(labels: Sequence[Any], times: range, tallies: Sequence[Tally]) -> pd.DataFrame:
+def diagnostics(labels: Sequence[Hashable], times: range, tallies: Sequence[Tally]) -> pd.DataFrame:
     """A row per label and time."""
     import pandas as pd
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from ..._base.progress import progress
 from ..._base.threads import get_threads
 from ..._random.distribution import read_seed
 from .fits import Fit, Unfitted
+
+T = TypeVar("T")
 
 # Called now and then, with the share that is done. It raises to stop the work.
 Watch: TypeAlias = Callable[[float], object] | None
@@ -37,7 +39,9 @@ class Sample(NamedTuple):
         """How often each of that many people is in it."""
         return np.ones(people) if self.counts is None else self.counts
 
-    def simulate(self, runs: Any, columns: Any, people: Any, weights: Floats) -> list[Floats]:
+    def simulate(
+        self, runs: Any, columns: Sequence[Floats], people: Any, weights: Floats
+    ) -> list[Floats]:
         """For each (program, parameters, periods), its outputs' means: a row per period."""
         given = [(program.core, parameters, periods) for program, parameters, periods in runs]
         key, alone = (self.seed, self.replicate), self.replicate > 0
@@ -68,7 +72,7 @@ class Resampling(NamedTuple):
         return cls(whole("bootstrap", bootstrap, 0), read_seed(seed), executor)
 
 
-def _in_turn(futures: list[Future[Any]], report: Watch) -> list[Any]:
+def _in_turn(futures: list[Future[T]], report: Watch) -> list[T]:
     """The results, waited for in short spells so that Ctrl-C is heard."""
     try:
         for i, future in enumerate(futures):
@@ -82,7 +86,7 @@ def _in_turn(futures: list[Future[Any]], report: Watch) -> list[Any]:
             future.cancel()
 
 
-def _on_threads(tasks: Iterable[Callable[[Watch], Any]], report: Watch) -> list[Any]:
+def _on_threads(tasks: Iterable[Callable[[Watch], T]], report: Watch) -> list[T]:
     stopped = threading.Event()
 
     def watch(_: float) -> None:

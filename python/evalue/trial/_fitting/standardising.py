@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -39,12 +38,16 @@ class Standardising(Portable):
         """Makes the central fits."""
         return [self.hazards.start(weights, other) for other in (False, True)[: 1 + self.competes]]
 
-    def parameters(self, fits: Sequence[_core.Pooled], weights: _core.Weights | None) -> list[Any]:
+    def parameters(
+        self, fits: Sequence[_core.Pooled], weights: _core.Weights | None
+    ) -> list[list[float]]:
         """Those of each strategy's run."""
         coefficients = [value for fit in fits for value in refitted(fit, weights)]
         return [own + coefficients for own in self.hazards.settings]
 
-    def risks(self, parameters: list[Any], periods: int, sample: Sample, counts: Floats) -> Floats:
+    def risks(
+        self, parameters: list[list[float]], periods: int, sample: Sample, counts: Floats
+    ) -> Floats:
         people = np.flatnonzero(counts)
         runs = [(self.program, own, periods) for own in parameters]
         found = sample.simulate(runs, self.baselines, people, counts[people])
@@ -76,7 +79,7 @@ def standardising(
 
 
 def unfollowed(
-    labels: Sequence[Any], panel: Panel, times: range, clock: str, modelled: bool
+    labels: Sequence[Hashable], panel: Panel, times: range, clock: str, modelled: bool
 ) -> list[str]:
     """Warns of strategies that nobody follows to the end, and gives that as notes."""
     whens = [
@@ -91,7 +94,7 @@ def unfollowed(
     return [f"{said}."]
 
 
-def warn_of_unseen_levels(labels: Sequence[Any], risks: Floats) -> None:
+def warn_of_unseen_levels(labels: Sequence[Hashable], risks: Floats) -> None:
     if (gaps := np.isnan(risks).any(axis=1)).any():
         label = labels[int(np.argmax(gaps))]
         warn(

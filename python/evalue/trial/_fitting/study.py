@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, listing
-from ..._base.inputs import Floats, show
+from ..._base.inputs import Floats, Mask, show
 from ..._regression.bases import Fitted
 from .._language.expr import AT_START, FALSE, TIME, TRUE, Expr, given, lag, name, truth, walk, where
 from .._language.factors import levels_in
@@ -25,7 +24,6 @@ from .._records.periods import read_periods
 from .fits import Fit, places_among
 
 T = TypeVar("T")
-Mask: TypeAlias = NDArray[np.bool_]
 
 
 def _listed(given: object, kind: type[T], what: str) -> list[T]:
@@ -37,7 +35,7 @@ def _listed(given: object, kind: type[T], what: str) -> list[T]:
 
 class Study:
     def __init__(
-        self, cohort: Cohort, models: Sequence[Model], strategies: Mapping[Any, Any]
+        self, cohort: Cohort, models: Sequence[Model], strategies: Mapping[Any, object]
     ) -> None:
         if not isinstance(cohort, Cohort):
             raise EValueError(f"cohort must be a trial.Cohort; got a {type(cohort).__name__}")
@@ -231,7 +229,7 @@ class Study:
             needs += [when, *model.parsed.resolved(self.scope)]
         return self.reads(needs)
 
-    def require(self, expr: Expr, bad: NDArray[np.bool_], what: str) -> None:
+    def require(self, expr: Expr, bad: Mask, what: str) -> None:
         """Blames a missing value, if that is why `expr` is not finite on the `bad` rows."""
         if bad.any():
             people = self.records.people

@@ -55,7 +55,9 @@ class Category(NamedTuple):
         return {f"{self.label}[{'' if full else 'T.'}{key}]": tests[key] for key in keys}
 
 
-def _category(label: str, value: Value, levels: dict[str, float], reference: Any) -> Category:
+def _category(
+    label: str, value: Value, levels: dict[str, float], reference: str | float | None
+) -> Category:
     if len(levels) < 2:
         raise EValueError(f"{label} is constant on the model's rows")
     key = next(iter(levels)) if reference is None else reference

@@ -21,16 +21,16 @@ Define: TypeAlias = Callable[[str], Expr]
 class Portable:
     """Pickles without what it keeps in the core, which is built again where it is needed."""
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if not key.startswith("core")}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({key: _realigned(value) for key, value in state.items()})
 
 
-def _realigned(value: Any) -> Any:
+def _realigned(value: object) -> object:
     """An array that was sent between processes may be misaligned."""
-    if type(value) in (list, tuple):
+    if isinstance(value, list | tuple) and type(value) in (list, tuple):
         return type(value)(map(_realigned, value))
     return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value
 
@@ -138,7 +138,10 @@ def compiled(outputs: Sequence[Expr], define: Define, inputs: list[str]) -> Prog
 
 
 def evaluate(
-    outputs: Sequence[Expr], define: Define, read: Callable[[str], Floats], starts: NDArray[Any]
+    outputs: Sequence[Expr],
+    define: Define,
+    read: Callable[[str], Floats],
+    starts: NDArray[np.integer],
 ) -> list[Floats]:
     """Each output on rows in which each person's start at one of `starts`, which ends with all."""
     inputs: list[str] = []

@@ -46,7 +46,10 @@ class Scope:
     """`special` are names that are no columns, with their levels if they have any."""
 
     def __init__(
-        self, data: pd.DataFrame, derived: Mapping[str, Any], special: Mapping[str, Levels | None]
+        self,
+        data: pd.DataFrame,
+        derived: Mapping[str, str | float],
+        special: Mapping[str, Levels | None],
     ) -> None:
         self.data, self.special = data, dict(special)
         self._codes: dict[str, float] = {}
@@ -109,8 +112,10 @@ class Scope:
                 levels = Levels(
                     tuple(map(str if is_text else float, found)), is_text, misread(known)
                 )
-                known = np.array([self.code(label, is_text) for label in levels.labels])[places]
-            values[present] = known
+                codes = np.array([self.code(label, is_text) for label in levels.labels])
+                values[present] = codes[places]
+            else:
+                values[present] = known
             self._columns[key] = values, levels
         return self._columns[key]
 
@@ -186,7 +191,7 @@ class Scope:
                     shown = listing(map(repr, known[:20]))
                     raise EValueError(f"there is no level {label!r}; the levels are {shown}")
 
-    def _lagged(self, source: Value, periods: int, fill: Any) -> Value:
+    def _lagged(self, source: Value, periods: int, fill: str | float | None) -> Value:
         expr, levels = source
         if levels is not None and fill is None:
             fill = levels.labels[0] if levels.is_text else 0

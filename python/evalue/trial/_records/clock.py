@@ -1,6 +1,8 @@
 """The time column, as whole periods."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,9 @@ from ..._base.errors import EValueError
 from ..._base.frames import column
 from ..._base.inputs import choice
 from .columns import whole_numbers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PERIODS = ("day", "week", "month", "year")
 # Days are counted from a Thursday, 1 January 1970, and weeks start on a Monday.
@@ -32,7 +37,7 @@ def _dates(series: Any) -> Any:
     return found if found.notna().any() else None
 
 
-def read_times(data: Any, key: str, period: object) -> NDArray[np.int64]:
+def read_times(data: pd.DataFrame, key: str, period: object) -> NDArray[np.int64]:
     """Each row's time: as it is given, or for dates the number of its `period` in the calendar."""
     series = column(data, key, "time")
     dates = _dates(series)

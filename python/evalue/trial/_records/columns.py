@@ -1,6 +1,8 @@
 """Columns that must hold whole numbers, or events."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,20 +10,23 @@ from ..._base.errors import EValueError
 from ..._base.frames import column
 from ..._base.inputs import Floats, numbers, require
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 OTHER_OUTCOMES = (
     "For an outcome that is a measurement, or is known only at the end of the study, there is "
     "point_treatment, which takes a row per person (with continuous=True for a measurement)"
 )
 
 
-def floats(data: Any, key: str, role: str) -> tuple[str, Floats]:
+def floats(data: pd.DataFrame, key: str, role: str) -> tuple[str, Floats]:
     """What messages call a column, and its values."""
     label = f"the {role} column {key!r}"
     return label, np.asarray(numbers(label, column(data, key, role)), dtype=np.float64)
 
 
 def whole_numbers(
-    data: Any, key: str, role: str, least: int | None = 0, *, missing: bool = False
+    data: pd.DataFrame, key: str, role: str, least: int | None = 0, *, missing: bool = False
 ) -> Floats:
     label, values = floats(data, key, role)
     valid = (np.abs(values) < 2**31) & (values == np.floor(values))
@@ -33,7 +38,7 @@ def whole_numbers(
     return values
 
 
-def events(data: Any, key: str, role: str, *, missing: bool = False) -> Floats:
+def events(data: pd.DataFrame, key: str, role: str, *, missing: bool = False) -> Floats:
     label, values = floats(data, key, role)
     valid = (values == 0) | (values == 1) | (missing & np.isnan(values))
     try:

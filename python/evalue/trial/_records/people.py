@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.errors import EValueError
 from ..._base.frames import as_pandas, column
+from ..._base.inputs import Indices, Mask
 from ..._regression.storage import is_missing, plain
 
 if TYPE_CHECKING:
@@ -16,21 +17,19 @@ if TYPE_CHECKING:
 
 
 class Rows:
-    def __init__(self, df: Any) -> None:
+    def __init__(self, df: object) -> None:
         self.data: pd.DataFrame = as_pandas(df, "df")
         if not len(self.data):
             raise EValueError("df has no rows")
 
-    def refuse(self, bad: NDArray[np.bool_], what: str) -> None:
+    def refuse(self, bad: Mask, what: str) -> None:
         if count := np.count_nonzero(bad):
             first = self.data.index[bad][:1].tolist()[0]
             raise EValueError(
                 f"{what}, in {count:,} row{'s' if count > 1 else ''}; the first is row {first!r}"
             )
 
-    def categories(
-        self, key: str, role: str, needed: NDArray[np.bool_]
-    ) -> tuple[NDArray[np.intp], list[Any]]:
+    def categories(self, key: str, role: str, needed: Mask) -> tuple[Indices, list[Hashable]]:
         """Each needed row's place among a column's levels, and those."""
         import pandas as pd
 

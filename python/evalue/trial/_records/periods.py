@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import EValueError, warn
 from ..._base.frames import as_pandas, column
-from ..._base.inputs import Floats, flag, whole
+from ..._base.inputs import Floats, Indices, Mask, flag, whole
 from ..._regression.storage import is_missing
 from .._language.scope import Scope
 from .clock import read_times
 from .columns import OTHER_OUTCOMES, events
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     pass
 
 
@@ -35,7 +37,7 @@ def read_periods(periods: object, longest: int) -> int:
     return count
 
 
-def _people(ids: Any) -> tuple[NDArray[np.intp], Any]:
+def _people(ids: pd.Series) -> tuple[Indices, pd.Index]:
     """Each row's place among the sorted people, so that no result depends on the rows' order."""
     import pandas as pd
 
@@ -57,7 +59,7 @@ class Records:
 
     def __init__(
         self,
-        df: Any,
+        df: object,
         id: str,
         time: str,
         roles: dict[str, str],
@@ -103,7 +105,7 @@ class Records:
             clock.append("time")
         return Scope(self.data, self.derived, dict.fromkeys(clock))
 
-    def refuse(self, bad: NDArray[np.bool_], what: str, advice: str = "") -> None:
+    def refuse(self, bad: Mask, what: str, advice: str = "") -> None:
         """`what` is true of the `bad` rows, if there are any."""
         if count := np.count_nonzero(bad):
             row = int(np.argmax(bad))
@@ -130,7 +132,7 @@ class Records:
             )
         self.refuse(~first & (steps > 1), f"{self.time!r} has a gap")
 
-    def _read_events(self, flags: dict[str, Floats]) -> dict[str, NDArray[np.bool_]]:
+    def _read_events(self, flags: dict[str, Floats]) -> dict[str, Mask]:
         happened, ended = {}, np.zeros(len(self.times), bool)
         follows = self.times > 0
         for role, key in self.events.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
@@ -31,7 +31,7 @@ class _AbsentError(EValueError, AttributeError):
     """So that `hasattr` works, and the cause is still named."""
 
 
-def place_of(label: object, known: tuple[Any, ...], what: str) -> int:
+def place_of(label: object, known: tuple[object, ...], what: str) -> int:
     try:
         return known.index(label)
     except ValueError:
@@ -54,7 +54,7 @@ class Compared(Reportable, Contrasting):
     diagnostics: pd.DataFrame
     seed: int
     notes: tuple[str, ...]
-    _labels: tuple[Any, ...]
+    _labels: tuple[Hashable, ...]
     _times: range
     # The time's name; None if the records have no time.
     _clock: str | None

@@ -1,8 +1,8 @@
 """What the paragraphs of all designs share."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import Literal, NamedTuple
 
 from ..._base.inputs import Floats
 from ..._effects.records import Estimate
@@ -46,12 +46,12 @@ class Method(NamedTuple):
         cited = prose.cite(self.work) if self.work else ""
         prose.say(f"{what}{of} were estimated {self.name}{cited}, from {cohort}", *self.remarks)
 
-    def under(self, prose: Prose, label: Any) -> str:
+    def under(self, prose: Prose, label: Hashable) -> str:
         if self.kind == "treatment":
             return f"{'with' if label else 'without'} {prose.exposure_name or 'the treatment'}"
         return f'{"in" if self.kind == "group" else "under"} the {self.kind} "{plain(label)}"'
 
-    def against(self, label: Any) -> str:
+    def against(self, label: Hashable) -> str:
         if self.kind == "treatment":
             return "for no treatment against treatment, " if label else ""
         return f'against "{plain(label)}", '

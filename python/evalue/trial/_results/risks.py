@@ -115,7 +115,7 @@ class Risks(Compared):
         )
 
     def _contrast(
-        self, measure: str, strategy: Any, reference: Any, time: Any, alpha: float
+        self, measure: str, strategy: object, reference: object, time: Any, alpha: float
     ) -> Estimate[float]:
         s, t = self._strategy(strategy), self._time(time)
         base = 0 if reference is None else self._strategy(reference)
@@ -301,7 +301,7 @@ class Risks(Compared):
             raise EValueError("say which strategies to compare, as in result.risk_ratio(a, b)")
         return self.risk_ratio(self._labels[1])
 
-    def _describe_risks(self, prose: Prose, time: Any, reference: Any) -> None:
+    def _describe_risks(self, prose: Prose, time: Any, reference: object) -> None:
         level, base = prose.chosen_level, 0 if reference is None else self._strategy(reference)
         period = self._times[self._time(time)]
         lead = (

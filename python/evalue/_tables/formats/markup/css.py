@@ -4,13 +4,13 @@ import contextlib
 import re
 from collections import defaultdict
 from functools import lru_cache
-from typing import Any
 
 import cssselect
 import tinycss2
 from lxml import etree
 
 from ..seen import LOWERED, RAISED
+from .element import Element
 
 _PROPERTIES = {
     *("display", "visibility", "text-decoration", "text-decoration-line", "mso-hide"),
@@ -39,7 +39,7 @@ def _sign(length: str) -> int:
 
 
 class Styles:
-    def __init__(self, root: Any) -> None:
+    def __init__(self, root: Element) -> None:
         rules, translator = [], cssselect.HTMLTranslator()
         for sheet in root.iter("style"):
             # Rules under @media are for other screens, and are left out.
@@ -50,21 +50,21 @@ class Styles:
                     with contextlib.suppress(cssselect.SelectorError):
                         selectors = cssselect.parse(tinycss2.serialize(rule.prelude))
                         rules += [(one, own) for one in selectors if not one.pseudo_element]
-        self._by_element: dict[Any, dict[str, str]] = defaultdict(dict)
+        self._by_element: dict[Element, dict[str, str]] = defaultdict(dict)
         for selector, own in sorted(rules, key=lambda rule: rule[0].specificity()):
             with contextlib.suppress(cssselect.SelectorError, etree.XPathError):
                 for element in root.xpath(translator.selector_to_xpath(selector)):
                     self._by_element[element] |= own
 
-    def _of(self, element: Any) -> dict[str, str]:
+    def _of(self, element: Element) -> dict[str, str]:
         style = {"display": "none"} if "hidden" in element.attrib else {}
         style.update([_BY_TAG[element.tag]] if element.tag in _BY_TAG else [])
         return style | self._by_element.get(element, {}) | _declared(element.get("style", ""))
 
-    def takes_room(self, element: Any) -> bool:
+    def takes_room(self, element: Element) -> bool:
         return self._of(element).get("display") != "none"
 
-    def look(self, element: Any) -> int | None:
+    def look(self, element: Element) -> int | None:
         """How its text is shifted; or None, if a reader does not see it."""
         style = self._of(element)
         if not style:

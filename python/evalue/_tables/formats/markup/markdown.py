@@ -1,14 +1,19 @@
 """Markdown, which is turned into HTML and read as that: pipe tables, HTML and printed output."""
 
+from __future__ import annotations
+
 import html
 import itertools
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...._base.errors import EValueError
 from ...grid import Rows, Seen
 from ..text import ruled
 from . import latex_text, web
+
+if TYPE_CHECKING:
+    from markdown_it.rules_inline import StateInline
 
 # What pandoc, and so R Markdown and Quarto, add: a superscript, a footnote and mathematics.
 _PANDOC = re.compile(r"\^([^\s^]+)\^|\[\^(\w+)\]|\$(?=\S)([^$]*[^\s$\\])\$(?!\d)")
@@ -16,7 +21,7 @@ _PANDOC = re.compile(r"\^([^\s^]+)\^|\[\^(\w+)\]|\$(?=\S)([^$]*[^\s$\\])\$(?!\d)
 _DASH = re.compile(r"(?<![-−\d.])([\d.]*\d)--(?=[\d.])")
 
 
-def _pandoc(state: Any, silent: bool) -> bool:
+def _pandoc(state: StateInline, silent: bool) -> bool:
     if not (found := _PANDOC.match(state.src, state.pos, state.posMax)):
         return False
     if not silent:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from typing import Any
 
 from ...._base.errors import EValueError
 from ...grid import Rows, Seen, check_span, flattened, is_table
 from ..archive import check_depth, damaged
 from ..seen import Captions, Run, cell, one_line
 from ..text import console
+from .element import Element
 
 # Put after the page. If it lands inside a table, that was never closed.
 _END = "evalue-end"
@@ -18,7 +18,7 @@ _BREAKS = {"br", "p", "div", "li", "pre", *_HEADINGS}
 _WIDEST_SPAN = 1000
 
 
-def _span(element: Any, name: str) -> int:
+def _span(element: Element, name: str) -> int:
     digits = re.match(r"\s*(\d{1,9})", element.get(name, ""), re.ASCII)
     return int(digits[1]) if digits else 1
 
@@ -48,7 +48,7 @@ class _Table:
         self.close_cell()
         self.group, self.covered = self.footer if tag == "tfoot" else self.rows, {}
 
-    def open_cell(self, element: Any) -> None:
+    def open_cell(self, element: Element) -> None:
         self.close_cell()
         if not self.group:
             self.group.append([])
@@ -74,7 +74,7 @@ class _Page:
         if text and self.open:
             self.open[-1].runs.append(Run(text, shift))
 
-    def start(self, element: Any) -> None:
+    def start(self, element: Element) -> None:
         tag = element.tag
         if tag == "table":
             check_depth(len(self.open) + 1)
@@ -121,7 +121,7 @@ class _Page:
                 self.text(f" {flattened(inner.rows)} ")
 
 
-def _tree(content: str) -> Any:
+def _tree(content: str) -> Element:
     from lxml import etree
 
     depth = 0
@@ -138,7 +138,8 @@ def _tree(content: str) -> Any:
         raise EValueError(f"the page is damaged, or nested too deeply: {fatal[0].message.strip()}")
     if root is None or root.find(f".//{_END}") is None:
         raise EValueError("the page ends inside a tag or a comment; was it cut short?")
-    return root
+    tree: Element = root
+    return tree
 
 
 def tables(content: str) -> list[Seen]:

@@ -1,12 +1,14 @@
 """XLSX workbooks. The library gives the values, and what it leaves out is read from the XML."""
 
+from __future__ import annotations
+
 import html
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from ...._base.errors import EValueError
@@ -15,6 +17,9 @@ from ...._base.memory import require_memory
 from ...grid import INSTEAD, Document, Grid, Proposal, Rows, check_span, of_rows
 from ..archive import UNPACKED_LIMIT, check_size, damaged, optional_tree, parsed, tree, unpack
 from ..seen import LOWERED, RAISED, Run, cell
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 _FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _SHARED_CELL = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d+)""")
@@ -84,7 +89,7 @@ def _attribute(tag: bytes, name: bytes) -> bytes:
 
 
 class _Book:
-    def __init__(self, archive: zipfile.ZipFile, values: Any) -> None:
+    def __init__(self, archive: zipfile.ZipFile, values: CalamineWorkbook) -> None:
         self.archive, self.values = archive, values
         settings = tree(archive, "xl/workbook.xml").find("calcPr")
         # A program that cannot calculate stores 0 for each formula, and asks Excel to do it.
@@ -143,7 +148,7 @@ class _Book:
         return of_rows(rows, formats)
 
 
-def whole(cell: Any) -> Any:
+def whole(cell: object) -> object:
     """Spreadsheets keep every number as a float."""
     return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
 

@@ -2,6 +2,7 @@
 
 import io
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 from ...._base.errors import EValueError
@@ -15,7 +16,7 @@ _ENCRYPTED = "the file is encrypted; save it without a password"
 _SHIFTS = {1: RAISED, 2: LOWERED}
 
 
-def _value(xlrd: Any, sheet: Any, row: int, column: int) -> Any:
+def _value(xlrd: ModuleType, sheet: Any, row: int, column: int) -> object:
     book, found = sheet.book, sheet.cell(row, column)
     font = book.xf_list[found.xf_index].font_index
     if changes := sheet.rich_text_runlist_map.get((row, column)):
@@ -37,7 +38,7 @@ def _format(book: Any, found: Any) -> str:
     return "" if code.lower() == "general" else code
 
 
-def _grid(xlrd: Any, sheet: Any) -> Grid:
+def _grid(xlrd: ModuleType, sheet: Any) -> Grid:
     with damaged("old .xls workbook"):
         places = [(row, range(sheet.row_len(row))) for row in range(sheet.nrows)]
         rows = [[_value(xlrd, sheet, row, column) for column in own] for row, own in places]

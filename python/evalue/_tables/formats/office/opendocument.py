@@ -4,7 +4,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 from xml.etree.ElementTree import Element
 
 from ...._base.errors import EValueError
@@ -59,7 +58,7 @@ def _runs(element: Element, looks: _Looks, shift: int) -> Iterator[Run]:
         yield Run(child.tail or "", own or shift)
 
 
-def _value(element: Element, looks: _Looks) -> tuple[Any, str]:
+def _value(element: Element, looks: _Looks) -> tuple[object, str]:
     """With the number format that shows a number as this spreadsheet does."""
     if looks.get(element.get("style-name", ""), 0) is None:
         return "", ""
@@ -81,7 +80,7 @@ def _grid(table: Element, looks: _Looks) -> Grid:
     height = widest = size = 0
     with damaged("spreadsheet"):
         for row in within(table, "table-row"):
-            cells: list[tuple[Any, str]] = []
+            cells: list[tuple[object, str]] = []
             width, times = 0, int(row.get("number-rows-repeated", 1))
             for element in row:
                 repeats = int(element.get("number-columns-repeated", 1))

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...._base.errors import EValueError, listing, warn
-from ...._base.inputs import flag, fraction
+from ...._base.inputs import Floats, Mask, Where, flag, fraction
 from ...notes import Notes
 from .. import scales
 from . import outcomes, soundness, terms
@@ -46,10 +48,10 @@ class Coefficients:
     # Each row's name in the formula, which a multinomial model repeats for each outcome.
     terms: list[str]
     observations: float
-    design: Any = None
+    design: Floats | None = None
     has_baseline: bool = True
     # The rows that are thresholds, dispersions or variances.
-    ancillary: Any = False
+    ancillary: Where = False
     sd: float = math.nan
     report: list[str] = field(default_factory=list)
     # The terms that are collinear with others.
@@ -68,7 +70,7 @@ class Coefficients:
         notes.set_aside((self.table["se"] == 0).to_numpy(), "fixed by a constraint")
         return notes
 
-    def overstated(self, evalue_ci: Any, null: float) -> Any:
+    def overstated(self, evalue_ci: Floats, null: float) -> Mask:
         """The rows of a linear model whose normal limits exclude `null`, and whose own do not."""
         inside = (self.table["coef_lower"] <= null) & (null <= self.table["coef_upper"])
         return inside.to_numpy() & (evalue_ci > 1)
@@ -88,7 +90,9 @@ class Coefficients:
         return {} if rare is None else {"rare": float(flag("rare", rare))}
 
 
-def _table(names: Any, coefficients: Any, errors: Any, limits: Any) -> pd.DataFrame:
+def _table(
+    names: Iterable[object], coefficients: ArrayLike, errors: ArrayLike, limits: ArrayLike
+) -> pd.DataFrame:
     import pandas as pd
 
     values = np.column_stack([coefficients, errors, limits])

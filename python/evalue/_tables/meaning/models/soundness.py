@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...._base.errors import warn
+from ...._base.inputs import Floats, Mask
 
 
 def converged(fit: Any) -> bool:
@@ -32,7 +32,7 @@ def warn_of_penalty(name: str) -> None:
     )
 
 
-def undetermined(design: Any, has_baseline: bool) -> NDArray[np.bool_]:
+def undetermined(design: Floats, has_baseline: bool) -> Mask:
     """The columns whose coefficients could change with no change in the fit."""
     columns = np.asarray(design, dtype=np.float64)
     width = columns.shape[1]
@@ -43,5 +43,5 @@ def undetermined(design: Any, has_baseline: bool) -> NDArray[np.bool_]:
     _, values, directions = np.linalg.svd(triangle / np.where(sizes > 0, sizes, 1))
     # NumPy's own rule for a matrix's rank.
     rank = np.count_nonzero(values > values[0] * max(columns.shape) * np.finfo(float).eps)
-    found: NDArray[np.bool_] = np.linalg.norm(directions[rank:, :width], axis=0) > 1e-6
+    found: Mask = np.linalg.norm(directions[rank:, :width], axis=0) > 1e-6
     return found

@@ -1,11 +1,11 @@
 """Which of a model's parameters compare one group with another."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Container, Sequence
 
 import numpy as np
 
+from ...._base.inputs import Floats, Mask
 from ...cells import Column
 from ...notes import Notes
 from .. import labels
@@ -40,7 +40,7 @@ def factors(term: str) -> list[str]:
     return [re.sub(r"\[.*\]$", "", factor) for factor in found]
 
 
-def _baselines(terms: Sequence[str], design: Any) -> set[int]:
+def _baselines(terms: Sequence[str], design: Floats | None) -> set[int]:
     """In a model with no intercept, the levels that stand in for it."""
     uncoded = {i for i, term in enumerate(terms) if re.search(r"\[(?![A-Z]\.)[^\]]*\]$", term)}
     if design is None or not len(design):
@@ -53,16 +53,16 @@ def _baselines(terms: Sequence[str], design: Any) -> set[int]:
     return set(dummies[np.abs(weights) > 1e-6].tolist()) if whole else set()
 
 
-def _differences(coding: Any) -> Any:
+def _differences(coding: Floats) -> Mask:
     """Whether each of a categorical's columns has a coefficient that is one level minus another."""
     levels = np.unique(coding, axis=0)
     if len(levels) != levels.shape[1] + 1:
         return np.zeros(levels.shape[1], bool)
     weights = np.sort(np.linalg.pinv(np.column_stack([np.ones(len(levels)), levels]))[1:])
-    return np.isclose(weights, [-1, *[0] * (len(levels) - 2), 1]).all(axis=1)
+    return np.asarray(np.isclose(weights, [-1, *[0] * (len(levels) - 2), 1]).all(axis=1))
 
 
-def _coded_otherwise(terms: Sequence[str], design: Any) -> set[str]:
+def _coded_otherwise(terms: Sequence[str], design: Floats | None) -> set[str]:
     """The levels whose coding, such as sum or Helmert, does not compare two of them."""
     columns: dict[str, list[int]] = {}
     # A multinomial model repeats its terms, and a model's extra parameters have no column.
@@ -76,7 +76,7 @@ def _coded_otherwise(terms: Sequence[str], design: Any) -> set[str]:
     return found
 
 
-def _note_steps(terms: Sequence[str], design: Any, notes: Notes) -> None:
+def _note_steps(terms: Sequence[str], design: Floats, notes: Notes) -> None:
     """A change of one unit is not the whole contrast in a predictor coded as -1 and 1, say."""
     for term, column in zip(terms, design.T, strict=False):
         low, high = column.min(), column.max()
@@ -85,10 +85,10 @@ def _note_steps(terms: Sequence[str], design: Any, notes: Notes) -> None:
             notes.add(np.isin(terms, [term]), note)
 
 
-def annotate(terms: Sequence[str], design: Any, has_baseline: bool, notes: Notes) -> None:
+def annotate(terms: Sequence[str], design: Floats | None, has_baseline: bool, notes: Notes) -> None:
     """`design` is the model matrix, if it is known. With `has_baseline` no intercept is needed."""
 
-    def where(chosen: Any) -> Any:
+    def where(chosen: Container[int]) -> Mask:
         return np.array([i in chosen for i in range(len(terms))], bool)
 
     constant = labels.read([Column.of(terms)], len(terms)) == labels.INTERCEPT

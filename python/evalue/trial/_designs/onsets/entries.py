@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...._base.errors import EValueError
-from ...._base.inputs import Floats
+from ...._base.inputs import Floats, Indices, Mask
 from ..._fitting.pooled import Panel
 from ..._records.columns import events, whole_numbers
 from ..._records.people import Rows
@@ -17,7 +18,7 @@ UNEXPOSED, EXPOSED = "unexposed", "exposed"
 
 
 class People(Rows):
-    def __init__(self, df: Any, onset: str, end: str, event: tuple[str, str]) -> None:
+    def __init__(self, df: object, onset: str, end: str, event: tuple[str, str]) -> None:
         """`event` is the column, and the argument that names it."""
         super().__init__(df)
         self.onset = whole_numbers(self.data, onset, "onset", missing=True)
@@ -25,7 +26,7 @@ class People(Rows):
         self.event = events(self.data, *event) == 1
         self.refuse(self.onset > self.end, f"the onset {onset!r} is after the end {end!r}")
 
-    def groups(self, key: str, exposed: NDArray[np.bool_]) -> tuple[NDArray[np.intp], list[Any]]:
+    def groups(self, key: str, exposed: Mask) -> tuple[Indices, list[Hashable]]:
         """As `categories`, for the kinds of exposure."""
         places, labels = self.categories(key, "group", exposed)
         if UNEXPOSED in labels or (EXPOSED in labels and len(labels) > 1):
@@ -57,7 +58,7 @@ class Entries:
         exposed = (onset < horizon) & ~survivors & (people.end >= time_zero)
         if not exposed.any():
             raise EValueError("nobody has an onset before the horizon, and is followed from it")
-        places, labels = np.where(exposed, 0, -1), [EXPOSED]
+        places, labels = np.where(exposed, 0, -1), list[Hashable]([EXPOSED])
         if group is not None:
             places, labels = people.groups(group, exposed)
         self.groups, self.group_of = [UNEXPOSED, *labels], places + 1
@@ -74,7 +75,7 @@ class Entries:
             entered, began = int(time_zero[own[0]]), int(onset[own[0]])
             self._add(people, Arm(int(places[own[0]]) + 1, entered, entered - began), own, last)
 
-    def _add(self, people: People, arm: Arm, members: NDArray[np.intp], last: Floats) -> None:
+    def _add(self, people: People, arm: Arm, members: Indices, last: Floats) -> None:
         lengths = (last[members] - arm.time_zero + 1).astype(np.uint32)
         endings = people.event[members] & (people.end[members] == last[members])
         self.arms.append(arm)
@@ -87,7 +88,7 @@ class Entries:
             entered[members] = ended[members[endings > 0]] = True
         return int(entered.sum()), int(ended.sum())
 
-    def event_rows(self) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+    def event_rows(self) -> tuple[NDArray[np.uint32], Indices]:
         """The person and the arm of each entry that ends in the event."""
         people = [members[endings > 0] for members, _, endings in self.panel.arms]
         return np.concatenate(people), np.repeat(np.arange(len(people)), list(map(len, people)))

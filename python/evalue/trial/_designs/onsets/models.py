@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 
 from .... import _core
 from ...._base.errors import EValueError, listing
-from ...._base.inputs import Floats
+from ...._base.inputs import Floats, Mask
 from ...._regression.bases import Fitted
 from ..._fitting.fits import Fit
 from ..._fitting.pooled import Hazards, Vocabulary, hazards
@@ -43,7 +43,7 @@ class Models:
         meanings = {"elapsed": name(SETTINGS[2]) + TIME, "time": name("time_zero") + TIME}
         self.words = Vocabulary(self.scope, settings, meanings.get, self._baseline)
 
-    def _baseline(self, key: str, members: Any) -> Floats:
+    def _baseline(self, key: str, members: Mask) -> Floats:
         self.people.refuse(np.isnan(self.scope.values(key)) & members, f"{key!r} is missing")
         return self.scope.values(key)
 
@@ -95,7 +95,7 @@ class Models:
             kept = self._kept("the model", terms, products)
         return terms.only(kept), model.only(kept)
 
-    def causes(self, cause: str, text: str) -> tuple[list[Any], Design | None, Fit | None]:
+    def causes(self, cause: str, text: str) -> tuple[list[Hashable], Design | None, Fit | None]:
         """The kinds of event and, if there are several, their model among the entries' events."""
         people, (rows, arms) = self.people, self.entries.event_rows()
         needed = np.bincount(rows, minlength=len(people.end)) > 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -50,8 +51,8 @@ class TimeZeroRisks(Reportable):
     seed: int
     notes: tuple[str, ...]
     _starts: tuple[int, ...]
-    _causes: tuple[Any, ...]
-    _groups: tuple[Any, ...]
+    _causes: tuple[Hashable, ...]
+    _groups: tuple[Hashable, ...]
     # By start, cause, group and time since the first start; and the same for each replicate.
     _risks: Floats
     _replicates: Floats
@@ -61,7 +62,7 @@ class TimeZeroRisks(Reportable):
 
     _CHOICES = ("cause", "reference")
 
-    def _cause(self, cause: Any) -> int:
+    def _cause(self, cause: object) -> int:
         return 0 if cause is None else place_of(cause, self._causes, "cause")
 
     def _method_for(self, cause: object) -> reports.Method:

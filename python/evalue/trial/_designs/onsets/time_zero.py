@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
@@ -119,7 +119,7 @@ def _late_entry_notes(entries: Entries, tallies: Floats) -> list[str]:
     )
 
 
-def _starts(starts: Any, horizon: int) -> list[int]:
+def _starts(starts: object, horizon: int) -> list[int]:
     values = vector("starts", list(starts) if isinstance(starts, Iterable) else starts)
     valid = (values >= 0) & (values < horizon) & (values == np.floor(values))
     require("starts", values, valid, "must be whole numbers from 0 on, below the horizon")
@@ -208,7 +208,8 @@ def time_zero_risks(
     if model is not None:
         terms, fitted = models.hazard(model)
         chance, event_free = incidence(models.words.hazard(terms, len(SETTINGS)))
-    causes, outputs, of_cause = [ANY], [chance], None
+    causes: list[Hashable] = [ANY]
+    outputs, of_cause = [chance], None
     if cause is not None:
         kinds, cause_terms, of_cause = models.causes(cause, cause_model or "C(group)")
         first = len(SETTINGS) + (len(fitted.names) if fitted else 0)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...._base.errors import listing
-from ...._base.inputs import Floats
+from ...._base.inputs import Floats, Indices
 from ...._prose.paragraphs import counted
 from ..._fitting.fits import Fit
 from ..._results.compared import IMBALANCE
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _EXTREME = 0.01
 
 
-def balance(fit: Fit, members: list[Any], weights: Floats, among_treated: bool) -> pd.DataFrame:
+def balance(fit: Fit, members: list[Indices], weights: Floats, among_treated: bool) -> pd.DataFrame:
     """`members` are the rows of the untreated, and of the treated."""
     import pandas as pd
 

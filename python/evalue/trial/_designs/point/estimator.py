@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .... import _core
-from ...._base.inputs import Floats
+from ...._base.inputs import Floats, Indices
 from ..._fitting.fits import Fit
 from ..._fitting.pooled import Hazards, Vocabulary, refitted
 from ..._fitting.resampling import Sample
@@ -93,7 +93,7 @@ class Estimator(Portable):
         return self.treated if self.among_treated else np.ones(self.people)
 
     @cached_property
-    def _cells(self) -> NDArray[np.intp]:
+    def _cells(self) -> Indices:
         """Each person's arm and last period, where one past the periods stands for any later."""
         lengths = np.minimum(self.lengths, self.periods + 1).astype(np.intp)
         return self.treated.astype(np.intp) * (self.periods + 1) + lengths - 1
@@ -116,13 +116,13 @@ class Estimator(Portable):
         pooled = found if counts is None else np.repeat(found, counts.astype(np.intp))
         return Weights(chances, found, np.minimum(found, np.quantile(pooled, self.truncate)))
 
-    def _at_risk(self, weights: Floats) -> tuple[Any, Any]:
+    def _at_risk(self, weights: Floats) -> tuple[Floats, Floats]:
         """By arm and period, the sums of the weights of all who have a row, and of the events."""
         ending, events = (
             np.bincount(self._cells, own, 2 * (self.periods + 1)).reshape(2, -1)
             for own in (weights, weights * self.y)
         )
-        return ending[:, ::-1].cumsum(axis=1)[:, :0:-1], events[:, :-1]
+        return ending[:, ::-1].cumsum(axis=1)[:, :0:-1], np.asarray(events[:, :-1], np.float64)
 
     def _uncensored(self, counts: Floats) -> Floats:
         """1 / G, by arm and period: G is the chance that an event-free person's rows go on."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...._base.errors import EValueError
@@ -25,7 +23,7 @@ STRATEGIES = (0, 1)
 
 class People(Rows):
     def __init__(
-        self, df: Any, treatment: str, outcome: str, duration: str | None, continuous: bool
+        self, df: object, treatment: str, outcome: str, duration: str | None, continuous: bool
     ) -> None:
         super().__init__(df)
         self.treatment, self.outcome, self.duration = treatment, outcome, duration

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -116,7 +115,7 @@ class AtEntry(Scope):
 
     @property
     def words(self) -> Vocabulary:
-        def baseline(key: str, _: Any) -> Floats:
+        def baseline(key: str, _: object) -> Floats:
             return self.at_entry(key)
 
         settings = {"strategy": np.array(STRATEGIES, float)}

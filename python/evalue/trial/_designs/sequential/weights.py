@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .... import _core
 from ...._base.errors import EValueError, warn
-from ...._base.inputs import Floats
+from ...._base.inputs import Floats, Mask
 from ..._fitting.fits import Fit, row_chances
 from ..._fitting.pooled import Panel
-from ..._fitting.study import Mask, Study
+from ..._fitting.study import Study
 from ..._language.expr import FALSE, Expr, name, walk
 from ..._language.models import Regression
 from ..._language.program import Portable
@@ -91,7 +91,7 @@ def weighing(
     study: Study,
     entries: Entries,
     treatment: str,
-    numerators: Any,
+    numerators: object,
     adjusted: list[Expr],
     truncate: float | None,
     travels: bool,
