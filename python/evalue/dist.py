@@ -293,7 +293,6 @@ def correlated(first: object, second: object, rho: float) -> tuple[Distribution,
     rho, pair = scalar("rho", rho), secrets.randbits(128)
     require("rho", rho, -1 <= rho <= 1, "must be between -1 and 1")
 
-    lead, follower = sampler_of(_needed("first", first)), sampler_of(_needed("second", second))
-    return Distribution(lead.joined(Link(pair, False, rho))), Distribution(
-        follower.joined(Link(pair, True, rho))
-    )
+    lead = sampler_of(_needed("first", first)).joined(Link(pair, False, rho))
+    follower = sampler_of(_needed("second", second)).joined(Link(pair, True, rho))
+    return Distribution(lead), Distribution(follower)

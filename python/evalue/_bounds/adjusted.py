@@ -70,7 +70,7 @@ class Adjusted(Reportable, Generic[N]):
         """
         return frame(self._fields)
 
-    def _origin(self) -> tuple[Moving, dict[str, Numbers]]:
+    def _observed(self) -> tuple[Moving, dict[str, Numbers]]:
         """The call, and the observed RATIOS."""
         if (source := self._source) is None:
             raise EValueError("only an Adjusted from multi_adjust() knows its observed estimate")
@@ -79,7 +79,7 @@ class Adjusted(Reportable, Generic[N]):
         return source, dict(zip(RATIOS, ratios, strict=True))
 
     def _describe(self, prose: Prose) -> None:
-        (biases, given, strengths), ratios = self._origin()
+        (biases, given, strengths), ratios = self._observed()
         parameters = dict(zip(biases.parameters, strengths, strict=True))
         for row in prose.each(given.columns | ratios | parameters | self._fields):
             if math.isnan(row["point"]):
@@ -105,7 +105,7 @@ class Adjusted(Reportable, Generic[N]):
         """
         from .._plots import forest, style
 
-        ratios = self._origin()[1]
+        ratios = self._observed()[1]
         rows = {
             "Observed": [ratios[key] for key in RATIOS[:3]],
             "Worst case": [self.point, self.lower, self.upper],

@@ -112,16 +112,7 @@ def multi_bound(
     >>> round(evalue.multi_bound(hiv, RRAUc=2.3, RRUcY=2.5, RRUsYA1=3, RRSUsA1=2), 6)
     2.269737
     """
-    listed: tuple[object, ...] = (
-        RRAUc,
-        RRUcY,
-        RRUsYA1,
-        RRSUsA1,
-        RRUsYA0,
-        RRSUsA0,
-        RRAUscS,
-        RRUscYS,
-    )
+    listed: list[object] = [RRAUc, RRUcY, RRUsYA1, RRSUsA1, RRUsYA0, RRSUsA0, RRAUscS, RRUscYS]
     listed += (RRAYy, ORYAa, RRYAa, RRAYyS, ORYAaS, RRYAaS, RRAUsS, RRUsYS)
     given = {
         name: value for name, value in zip(NAMES, listed, strict=True) if value is not _OMITTED

@@ -200,10 +200,8 @@ class Sweep(Summaries, Reportable):
         """
         import pandas as pd
 
-        columns, rows = (
-            results(self._cells.biases, est, lo, hi),
-            min(whole("rows", rows, 1), self.size),
-        )
+        columns = results(self._cells.biases, est, lo, hi)
+        rows = min(whole("rows", rows, 1), self.size)
         size = 8 * rows * (len(self.axes) + len(columns) + 1)
         require_memory(size, f"a chunk of {rows:,} rows", "ask for fewer rows")
         return (
@@ -321,9 +319,8 @@ class Sweep(Summaries, Reportable):
             for name, axis in self.axes.items()
         )
         fixed = (f"  {name} = {show(value)}" for name, value in self.fixed.items())
-        return "\n".join(
-            [f"Sweep of {self.size:,} cells for {self._cells.biases.names}", *axes, *fixed]
-        )
+        title = f"Sweep of {self.size:,} cells for {self._cells.biases.names}"
+        return "\n".join([title, *axes, *fixed])
 
     def _repr_html_(self) -> str:
         import pandas as pd

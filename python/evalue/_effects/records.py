@@ -144,6 +144,8 @@ class Estimate(Reportable, Generic[N]):
 
 
 class Origin(NamedTuple):
+    """What the package knows of an estimate that it made, beyond the numbers that users see."""
+
     # The interval's confidence level.
     level: float | None = None
     # For a difference of means, the outcome's standard deviation.

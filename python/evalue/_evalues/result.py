@@ -234,19 +234,16 @@ class EValue(Reportable, Generic[N]):
         return self.notes if self._call.verbose else ()
 
     def __repr__(self) -> str:
-        body = (
-            printing.matrix(self._rows, matrix_cells(self)) if self._is_single else self.to_frame()
-        )
-        return "\n".join([str(body), *self._shown_notes()])
+        if not self._is_single:
+            return "\n".join([str(self.to_frame()), *self._shown_notes()])
+        return "\n".join([printing.matrix(self._rows, matrix_cells(self)), *self._shown_notes()])
 
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        table = (
-            pd.DataFrame(matrix_cells(self), list(self._rows))
-            if self._is_single
-            else self.to_frame()
-        )
+        if not self._is_single:
+            return notebook.page(self.to_frame(), self._shown_notes())
+        table = pd.DataFrame(matrix_cells(self), list(self._rows))
         return notebook.page(table, self._shown_notes())
 
 

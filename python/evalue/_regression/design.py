@@ -38,6 +38,5 @@ def distinct_rows(*blocks: ArrayLike) -> tuple[Indices, Indices]:
 
     rows = pd.DataFrame(np.column_stack(blocks))
     patterns = rows.groupby(list(rows.columns), sort=False).ngroup().to_numpy()
-    return np.asarray(patterns, np.intp), np.flatnonzero(
-        ~pd.Series(patterns).duplicated().to_numpy()
-    )
+    firsts = np.flatnonzero(~pd.Series(patterns).duplicated().to_numpy())
+    return np.asarray(patterns, np.intp), firsts

@@ -133,10 +133,8 @@ def _window(key: str, given: object) -> tuple[int, int]:
     return min(first, _SPAN // 4), min(stop, _SPAN // 4)
 
 
-def _strata(people: People, match: str | Sequence[str] | None) -> NDArray[np.int64]:
-    keys: Sequence[Any] = [] if match is None else [match]
-    if isinstance(match, list | tuple):
-        keys = match
+def _strata(people: People, match: Any) -> NDArray[np.int64]:
+    keys = match if isinstance(match, list | tuple) else [] if match is None else [match]
     strata = np.zeros(len(people.end), np.int64)
     for key in keys:
         places, labels = people.categories(key, "match column", np.ones(len(strata), bool))
