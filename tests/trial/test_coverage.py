@@ -4,10 +4,12 @@ import os
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from evalue import trial
 from tests.trial import worlds
 from tests.trial.test_designs import targeted, trials
+from tests.trial.test_onsets import from_week_20, log_odds, waning
 from tests.trial.test_point import RIGHT, WRONG, estimated
 
 COUNT = int(os.environ.get("COHORTS", "40"))
@@ -47,6 +49,14 @@ def of_strategies(**options):
     return run, [worlds.true_risks(lambda *_, a=a: a, periods=3)[-1] for a in (0, 1)]
 
 
+def of_onsets(**options):
+    def run(seed):
+        return from_week_20(waning(3000, seed), seed=seed, **options)
+
+    weeks = np.arange(20, 37)
+    return run, [1 - np.prod(1 - expit(log_odds(weeks, onset))) for onset in (99, 20)]
+
+
 WEIGHTED, STANDARDISED = ({key: terms} for key, terms in RIGHT.items())
 CASES = {
     "weighting": of_survey("y", **WEIGHTED),
@@ -66,6 +76,7 @@ if "COHORTS" in os.environ:
         "duration, bootstrap": of_survey("died", **RIGHT, bootstrap=200),
         "per protocol, bootstrap": of_trials("per protocol", bootstrap=200),
         "targeted, bootstrap": of_strategies(bootstrap=200),
+        "time zero, bootstrap": of_onsets(bootstrap=200),
     }
 
 
@@ -85,3 +96,14 @@ def test_intervals_cover(name):
     else:
         assert shares.min() >= 0.93
         assert shares.max() <= 0.97 or "wrong" in name
+
+
+@pytest.mark.parametrize("ratio", [1, 3])
+def test_a_comparison_within_persons_covers(ratio):
+    roles, covered = {"onset": "onset", "end": "end", "case": "case"}, []
+    for seed in range(1, COUNT + 1):
+        df = worlds.triggered(20_000, seed, ratio)
+        found = trial.case_time_control(df, **roles, risk=(0, 4), reference=(12, 16)).odds_ratio
+        covered.append(found.lower <= ratio <= found.upper)
+    print("case-time-control", ratio, np.mean(covered))
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.08 if COUNT < 1000 else 0.02)

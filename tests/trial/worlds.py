@@ -128,3 +128,20 @@ def true_mean(outcome, a, estimand):
         "died": 1 - np.prod([1 - hazard(x, a, time) for time in range(4)], axis=0),
     }
     return np.average(values[outcome], weights=propensity(x) if estimand == "ATT" else None)
+
+
+def triggered(people, seed, ratio):
+    """For four weeks an infection multiplies a rare event's rate by `ratio`.
+
+    Infection grows likelier with time, and an unrecorded frailty raises both it and the event.
+    """
+    generator, weeks = np.random.default_rng(seed), np.arange(40)
+    frail = np.where(generator.random((people, 1)) < 0.3, 2, 1)
+    catches = generator.random((people, 40)) < 0.002 * frail * np.exp(0.05 * weeks)
+    onset = np.where(catches.any(axis=1), catches.argmax(axis=1), np.inf)
+    recent = (onset[:, None] <= weeks) & (weeks < onset[:, None] + 4)
+    rates = 0.002 * frail * (weeks >= 20) * np.where(recent, ratio, 1)
+    happens = generator.exponential(size=(people, 40)) < rates
+    case = happens.any(axis=1)
+    end = np.where(case, happens.argmax(axis=1), 39)
+    return pd.DataFrame({"onset": np.where(onset <= end, onset, np.nan), "end": end, "case": case})
