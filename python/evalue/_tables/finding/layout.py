@@ -168,17 +168,14 @@ def _lacks_first_cell(grid: Grid, own: list[str], body: Rows) -> bool:
     if (roles[0] and first == TEXT) or "estimate" not in roles:
         return True
     place = roles.index("estimate") + 1
-    shifted = [
-        parse([row[i] for row in body if row[i:]])
-        for i in range(place, min(place + 3, len(own) + 1))
-    ]
-    if len(shifted) < 3 or {cells.kind for cells in shifted} != {NUMBER}:
-        return shifted[0].kind == BOTH or [cells.kind for cells in shifted[:2]] == [
-            NUMBER,
-            INTERVAL,
-        ]
+    last = min(place + _NUMBERS_IN[BOTH], len(own) + 1)
+    shifted = [parse([row[i] for row in body if row[i:]]) for i in range(place, last)]
+    kinds = [cells.kind for cells in shifted]
+    if kinds != [NUMBER, NUMBER, NUMBER]:
+        return kinds[0] == BOTH or kinds[:2] == [NUMBER, INTERVAL]
     point, lower, upper = (cells.values[0] for cells in shifted)
-    return bool(np.mean((lower <= point) & (point <= upper)) > 0.5)
+    is_inside = (lower <= point) & (point <= upper)
+    return bool(is_inside.sum() > (~is_inside).sum())
 
 
 def build(grid: Grid, named: Iterable[object]) -> Sheet:

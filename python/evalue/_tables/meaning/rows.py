@@ -149,14 +149,16 @@ def _set_aside_statistics(
     notation.set_aside(names, is_row, notes)
     if not (limited & notes.open).any():
         return
-    bare = (own.kinds == kinds.NUMBER) & ~limited
-    notes.set_aside(bare & (own.values[0] == null), "reference category")
+    lacks_limits = (own.kinds == kinds.NUMBER) & ~limited
+    notes.set_aside(lacks_limits & (own.values[0] == null), "reference category")
     if choice.limits.columns == [choice.estimate]:
-        notes.set_aside(bare, "a number with no limits among intervals, so taken for a statistic")
-    if columns.sheet.from_file:
-        bare[: np.flatnonzero(limited & notes.open)[-1]] = False
         notes.set_aside(
-            bare, "a number with no limits below the estimates, so taken for a statistic"
+            lacks_limits, "a number with no limits among intervals, so taken for a statistic"
+        )
+    if columns.sheet.from_file:
+        lacks_limits[: np.flatnonzero(limited & notes.open)[-1]] = False
+        notes.set_aside(
+            lacks_limits, "a number with no limits below the estimates, so taken for a statistic"
         )
 
 
