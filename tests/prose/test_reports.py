@@ -207,3 +207,16 @@ def test_an_adjusted_estimate_reports_what_it_was_given():
     given[0] = 4
     with raises("have changed"):
         found.report()
+
+
+def test_a_refitted_simulation_names_its_method_and_cites_in_order():
+    records = {"x": [1, 0, 1, 0], "y": [1, 1, 0, 0], "n": [400, 600, 250, 750]}
+    unsure = evalue.qba.ExposureMisclassification(evalue.dist.uniform(0.9, 1), 0.98)
+    fit = evalue.qba.logistic(records, "y ~ x", unsure, exposure="x", count="n", draws=20, seed=1)
+    text = fit.simulation.report()
+    assert text == fit.report()
+    assert text.index("Greenland 1996") < text.index("maximum likelihood (Lyles and Lin 2010)")
+    assert [line.split()[0] for line in evalue.references(fit).splitlines()] == [
+        "Greenland",
+        "Lyles",
+    ]
