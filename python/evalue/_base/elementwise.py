@@ -57,7 +57,8 @@ class Broadcast:
         if any(isinstance(operand, Labelled) for operand in self.operands):
             align(names, self.operands)
         self.index = shared_index(zip(names, self.operands, strict=True))
-        self.operands = [x.to_numpy() if is_pandas(x, "Series") else x for x in self.operands]
+        if self.index is not None:
+            self.operands = [x.to_numpy() if is_pandas(x, "Series") else x for x in self.operands]
         shapes = {
             name: operand.shape
             for name, operand in zip(names, self.operands, strict=True)

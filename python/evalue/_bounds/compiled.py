@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -61,8 +61,12 @@ class Biases:
         return Biases, (self.each,)
 
     @cached_property
+    def _grouped(self) -> tuple[Factor, ...]:
+        return _compile(tuple(self._declared.items()))
+
+    @cached_property
     def rows(self) -> tuple[Parameter, ...]:
-        return tuple(parameter for factor in _compile(self.each) for parameter in factor)
+        return tuple(parameter for factor in self._grouped for parameter in factor)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -70,14 +74,14 @@ class Biases:
 
     @cached_property
     def factors(self) -> Factors:
-        return Factors.of(_compile(self.each), self.shares)
+        return Factors.of(self._grouped, self.shares)
 
     @cached_property
     def pull(self) -> Pull | None:
         """None if nothing is misclassified."""
         if not self.options & {"outcome", "exposure"}:
             return None
-        *others, own = _compile(self.each)
+        *others, own = self._grouped
         factors = [*(factor for factor in others if factor[0].is_recorded), own]
         names = tuple(p.argument for factor in factors for p in factor)
         return Pull(Factors.of(factors, self.shares), names)
@@ -192,11 +196,10 @@ def from_listed(biases: Iterable[Sequence[str]]) -> Biases:
     return Biases(tuple(one(*bias) for bias in biases))
 
 
-# Bounded, as a loop over shares would otherwise keep every one.
-@lru_cache(maxsize=256)
-def _compile(biases: tuple[Bias, ...]) -> tuple[Factor, ...]:
+@cache
+def _compile(declared: tuple[tuple[str, tuple[str, ...]], ...]) -> tuple[Factor, ...]:
     """The factors, those of two parameters first, as the core expects."""
-    options = {bias.kind: bias.options for bias in biases}
+    options = dict(declared)
     selecting, measuring = options.get("selection", ()), options.get("misclassification", ())
     before = assumptions.recorded_before_selection(options)
 

@@ -6,7 +6,7 @@ from .._base.errors import EValueError, listing
 from .._base.inputs import choice, flag
 from . import participation as shares
 from .biases import BiasSet, bias_set, read_biases
-from .compiled import Bias
+from .compiled import CONFOUNDING, Bias
 
 _SELECTION_OPTIONS = ("general", "selected", "S = U", "increased risk", "decreased risk")
 
@@ -31,7 +31,7 @@ def confounding(*, verbose: bool = False) -> BiasSet:
     >>> evalue.confounding().parameters
     ('RRAUc', 'RRUcY')
     """
-    return bias_set(Bias("confounding"))
+    return BiasSet(CONFOUNDING)
 
 
 def selection(

@@ -174,7 +174,7 @@ def origin_of(estimate: object) -> Origin:
 
 
 def with_limits(estimate: Estimate[N]) -> list[N]:
-    return [estimate.point, estimate.lower, estimate.upper]
+    return list(_by_name(estimate).values())
 
 
 def _by_name(estimate: Estimate[N]) -> dict[str, N]:

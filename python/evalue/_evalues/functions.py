@@ -103,6 +103,7 @@ def multi_evalue(
         est, lo, hi = restated(est, lo, hi, rare)
     estimate = read_estimate(est, lo, hi, se, true, delta)
     compiled = read_biases(biases)
+    # Asking first spares one estimate a call.
     if compiled.needs_rare_outcome:
         compiled.check_rarity(est)
     method = solver if solver in _SOLVERS else choice("solver", solver, _SOLVERS)

@@ -168,14 +168,15 @@ def _lacks_first_cell(grid: Grid, own: list[str], body: Rows) -> bool:
     if (roles[0] and first == TEXT) or "estimate" not in roles:
         return True
     place = roles.index("estimate") + 1
-    last = min(place + _NUMBERS_IN[BOTH], len(own) + 1)
+    # Room for an estimate and its two limits.
+    last = min(place + 3, len(own) + 1)
     shifted = [parse([row[i] for row in body if row[i:]]) for i in range(place, last)]
     kinds = [cells.kind for cells in shifted]
     if kinds != [NUMBER, NUMBER, NUMBER]:
         return kinds[0] == BOTH or kinds[:2] == [NUMBER, INTERVAL]
     point, lower, upper = (cells.values[0] for cells in shifted)
-    is_inside = (lower <= point) & (point <= upper)
-    return bool(is_inside.sum() > (~is_inside).sum())
+    # Most rows will do, as some hold no estimate.
+    return bool(np.mean((lower <= point) & (point <= upper)) > 0.5)
 
 
 def build(grid: Grid, named: Iterable[object]) -> Sheet:

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from ... import _core
 from ..._base.inputs import Numbers
 from .._values import PROBABILITY
 from .base import CELLS, RATE_CELLS, Data, Parameter, Places, Step
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -10,7 +10,7 @@ from ..._effects.records import MEASURE_NAMES, RATIOS, Estimate, origin_of
 from ..._prose.paragraphs import Prose, plain
 from ..._random.distribution import Distribution, in_words
 from .ascertainment import IncompleteAscertainment
-from .base import ByStratum, Step, spec_of
+from .base import ByStratum, Spec, Step, spec_of
 from .confounders import (
     CategoricalConfounding,
     Confounder,
@@ -78,9 +78,9 @@ def _groups(step: Step, of_rates: bool) -> tuple[str, str]:
     return "the exposed", "the unexposed"
 
 
-def _phrase(prose: Prose, step: Step, label: str, of_rates: bool) -> str:
+def _phrase(prose: Prose, step: Step, spec: Spec, label: str, of_rates: bool) -> str:
     name, *places = re.findall(r"\w+", label)
-    confounder, groups, spec = "the confounder", _groups(step, of_rates), spec_of(step, "table")
+    confounder, groups = "the confounder", _groups(step, of_rates)
     if isinstance(step, CategoricalConfounding):
         # The reference is level 1.
         confounder = f"level {int(places.pop()) + 2} of the confounder"
@@ -108,8 +108,10 @@ def _parameters(
     """Each one's key, phrase and value."""
     for i, step in enumerate(steps):
         for where, own in _variants(step):
-            for label, value in dict(spec_of(own, "table").values).items():
-                yield f"{i}{where}{label}", where + _phrase(prose, own, label, of_rates), value
+            spec = spec_of(own, "table")
+            for label, value in dict(spec.values).items():
+                phrase = _phrase(prose, own, spec, label, of_rates)
+                yield f"{i}{where}{label}", where + phrase, value
 
 
 def columns(steps: Steps) -> dict[str, Any]:

@@ -28,9 +28,9 @@ class Portable:
         vars(self).update({key: _realigned(value) for key, value in state.items()})
 
 
-def _realigned(value: object) -> object:
+def _realigned(value: Any) -> Any:
     """An array that was sent between processes may be misaligned."""
-    if isinstance(value, list | tuple) and type(value) in (list, tuple):
+    if type(value) in (list, tuple):
         return type(value)(map(_realigned, value))
     return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value
 

@@ -19,8 +19,6 @@ from .columns import OTHER_OUTCOMES, events
 if TYPE_CHECKING:
     import pandas as pd
 
-    pass
-
 
 # As the core has them.
 EVENT, COMPETING, LOST = 1, 2, 3

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._base.extras import Axes
 from ..._effects.measures import risk_ratios
-from ..._effects.records import Estimate, Origin, level_at, with_limits, with_origin
+from ..._effects.records import Estimate, origin_of, with_limits, with_origin
 from ..._prose.paragraphs import Prose
 from . import reports
 from .compared import Compared
@@ -75,7 +75,7 @@ class Means(Compared):
         Estimate
         """
         found = self._estimate("mean difference", lambda m: m[..., 1, 0] - m[..., 0, 0], alpha)
-        return with_origin(found, Origin(level_at(alpha), self._sd))
+        return with_origin(found, origin_of(found)._replace(sd=self._sd))
 
     def _only_contrast(self) -> Estimate[float]:
         return self.mean_difference()
